@@ -1,0 +1,1 @@
+"""Neyman: option pricing by Monte Carlo with adaptive stratified sampling."""

@@ -1,0 +1,1 @@
+"""The numerical core. Internal: its names may change in any release."""

@@ -1,0 +1,1 @@
+"""Models: each turns a vector of standard normals into a path."""

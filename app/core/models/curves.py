@@ -1,0 +1,41 @@
+"""Term structures, and the three ways to read between their pillars."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from app.core.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Curve:
+    """Values at increasing times in years, none negative. Flat beyond the pillars."""
+
+    times: Floats
+    values: Floats
+
+    @classmethod
+    def flat(cls, value: float) -> Self:
+        return cls(np.ones(1), np.array([float(value)]))
+
+    def shifted(self, amount: float) -> "Curve":
+        return Curve(self.times, self.values + amount)
+
+    def integrated_rate(self, times: Floats) -> Floats:
+        """Zero rate times time, which is linear between pillars."""
+        return self._accrued(self.values, times)
+
+    def total_variance(self, times: Floats) -> Floats:
+        """Implied variance times time, which is linear between pillars."""
+        return self._accrued(self.values**2, times)
+
+    def log_level(self, times: Floats) -> Floats:
+        """The logarithm of a forward price, which is linear between pillars."""
+        return np.interp(times, self.times, np.log(self.values))
+
+    def _accrued(self, per_year: Floats, times: Floats) -> Floats:
+        inside = np.clip(times, self.times[0], self.times[-1])
+        nearest = np.where(times < inside, per_year[0], per_year[-1])
+        between = np.interp(inside, self.times, per_year * self.times)
+        return np.where(times == inside, between, nearest * times)

@@ -1,0 +1,137 @@
+"""What a pricing run answers."""
+
+from typing import Literal
+
+from pydantic import BaseModel, Field
+
+from app.schemas.terms import Terms
+
+StopReason = Literal["samples", "tolerance", "time_limit", "cancelled", "exact"]
+Method = Literal["control_variate", "importance_sampling", "none"]
+
+
+class Interval(BaseModel):
+    """A confidence interval from the normal law."""
+
+    level: float = Field(description="Its nominal coverage: 0.95 is 95%.")
+    lower: float = Field(description="The lower end, in the unit of the estimate.")
+    upper: float = Field(description="The upper end, in the unit of the estimate.")
+
+
+class Notice(BaseModel):
+    """A reason to read the result with care."""
+
+    code: str = Field(description="A stable name for programs.")
+    message: str = Field(description="What was seen, and what to do about it.")
+
+
+class Greek(BaseModel):
+    """A sensitivity of the price."""
+
+    value: float = Field(description="In currency per unit of the parameter (per 1.00, not 1%).")
+    standard_error: float = Field(description="Of `value`, for the draws really made.")
+    confidence_interval: Interval = Field(description="From that standard error.")
+
+
+class Stratum(BaseModel):
+    """One slice of the projection u'X, and what was drawn in it."""
+
+    lower: float | None = Field(description="In standard deviations; null is minus infinity.")
+    upper: float | None = Field(description="In standard deviations; null is infinity.")
+    probability: float = Field(description="p_i, the chance that the projection falls here.")
+    samples: int = Field(description="N_i, the draws made here.")
+    mean: float = Field(description="The mean of those draws, in currency.")
+    std: float = Field(description="sigma_i, their standard deviation, in currency.")
+    share: float = Field(description="N_i / N.")
+    optimal_share: float = Field(description="p_i * sigma_i / sigma_star.")
+    provably_zero: bool = Field(
+        description="Whether the paper's lower bound s* on the average shows that every draw "
+        "here is zero."
+    )
+
+
+class Step(BaseModel):
+    """The estimate at the end of one step of the adaptive algorithm."""
+
+    samples: int = Field(description="N^k, the draws made so far.")
+    price: float = Field(description="The estimate then, in currency.")
+    standard_error: float = Field(description="Its standard error then, in currency.")
+    allocation: list[int] = Field(description="N_i^k, the draws made so far in each stratum.")
+
+
+class Candidate(BaseModel):
+    """A method that the pilot tried."""
+
+    variance_reduction: Method = Field(description="The method.")
+    sigma_star: float = Field(description="Its `sigma_star` in the pilot, in currency.")
+
+
+class Diagnostics(BaseModel):
+    """How the price was reached, and where the draws went."""
+
+    allocation: Literal["min_variance", "neyman", "proportional"] = Field(
+        description="The allocation rule used."
+    )
+    variance_reduction: Method = Field(description="The method used; what `auto` chose.")
+    candidates: list[Candidate] = Field(
+        description="The methods that the pilot compared; empty if there was no choice to make."
+    )
+    drift: list[float] = Field(description="mu, the shift of each normal, in standard deviations.")
+    direction: list[float] = Field(description="u, the unit vector that the strata slice.")
+    exact_part: float = Field(
+        description="The part of the price known in closed form, in currency. `price` is this "
+        "plus the sum of `probability * mean` over the strata."
+    )
+    pilot_samples: int = Field(description="Draws spent on planning; none enters the price.")
+    elapsed_seconds: float = Field(description="Wall-clock time of the run, in seconds.")
+    sigma_star: float = Field(description="The sum of p_i * sigma_i, in currency.")
+    realized_standard_error: float = Field(
+        description="sqrt(sum(p_i^2 * sigma_i^2 / N_i)), for the draws really made, in currency."
+    )
+    realized_interval: Interval = Field(description="From the realized standard error.")
+    allocation_efficiency: float | None = Field(
+        description="The ideal variance over the realized one, at most 1; null if both are zero."
+    )
+    gain_over_proportional: float | None = Field(
+        description="The variance of proportional allocation on the same strata over the "
+        "variance reported; null where undefined."
+    )
+    gain_over_plain: float | None = Field(
+        description="The variance of plain Monte Carlo on the payoff over the variance "
+        "reported; null where undefined."
+    )
+    strata: list[Stratum] = Field(description="From the lowest projection to the highest.")
+    steps: list[Step] = Field(description="In the order that they ran.")
+
+
+class PriceResult(BaseModel):
+    """A price, how far to trust it, and how it was reached."""
+
+    price: float = Field(description="The present value, in the currency of the spot and strike.")
+    standard_error: float = Field(
+        description="sum(p_i * sigma_i) / sqrt(N), in currency; under proportional allocation, "
+        "sqrt(sum(p_i * sigma_i^2) / N)."
+    )
+    confidence_interval: Interval = Field(description="From that standard error.")
+    samples: int = Field(description="N, the draws that the price averages.")
+    seed: int = Field(description="Send it back as `sampling.seed` to get the same digits.")
+    stop_reason: StopReason = Field(
+        description="Why the run ended. `exact` means that nothing was left to sample."
+    )
+    greeks: dict[str, Greek | list[Greek]] = Field(
+        description="Those asked for, by name. Under `black_scholes_multi`, `delta`, `gamma` and "
+        "`vega` are lists in the order of the assets."
+    )
+    warnings: list[Notice] = Field(description="Empty when there is nothing to watch for.")
+    terms: Terms = Field(description="The trade as understood.")
+    diagnostics: Diagnostics = Field(description="How the price was reached.")
+
+
+class Progress(BaseModel):
+    """How far a run has come."""
+
+    samples: int = Field(description="The draws made so far.")
+    fraction: float = Field(description="The part of the expected work that is done, from 0 to 1.")
+    price: float | None = Field(description="The estimate so far, in currency; null before any.")
+    standard_error: float | None = Field(description="Of that estimate, in currency.")
+    eta_seconds: float | None = Field(description="The time left, in seconds; null if unknown.")
