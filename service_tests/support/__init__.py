@@ -1,0 +1,1 @@
+"""Real processes for the tests: Neyman's own, and a PostgreSQL cluster."""
