@@ -1,0 +1,1 @@
+"""Measurements that rewrite their own tables in docs/."""
