@@ -1,0 +1,1 @@
+"""Random numbers, vector mathematics and the loop that samples paths, compiled by Numba."""

@@ -1,0 +1,138 @@
+"""The inner loop: normals given their projection, to a path, to a weighted payoff.
+
+A model and a payoff each describe themselves to it with a named tuple, and register the function
+that goes with that tuple. The loop is compiled once for each pair, with both inlined.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba.extending import overload
+
+from app.core.arrays import Floats, Words
+from app.core.kernels.compiler import OPTIONS, Function, inline, kernel
+from app.core.kernels.elementary import exp
+from app.core.kernels.lanes import WIDTH, Lanes, fused, load, maximum, new_tile, splat, store, where
+from app.core.kernels.random import fill_normals
+
+
+class Path(NamedTuple):
+    """What a payoff sees. Date 0 is today."""
+
+    log_prices: Floats  # A tile with a row for each date and, within it, each asset.
+    spare: Floats  # A tile of the normals that the payoff asked for, beyond the model's.
+    variances: Floats  # Of the first asset's log price, from each date to the next.
+    accruals: Floats  # What 1, paid at each date, grows to by the payment date.
+
+
+class Scenarios(NamedTuple):
+    """Markets that are priced on the same normals. The first is today's; Greeks add others."""
+
+    drifts: Floats  # mu, by scenario and normal.
+    log_discounts: Floats  # To the payment date, by scenario.
+    variances: Floats  # As in `Path`, by scenario.
+    accruals: Floats  # As in `Path`, by scenario.
+    stencils: Floats  # The weight of each scenario in each output: the price, then the Greeks.
+
+
+class Region(NamedTuple):
+    """The values of the projection at which the control variate takes the payoff as exercised."""
+
+    roots: Floats  # Where it goes in or out, from the lowest up.
+    start: float  # 1 if it holds the lowest values, else 0.
+
+
+def simulate(model: Any, scenario: int, normals: Floats, log_prices: Floats) -> int:
+    """Fill in a path and return the number of normals used. See `implements`."""
+    raise TypeError("Only compiled code can call this.")
+
+
+def pay(terms: Any, path: Path) -> Lanes:
+    """A number whose positive part is what the contract pays. See `implements`."""
+    raise TypeError("Only compiled code can call this.")
+
+
+def implements(generic: Callable[..., Any], terms: type) -> Callable[[Function], Function]:
+    """Make a function the body of `simulate` or `pay` when the first argument is a `terms`."""
+
+    def register(function: Function) -> Function:
+        def choose(*types: Any) -> Function | None:
+            return function if getattr(types[0], "instance_class", None) is terms else None
+
+        overload(generic, jit_options={"forceinline": True, **OPTIONS}, strict=False)(choose)
+        return function
+
+    return register
+
+
+@inline
+def _dot(vector: Floats, tile: Floats) -> Lanes:
+    total = splat(0.0)
+    for row in range(len(vector)):
+        total = fused(vector[row], load(tile, row), total)
+    return total
+
+
+@inline
+def _inside(region: Region, z: Lanes) -> Lanes:
+    inside = splat(region.start)
+    for root in region.roots:
+        inside = where(z > root, 1.0 - inside, inside)
+    return inside
+
+
+@kernel
+def sample_paths(
+    model: Any,
+    terms: Any,
+    scenarios: Scenarios,
+    direction: Floats,
+    region: Region,
+    streams: Words,
+    projections: Floats,
+    probes: Floats,
+) -> tuple[Floats, Floats]:
+    """Draw X given u'X for each of `projections`, and evaluate f_mu(X) (section 3.2.1).
+
+    Returns each output's value on each path, and the inner product of X with each of `probes`.
+    """
+    dimension = len(direction)
+    outputs = np.zeros((len(scenarios.stencils), len(projections)))
+    probed = np.empty((len(probes), len(projections)))
+    free = new_tile(dimension + dimension % 2)
+    normals = new_tile(dimension)
+    log_prices = new_tile(model.path_rows)
+
+    for column in range(len(projections) // WIDTH):
+        z = load(projections, column)
+        fill_normals(streams, free)
+        gap = z - _dot(direction, free)  # X = Y + u (Z - u'Y).
+        inside = _inside(region, z)
+
+        for scenario in range(len(scenarios.drifts)):
+            drift = scenarios.drifts[scenario]
+            log_weight = splat(scenarios.log_discounts[scenario])
+            for row in range(dimension):
+                shifted = fused(direction[row], gap, load(free, row)) + drift[row]
+                store(normals, row, shifted)
+                log_weight = fused(drift[row], 0.5 * drift[row] - shifted, log_weight)
+
+            used = simulate(model, scenario, normals, log_prices)
+            spare = normals[used * WIDTH :]
+            variances, accruals = scenarios.variances[scenario], scenarios.accruals[scenario]
+            moneyness = pay(terms, Path(log_prices, spare, variances, accruals))
+            value = (maximum(moneyness, 0.0) - inside * moneyness) * exp(log_weight)
+
+            for output in range(len(outputs)):
+                weight = scenarios.stencils[output, scenario]
+                if weight != 0.0:
+                    totals = outputs[output]
+                    store(totals, column, load(totals, column) + weight * value)
+
+        for probe in range(len(probes)):
+            along = 0.0
+            for row in range(dimension):
+                along += probes[probe, row] * direction[row]
+            store(probed[probe], column, _dot(probes[probe], free) + along * gap)
+    return outputs, probed

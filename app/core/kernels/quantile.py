@@ -1,0 +1,47 @@
+"""The normal quantile across lanes: Wichura (1988), Algorithm AS 241, good to 16 digits."""
+
+from app.core.kernels.compiler import inline
+from app.core.kernels.elementary import log
+from app.core.kernels.lanes import Lanes, maximum, minimum, polynomial, sqrt, where
+
+# fmt: off
+_CENTRE_TOP = (
+    3.3871328727963665, 133.14166789178438, 1971.5909503065513, 13731.69376550946,
+    45921.95393154987, 67265.7709270087, 33430.57558358813, 2509.0809287301227,
+)
+_CENTRE_BOTTOM = (
+    1.0, 42.31333070160091, 687.1870074920579, 5394.196021424751,
+    21213.794301586597, 39307.89580009271, 28729.085735721943, 5226.495278852854,
+)
+_TAIL_TOP = (
+    1.4234371107496835, 4.630337846156546, 5.769497221460691, 3.6478483247632045,
+    1.2704582524523684, 0.2417807251774506, 0.022723844989269184, 0.0007745450142783414,
+)
+_TAIL_BOTTOM = (
+    1.0, 2.053191626637759, 1.6763848301838038, 0.6897673349851,
+    0.14810397642748008, 0.015198666563616457, 0.0005475938084995345, 1.0507500716444169e-09,
+)
+_FAR_TOP = (
+    6.657904643501103, 5.463784911164114, 1.7848265399172913, 0.29656057182850487,
+    0.026532189526576124, 0.0012426609473880784, 2.7115555687434876e-05, 2.0103343992922881e-07,
+)
+_FAR_BOTTOM = (
+    1.0, 0.599832206555888, 0.1369298809227358, 0.014875361290850615,
+    0.0007868691311456133, 1.8463183175100548e-05, 1.421511758316446e-07, 2.0442631033899397e-15,
+)
+# fmt: on
+
+
+@inline
+def normal_quantile(p: Lanes) -> Lanes:
+    """For p from 0 to 1. Only p near 0 can tell a far tail apart, so callers mirror the other."""
+    off_centre = p - 0.5
+    centre = 0.180625 - off_centre * off_centre
+    depth = sqrt(0.0 - log(maximum(minimum(p, maximum(1.0 - p, 2.0**-53)), 2.0**-1022)))
+    tail, far = depth - 1.6, depth - 5.0
+
+    top = where(far > 0.0, polynomial(far, _FAR_TOP), polynomial(tail, _TAIL_TOP))
+    bottom = where(far > 0.0, polynomial(far, _FAR_BOTTOM), polynomial(tail, _TAIL_BOTTOM))
+    top = where(off_centre < 0.0, 0.0 - top, top)
+    top = where(centre > 0.0, off_centre * polynomial(centre, _CENTRE_TOP), top)
+    return top / where(centre > 0.0, polynomial(centre, _CENTRE_BOTTOM), bottom)
