@@ -1,0 +1,34 @@
+"""The most that one request may ask for. docs/api.md lists them all."""
+
+# The text.
+MAX_BODY_BYTES = 8 * 2**20
+MAX_VALUES = 500_000  # Parsed, a value of three bytes can take a hundred.
+MAX_NESTING = 32
+MAX_BATCH = 1_000
+
+# The trade.
+MAX_DATES = 20_000
+MAX_ASSETS = 200
+MAX_DIMENSION = 50_000  # dates x assets
+MAX_GREEKS_WORK = 1_000_000  # dates x assets^2
+MAX_PILLARS = 500
+
+# The run.
+MIN_SAMPLES = 2
+MAX_SAMPLES = 10**12
+MAX_STRATA = 10_000
+MAX_STEPS = 1_000
+MAX_ALLOCATIONS = 1_000_000  # strata x steps
+MAX_SEED = 2**53 - 1  # The last integer that every JSON reader keeps exactly.
+MAX_SECONDS = 30 * 86_400
+
+# Magnitudes: together they keep every payoff, and its square, within a float64.
+MIN_PRICE = 1e-12
+MAX_AMOUNT = 1e15
+MAX_WEIGHT = 1e9
+MAX_YEARS = 100
+MAX_RATE = 1
+MAX_VOLATILITY = 5
+MAX_TOTAL_VARIANCE = 250  # volatility^2 x time
+MAX_ACCRUAL = 30  # |rate| x time
+MAX_DEVIATIONS = 30  # The length of a drift, and how far out a stratum's boundary lies.

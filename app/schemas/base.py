@@ -1,0 +1,82 @@
+"""What all request models share: no unknown keys, and errors that point at the right value."""
+
+from collections.abc import Callable, Mapping
+from itertools import islice
+from typing import Any, Literal, NoReturn, get_args, get_origin
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    TypeAdapter,
+    ValidationError,
+    WrapValidator,
+    model_validator,
+)
+from pydantic_core import InitErrorDetails
+
+from app.schemas.spelling import printable, quote, read_name, suggest
+
+MAX_FAULTS = 20
+
+
+def refuse(detail: str, *path: str | int) -> NoReturn:
+    """From inside a validator, blame the value at `path` below the one being validated."""
+    raise ValidationError.from_exception_data("request", [_error(detail, *path)])
+
+
+def _error(detail: str, *path: str | int) -> InitErrorDetails:
+    location = tuple(printable(part) if isinstance(part, str) else part for part in path)
+    return {"type": "value_error", "loc": location, "input": None, "ctx": {"error": detail}}
+
+
+class Input(BaseModel):
+    """An immutable part of a request."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys_only(cls, value: object) -> object:
+        fields = cls.__pydantic_fields__
+        if not isinstance(value, dict) or value.keys() <= fields.keys():
+            return value
+        unknown = islice((key for key in value if key not in fields), MAX_FAULTS)
+        errors = [_error(f"Unknown key {quote(k)}. {suggest(k, fields)}", k) for k in unknown]
+        raise ValidationError.from_exception_data("request", errors)
+
+
+def any_spelling(literal: object) -> BeforeValidator:
+    """Reads a `Literal`'s names in any letter case and spacing."""
+    assert get_origin(literal) is Literal
+    names = get_args(literal)
+    return BeforeValidator(lambda value: read_name(value, names))
+
+
+def one_of(forms: Mapping[str, Any], choose: Callable[[Any], str]) -> WrapValidator:
+    """Validates a union against the one form that the value is meant as.
+
+    Pydantic would try every member, report the failures of all, and put their names in the path.
+    """
+    adapters = {name: TypeAdapter(form) for name, form in forms.items()}
+    return WrapValidator(lambda value, _: adapters[choose(value)].validate_python(value))
+
+
+def by_type(*models: type[Input]) -> WrapValidator:
+    """Validates a union against the model that the value's `type` names."""
+    by_name = {get_args(model.model_fields["type"].annotation)[0]: model for model in models}
+
+    def validate(value: object, _: object) -> object:
+        if isinstance(value, models):
+            return value
+        if not isinstance(value, dict):
+            refuse(f"Expected an object, not {quote(value)}.")
+        if "type" not in value:
+            refuse(f'"type" is required. Use one of: {", ".join(by_name)}.', "type")
+        try:
+            name = read_name(value["type"], by_name)
+        except ValueError as error:
+            refuse(str(error), "type")
+        return by_name[name].model_validate(value | {"type": name})
+
+    return WrapValidator(validate)

@@ -1,0 +1,29 @@
+"""Requests that Swagger UI, the workbench, the docs and the tests all use.
+
+They live in the package so that a wheel has them; openapi/examples is a link to this folder.
+"""
+
+import json
+from importlib.resources import files
+from typing import Any
+
+TITLES = {
+    "asian": "Asian call",
+    "asian-paper": "Asian call by the paper's method",
+    "asian-greeks": "Asian put with Greeks",
+    "asian-seasoned": "Seasoned Asian on NYSE dates",
+    "asian-commodity": "Commodity Asian on a forward curve",
+    "asian-floating": "Floating-strike Asian to a tolerance",
+    "european": "European call on curves",
+    "basket": "Basket of four assets",
+    "spread": "Spread of two assets",
+    "digital": "Cash-or-nothing put",
+    "barrier": "Down-and-out call with a rebate",
+    "lookback": "Floating-strike lookback",
+    "rainbow": "Call on the best of two",
+    "long-run": "A run long enough to become a job",
+}
+
+
+def example(name: str) -> Any:
+    return json.loads(files(__name__).joinpath(f"{name}.json").read_bytes())

@@ -1,0 +1,79 @@
+"""The ways to say when a trade looks at the market."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from app import limits
+from app.schemas.base import Input, any_spelling, one_of, refuse
+from app.schemas.quantities import COUNT, Day, Time
+from app.schemas.spelling import is_date_like, quote
+
+Frequency = Literal["daily", "weekly", "monthly"]
+Continuous = Literal["continuous"]
+
+DateCount = Annotated[int, Field(ge=1, le=limits.MAX_DATES), COUNT]
+Times = Annotated[list[Time], Field(max_length=limits.MAX_DATES, fail_fast=True)]
+Days = Annotated[list[Day], Field(max_length=limits.MAX_DATES, fail_fast=True)]
+
+
+class EvenSchedule(Input):
+    """Equally spaced times, both ends included."""
+
+    start: Time = Field(description="The first time: years from valuation, or a date.")
+    end: Time = Field(description="The last time: years from valuation, or a date.")
+    count: DateCount = Field(description="How many times there are.")
+
+
+class CalendarSchedule(Input):
+    """Business days, at a frequency."""
+
+    start: Day = Field(description="The first date.")
+    end: Day = Field(description="The last date, included if the frequency lands on it.")
+    frequency: Annotated[Frequency, any_spelling(Frequency)] = Field(
+        description="`daily` is every business day. A `weekly` or `monthly` date that is no "
+        "business day moves to the next, or to the one before if the next is in another month "
+        "or after the maturity."
+    )
+    holidays: Days = Field(default=[], description="Dates that are not business days.")
+    calendar: Annotated[str, Field(max_length=64)] | None = Field(
+        default=None,
+        description="An exchange whose holidays are not business days, such as `NYSE` or `ECB`.",
+    )
+
+    @model_validator(mode="after")
+    def _runs_forward(self) -> Self:
+        if self.end < self.start:
+            refuse(f"The schedule ends on {self.end}, before it starts on {self.start}.", "end")
+        return self
+
+
+def _schedule_form(value: object) -> str:
+    if isinstance(value, dict):
+        if "count" in value and "frequency" in value:
+            refuse('Give "count" or "frequency", not both.', "count")
+        if value.keys() <= {"start", "end"}:
+            refuse('Give "start", "end", and either "count" or "frequency".')
+        calendar_keys = value.keys() - EvenSchedule.model_fields.keys()
+        return "calendar" if calendar_keys and "count" not in value else "even"
+    if is_date_like(value):
+        refuse(f"A single date goes in a list: [{quote(value)}].")
+    return "list" if isinstance(value, list) else "count"
+
+
+def _monitoring_form(value: object) -> str:
+    is_word = isinstance(value, str) and not any(map(str.isdigit, value))
+    return "continuous" if is_word else _schedule_form(value)
+
+
+_FORMS = {"count": DateCount, "list": Times, "even": EvenSchedule, "calendar": CalendarSchedule}
+
+Schedule = Annotated[
+    DateCount | Times | EvenSchedule | CalendarSchedule, one_of(_FORMS, _schedule_form)
+]
+Monitoring = Annotated[
+    Continuous | DateCount | Times | EvenSchedule | CalendarSchedule,
+    one_of(
+        _FORMS | {"continuous": Annotated[Continuous, any_spelling(Continuous)]}, _monitoring_form
+    ),
+]
