@@ -1,0 +1,164 @@
+"""Drives one job from its last checkpoint to its result."""
+
+import logging
+import math
+import threading
+import time
+import uuid
+from typing import Any
+
+from dbos import DBOS, DBOSClient, WorkflowStatus
+
+from app.core.reduction.design import Design
+from app.core.stratified.estimator import State, Step
+from app.core.stratified.moments import Moments
+from app.jobs import records
+from app.jobs.batches import Window
+from app.jobs.records import Checkpoint, Plan, Report, as_json, status_of
+from app.jobs.watch import Watch
+from app.pricing.direct import Threads, sample_batch
+from app.pricing.run import ALGORITHM_VERSION, Run
+from app.pricing.stored import dump, load
+from app.schemas.request import PriceRequest
+from app.schemas.result import PriceResult
+
+_POLL_SECONDS = 0.1
+_SAVE_SECONDS = 0.25
+
+logger = logging.getLogger(__name__)
+
+
+class Coordinator:
+    """The loop of a direct run, with the batches sampled by the fleet and merged in index order.
+
+    It runs as one DBOS step and keeps its own checkpoint, which each save overwrites. A history
+    of DBOS calls would grow with the job, take ever longer to replay, and tie every later release
+    to the same sequence of calls. DBOS refuses a save from a worker that has lost the job.
+    """
+
+    def __init__(
+        self,
+        job_id: str,
+        request: PriceRequest,
+        threads: Threads,
+        client: DBOSClient,
+        stopping: threading.Event,
+    ) -> None:
+        self._job_id = job_id
+        self._threads = threads
+        self._watch = Watch(job_id, _is_ours, stopping)
+        self._max_seconds = request.sampling.max_seconds or math.inf
+        self._clock_start = time.monotonic()
+        self._next_save = 0.0
+        self._unsaved = False
+        self._started_at = self._note_start()
+        self._plan_id, self._run = self._resume_plan(request) or self._plan(request)
+        self._state, self._step, self._merged = self._resume_state() or self._start_state()
+        self._window = Window(job_id, self._plan_id, client, threads.count)
+
+    def finish(self) -> PriceResult:
+        while (step := self._step) is not None:
+            # The queue would only delay a lone batch, and `max_seconds` must find an estimate.
+            if step.batches == 1 or self._state.samples == 0:
+                self._sample_here(step)
+            else:
+                self._collect(step)
+            if self._out_of_time():
+                return self._run.result(self._state, self._elapsed(), "time_limit")
+            if self._merged == step.batches:
+                self._step, self._merged = self._run.next_step(self._state), 0
+            self._save_if_due()
+        return self._run.result(self._state, self._elapsed())
+
+    def _sample_here(self, step: Step) -> None:
+        def should_stop() -> bool:
+            return self._watch() or self._out_of_time()
+
+        moments = sample_batch(self._run, step, self._merged, self._threads, should_stop)
+        self._watch.check()
+        self._merge(step, moments)
+
+    def _collect(self, step: Step) -> None:
+        for moments in self._window.collect(step, self._merged):
+            self._merge(step, moments)
+        if self._merged < step.batches:
+            time.sleep(_POLL_SECONDS)
+        self._watch.check()
+
+    def _merge(self, step: Step, moments: Moments) -> None:
+        self._state = self._state.merged(step, moments)
+        self._merged += 1
+        self._unsaved = True
+
+    def _elapsed(self) -> float:
+        """The time spent running, without any spent waiting for a worker."""
+        return time.monotonic() - self._clock_start
+
+    def _out_of_time(self) -> bool:
+        return self._elapsed() >= self._max_seconds
+
+    def _save_if_due(self) -> None:
+        if self._step is None or not self._unsaved or time.monotonic() < self._next_save:
+            return
+        elapsed = self._elapsed()
+        checkpoint = Checkpoint(
+            plan_id=self._plan_id,
+            state=dump(self._state),
+            step=dump(self._step),
+            merged=self._merged,
+            elapsed_seconds=elapsed,
+        )
+        estimate = self._run.result(self._state, elapsed, "cancelled")
+        progress = self._run.progress(self._state, elapsed)
+        report = Report(started_at=self._started_at, progress=progress)
+        # In this order, so that nothing is shown that a crash or a cancellation could take back.
+        DBOS.set_event(records.CHECKPOINT_EVENT, as_json(checkpoint))
+        DBOS.set_event(records.ESTIMATE_EVENT, as_json(estimate))
+        DBOS.set_event(records.REPORT_EVENT, as_json(report))
+        self._window.forget_collected()
+        self._unsaved = False
+        self._next_save = time.monotonic() + _SAVE_SECONDS
+
+    def _note_start(self) -> int | None:
+        """DBOS forgets when a workflow started once it is cancelled or taken over."""
+        if stored := self._event(records.REPORT_EVENT):
+            return Report.model_validate(stored).started_at
+        job = DBOS.get_workflow_status(self._job_id)
+        report = Report(started_at=job.dequeued_at if job else None)
+        DBOS.set_event(records.REPORT_EVENT, as_json(report))
+        return report.started_at
+
+    def _plan(self, request: PriceRequest) -> tuple[str, Run]:
+        run = Run.plan(request)
+        plan = Plan(id=uuid.uuid4().hex, algorithm=ALGORITHM_VERSION, design=dump(run.design))
+        DBOS.set_event(records.PLAN_EVENT, as_json(plan))
+        return plan.id, run
+
+    def _resume_plan(self, request: PriceRequest) -> tuple[str, Run] | None:
+        if (stored := self._event(records.PLAN_EVENT)) is None:
+            return None
+        plan = Plan.model_validate(stored)
+        if plan.algorithm != ALGORITHM_VERSION:
+            logger.warning("Job %s starts again, as the algorithm has changed", self._job_id)
+            return None
+        return plan.id, Run(request, load(Design, plan.design))
+
+    def _start_state(self) -> tuple[State, Step | None, int]:
+        state = self._run.start()
+        return state, self._run.next_step(state), 0
+
+    def _resume_state(self) -> tuple[State, Step | None, int] | None:
+        stored = self._event(records.CHECKPOINT_EVENT)
+        if stored is None or (saved := Checkpoint.model_validate(stored)).plan_id != self._plan_id:
+            return None
+        self._clock_start -= saved.elapsed_seconds
+        state = load(State, saved.state)
+        logger.info("Job %s resumes from %d samples", self._job_id, state.samples)
+        return state, load(Step, saved.step), saved.merged
+
+    def _event(self, name: str) -> Any:
+        return DBOS.get_event(self._job_id, name, timeout_seconds=0)
+
+
+def _is_ours(job: WorkflowStatus) -> bool:
+    return status_of(job) == "running" and job.executor_id == DBOS.executor_id

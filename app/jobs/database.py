@@ -1,0 +1,57 @@
+"""Where the store lives: a SQLite file for one process, or PostgreSQL for many."""
+
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+from urllib.parse import parse_qs
+
+from app.jobs.errors import StoreLockedError
+
+_SQLITE = "sqlite:///"
+# Without these, a host that has vanished holds a connection for many minutes.
+_POSTGRES_TIMEOUTS = {"connect_timeout": 2, "keepalives_idle": 10, "tcp_user_timeout": 15_000}
+
+
+class Database:
+    """`url` is the address to hand to DBOS; `file` is None for PostgreSQL."""
+
+    def __init__(self, url: str) -> None:
+        self.file: Path | None = None
+        self._lock: sqlite3.Connection | None = None
+        if url.startswith(_SQLITE):
+            self.file = Path(url.removeprefix(_SQLITE)).expanduser().resolve()
+            self.url = f"{_SQLITE}{self.file}"
+        else:
+            self.url = _postgres_url(url)
+
+    def claim(self) -> None:
+        """Take a SQLite file for the life of this process, and put it in WAL mode.
+
+        A process resumes at launch every job that the file shows as running, so a second one
+        would take the first's jobs from under it.
+        """
+        if self.file is None:
+            return
+        self.file.parent.mkdir(parents=True, exist_ok=True)
+        self._lock = self._lock or _lock(self.file)
+        with closing(sqlite3.connect(self.file)) as connection:
+            connection.execute("PRAGMA journal_mode=WAL")
+
+
+def _lock(file: Path) -> sqlite3.Connection:
+    """An open transaction is a lock that works on every system and dies with its process."""
+    lock = sqlite3.connect(f"{file}.lock", timeout=0, check_same_thread=False)
+    try:
+        lock.executescript("PRAGMA journal_mode=OFF; BEGIN EXCLUSIVE")
+    except sqlite3.OperationalError as error:
+        if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
+            raise StoreLockedError(file) from None
+        raise
+    return lock
+
+
+def _postgres_url(url: str) -> str:
+    address, _, query = url.partition("://")[2].partition("?")
+    given = parse_qs(query)
+    defaults = [f"{key}={value}" for key, value in _POSTGRES_TIMEOUTS.items() if key not in given]
+    return f"postgresql+psycopg://{address}?{'&'.join(filter(None, [query, *defaults]))}"

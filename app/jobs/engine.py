@@ -1,0 +1,147 @@
+"""The job engine as the API and `neyman worker` use it."""
+
+import asyncio
+import logging
+import sqlite3
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, TypeVar
+
+from app.jobs.database import Database
+from app.jobs.errors import StoreUnavailableError
+from app.pricing.direct import Threads
+from app.schemas.job import Job, JobStatus
+from app.schemas.request import PriceRequest
+
+if TYPE_CHECKING:
+    from app.jobs.store import Position, Store
+    from app.jobs.worker import Worker
+
+T = TypeVar("T")
+
+_CONNECTIONS = 4
+_CALL_SECONDS = 5.0
+_PING_SECONDS = 2.0
+_STOP_SECONDS = 3.0
+_RETRY_SECONDS = 1.0
+_PRUNE_SECONDS = 60.0
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, kw_only=True)
+class JobsConfig:
+    database_url: str = field(repr=False)
+    max_jobs: int
+    retention_days: float
+    worker_timeout_seconds: float
+
+
+class Jobs:
+    """Accepts and shows jobs, and runs them too if given `threads`. A process may have one."""
+
+    def __init__(self, config: JobsConfig, threads: Threads | None) -> None:
+        self._config = config
+        self._threads = threads
+        self._database = Database(config.database_url)
+        self._store: Store | None = None
+        self._worker: Worker | None = None
+        self._tried = threading.Event()
+        self._stopping = threading.Event()
+        # Threads of its own, so that a store that hangs cannot take those that price.
+        self._calls = ThreadPoolExecutor(_CONNECTIONS, thread_name_prefix="job-store")
+
+    def start(self) -> None:
+        """Return at once, or raise `StoreLockedError`. The store opens in the background."""
+        with suppress(OSError, sqlite3.Error):  # `_open` meets it again, and reports it.
+            self._database.claim()
+        threading.Thread(target=self._supervise, name="jobs", daemon=True).start()
+
+    def stop(self) -> None:
+        """Leave the running jobs to be resumed. Bounded, as DBOS's own shutdown is not."""
+        self._stopping.set()
+        if self._worker is not None:
+            leaving = threading.Thread(target=self._worker.stop, name="jobs-stop", daemon=True)
+            leaving.start()
+            leaving.join(_STOP_SECONDS)
+
+    async def ping(self) -> bool:
+        with suppress(StoreUnavailableError):
+            await self._call(lambda store: store.ping(), _PING_SECONDS)
+            return True
+        return False
+
+    async def submit(self, request: PriceRequest, idempotency_key: str | None = None) -> Job:
+        return await self._call(lambda store: store.submit(request, idempotency_key))
+
+    async def get(self, job_id: str) -> Job:
+        return await self._call(lambda store: store.get(job_id))
+
+    async def page(
+        self, status: JobStatus | None, after: "Position | None", limit: int
+    ) -> "tuple[list[Job], Position | None]":
+        return await self._call(lambda store: store.page(status, after, limit))
+
+    async def cancel(self, job_id: str) -> Job:
+        return await self._call(lambda store: store.cancel(job_id))
+
+    async def delete(self, job_id: str) -> None:
+        await self._call(lambda store: store.delete(job_id))
+
+    async def counts(self) -> dict[str, int]:
+        return await self._call(lambda store: store.counts(), _PING_SECONDS)
+
+    async def _call(self, action: "Callable[[Store], T]", seconds: float = _CALL_SECONDS) -> T:
+        def attempt() -> T:
+            self._tried.wait(seconds)  # A request just after start-up need not fail.
+            if self._store is None:
+                raise StoreUnavailableError
+            try:
+                return action(self._store)
+            except self._store.OUTAGES as error:
+                logger.warning("The job store failed: %s", _first_line(error))
+                raise StoreUnavailableError from error
+
+        try:
+            return await asyncio.wait_for(asyncio.wrap_future(self._calls.submit(attempt)), seconds)
+        except TimeoutError:
+            raise StoreUnavailableError from None
+
+    def _supervise(self) -> None:
+        retention = self._config.retention_days * 86_400
+        while not self._stopping.is_set():
+            try:
+                store = self._store or self._open()
+                self._launch_worker()
+                store.prune(retention)
+                pause = min(_PRUNE_SECONDS, max(retention, _RETRY_SECONDS))
+            except Exception as error:
+                logger.warning("The job store is unavailable: %s", _first_line(error))
+                self._tried.set()
+                pause = _RETRY_SECONDS
+            self._stopping.wait(pause)
+
+    def _open(self) -> "Store":
+        from app.jobs.store import Store
+
+        self._database.claim()
+        self._store = Store(self._database.url, _CONNECTIONS + 1, self._config.max_jobs)
+        self._tried.set()
+        logger.info("The job store is open")
+        return self._store
+
+    def _launch_worker(self) -> None:
+        from app.jobs.worker import Worker
+
+        if self._threads is not None:
+            timeout = self._config.worker_timeout_seconds
+            self._worker = self._worker or Worker(self._database, self._threads, timeout)
+            self._worker.launch()
+
+
+def _first_line(error: Exception) -> str:
+    """The lines that follow hold the statement and its parameters, which may be a trade."""
+    return str(error).partition("\n")[0]

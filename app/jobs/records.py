@@ -1,0 +1,104 @@
+"""Format 1 of a stored job: all that one release leaves in the store for the next.
+
+A job is a DBOS workflow. Its input is a `Submission`, its output a `PriceResult`, and its
+events are named below. Names and fields may be added here, but never changed or removed.
+"""
+
+from typing import Any, Literal
+
+from dbos import WorkflowStatus
+from pydantic import BaseModel
+
+from app.schemas.job import JobStatus
+from app.schemas.request import PriceRequest
+from app.schemas.result import Progress
+
+Json = dict[str, Any]
+
+APPLICATION = "neyman"
+# DBOS's default is a hash of the source, which would strand running jobs at every release.
+APPLICATION_VERSION = "1"
+
+RUN_WORKFLOW = "run"
+BATCH_WORKFLOW = "batch"
+# Short jobs have slots of their own, which no number of long ones can fill.
+SHORT_QUEUE = "short-runs"
+LONG_QUEUE = "long-runs"
+
+PLAN_EVENT = "plan"  # A `Plan`.
+CHECKPOINT_EVENT = "checkpoint"  # A `Checkpoint`.
+REPORT_EVENT = "report"  # A `Report`.
+ESTIMATE_EVENT = "estimate"  # The `PriceResult` to show if the job is cancelled now.
+
+DBOS_STATUSES: dict[JobStatus, list[str]] = {
+    "queued": ["ENQUEUED"],
+    "running": ["PENDING"],
+    "succeeded": ["SUCCESS"],
+    "failed": ["ERROR", "MAX_RECOVERY_ATTEMPTS_EXCEEDED"],
+    "cancelled": ["CANCELLED"],
+}
+
+
+def status_of(workflow: WorkflowStatus) -> JobStatus:
+    return next(ours for ours, theirs in DBOS_STATUSES.items() if workflow.status in theirs)
+
+
+def as_json(record: BaseModel) -> Json:
+    return record.model_dump(mode="json")
+
+
+class Submission(BaseModel):
+    """The request as it was sent, so that a retry compares equal even if its seed was drawn."""
+
+    format: Literal[1] = 1
+    request: PriceRequest
+    seed: int
+
+    @classmethod
+    def of(cls, job: WorkflowStatus) -> "Submission":
+        assert job.input is not None
+        return cls.model_validate(job.input["args"][0])
+
+    @property
+    def seeded_request(self) -> PriceRequest:
+        sampling = self.request.sampling.model_copy(update={"seed": self.seed})
+        return self.request.model_copy(update={"sampling": sampling})
+
+
+class Report(BaseModel):
+    """What a client sees of a job that has started. Times are milliseconds since 1970."""
+
+    started_at: int | None = None
+    progress: Progress = Progress(
+        samples=0, fraction=0.0, price=None, standard_error=None, eta_seconds=None
+    )
+
+
+class Plan(BaseModel):
+    """The outcome of the pilot. Only the same version of the algorithm may read `design`.
+
+    Checkpoints and batches carry the `id`, so those of an earlier plan are never merged.
+    """
+
+    id: str
+    algorithm: int
+    design: Any
+
+
+class Checkpoint(BaseModel):
+    """The estimator's `state` once `merged` batches of `step` are in it."""
+
+    plan_id: str
+    state: Any
+    step: Any
+    merged: int
+    elapsed_seconds: float
+
+
+class Batch(BaseModel):
+    """The input of a batch workflow, whose output is its moments."""
+
+    job_id: str
+    plan_id: str
+    step: Any
+    index: int

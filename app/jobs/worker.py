@@ -1,0 +1,133 @@
+"""The part of a process that runs jobs: DBOS, its two workflows and its queues."""
+
+import logging
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from dbos import DBOS, DBOSConfig, DBOSPortableJSONSerializer, PortableWorkflowError
+from dbos.error import DBOSWorkflowConflictIDError
+from sqlalchemy.exc import SQLAlchemyError
+
+from app.errors import NeymanError
+from app.jobs import batches, records
+from app.jobs.coordinator import Coordinator
+from app.jobs.database import Database
+from app.jobs.fleet import Membership
+from app.jobs.records import Batch, Json, Submission, as_json
+from app.jobs.store import connect
+from app.jobs.watch import Abandoned
+from app.pricing.direct import Threads, warm_up
+from app.pricing.stored import dump
+
+MAX_RECOVERIES = 25  # So that a job that kills its workers ends as failed.
+_JOBS_PER_QUEUE = 8
+
+logger = logging.getLogger(__name__)
+
+
+class Worker:
+    def __init__(self, database: Database, threads: Threads, timeout_seconds: float) -> None:
+        self._url = database.url
+        self._threads = threads
+        self._membership = None if database.file else Membership(self._url, timeout_seconds)
+        self._stopping = threading.Event()
+        self._launched = False
+        # DBOS itself cannot enqueue from within a step.
+        self._client = connect(self._url, 1, waits=True)
+        self._register(records.RUN_WORKFLOW, self._run)
+        self._register(records.BATCH_WORKFLOW, self._batch)
+
+    def launch(self) -> None:
+        """Start taking work, unless it already does. May be tried again if it raises."""
+        if self._launched:
+            return
+        warm_up()  # Compiling must not count against a job's `max_seconds`.
+        self._register_queues()
+        if self._membership:
+            self._membership.join()
+        try:
+            DBOS(config=self._config())
+            DBOS.listen_queues([records.SHORT_QUEUE, records.LONG_QUEUE, batches.BATCH_QUEUE])
+            DBOS.launch()
+        except Exception:
+            DBOS.destroy()
+            raise
+        self._launched = True
+        if self._membership:
+            watch = self._membership.keep_watch
+            threading.Thread(target=watch, args=[self._stopping], daemon=True).start()
+        logger.info("Worker %s is taking jobs", DBOS.executor_id)
+
+    def stop(self) -> None:
+        self._stopping.set()
+        if self._membership:
+            with suppress(SQLAlchemyError):  # Its row will expire.
+                self._membership.leave()
+        DBOS.destroy()
+
+    def _config(self) -> DBOSConfig:
+        return {
+            "name": records.APPLICATION,
+            "application_version": records.APPLICATION_VERSION,
+            # DBOS resumes the work of its own id at launch, which is all that SQLite needs.
+            "executor_id": self._membership.id if self._membership else "local",
+            "system_database_url": self._url,
+            "sys_db_pool_size": 4,
+            "serializer": DBOSPortableJSONSerializer(),
+            "run_migrations": False,
+            "enable_otlp": False,
+            "log_level": "WARNING",
+        }
+
+    def _register_queues(self) -> None:
+        """These settings hold for the whole fleet: the last worker to start sets them.
+
+        A slot refills only on a poll. With a slot a thread, the batches in hand keep the threads
+        busy meanwhile, and at the end of a step no worker sits on batches while another idles.
+        """
+        for name, slots, poll_seconds in (
+            (records.SHORT_QUEUE, _JOBS_PER_QUEUE, 0.1),
+            (records.LONG_QUEUE, _JOBS_PER_QUEUE, 0.25),
+            (batches.BATCH_QUEUE, self._threads.count, 0.1),
+        ):
+            self._client.register_queue(
+                name,
+                worker_concurrency=slots,
+                polling_interval_sec=poll_seconds,
+                on_conflict="always_update",
+            )
+
+    def _run(self, stored: Json) -> Json:
+        job_id = DBOS.workflow_id
+        assert job_id is not None
+        request = Submission.model_validate(stored).seeded_request
+        coordinator = Coordinator(job_id, request, self._threads, self._client, self._stopping)
+        return as_json(coordinator.finish())
+
+    def _batch(self, stored: Json) -> Any:
+        return dump(batches.sample(Batch.model_validate(stored), self._threads, self._stopping))
+
+    def _register(self, name: str, work: Callable[[Json], Any]) -> None:
+        """Make `work` a workflow of a single step, whose errors say what a client may read."""
+
+        @DBOS.step(name=name)
+        def step(stored: Json) -> Any:
+            try:
+                return work(stored)
+            except DBOSWorkflowConflictIDError:
+                raise Abandoned from None
+            except Exception as error:
+                if self._stopping.is_set():  # Shutting down is no fault of the job's.
+                    raise Abandoned from None
+                if isinstance(error, NeymanError | PortableWorkflowError):
+                    raise
+                reason = str(error).partition("\n")[0]
+                raise NeymanError(
+                    f"The run failed with {type(error).__name__}: {reason}"
+                ) from error
+
+        @DBOS.workflow(name=name, max_recovery_attempts=MAX_RECOVERIES)
+        def workflow(stored: Json) -> Any:
+            return step(stored)

@@ -1,0 +1,52 @@
+"""A pricing run that goes on after its request has been answered."""
+
+from datetime import datetime
+from typing import Literal
+
+from pydantic import BaseModel, Field
+
+from app.schemas.request import PriceRequest
+from app.schemas.result import PriceResult, Progress
+
+JobStatus = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+UNFINISHED: tuple[JobStatus, ...] = ("queued", "running")
+
+
+class JobError(BaseModel):
+    """Why a job failed."""
+
+    code: str = Field(description="A stable name for programs.")
+    detail: str = Field(description="What went wrong.")
+
+
+class Job(BaseModel):
+    """A stored run. It gives the same digits as the direct run of its `request`."""
+
+    id: str = Field(description="Its name in `/jobs/{id}`.")
+    status: JobStatus = Field(
+        description="The last three are final. A job whose worker died is `queued` again "
+        "until another resumes it."
+    )
+    request: PriceRequest = Field(description="As understood, with the seed that is used.")
+    progress: Progress = Field(description="How far it has come, and the estimate so far.")
+    result: PriceResult | None = Field(
+        description="Set once it has succeeded. A cancelled job has its last estimate here, "
+        "or null if it had drawn nothing."
+    )
+    error: JobError | None = Field(description="Set once it has failed.")
+    created_at: datetime = Field(description="When it was accepted, in UTC.")
+    started_at: datetime | None = Field(description="When a worker first took it, in UTC.")
+    finished_at: datetime | None = Field(description="When it became final, in UTC.")
+
+    @property
+    def finished(self) -> bool:
+        return self.status not in UNFINISHED
+
+
+class JobPage(BaseModel):
+    """One page of the list of jobs."""
+
+    jobs: list[Job] = Field(description="Newest first.")
+    next: str | None = Field(
+        description="The path and query that give the next page; null on the last."
+    )
