@@ -8,34 +8,33 @@ import re
 import sys
 
 import structlog
-from structlog.typing import Processor
+from structlog.typing import EventDict
 
 from app.settings import Settings
 
-# Libraries quote the address of the database in their errors.
-_PASSWORD = re.compile(r'(://[^\s:/"]*:)[^\s"]+(?=@)|(password=)[^\s&"\\]+')
+_PASSWORD = re.compile(r"(://[^\s:/]*:)\S{1,256}(?=@)|(password=)[^\s&]+")
 
 
 def configure_logging(settings: Settings) -> None:
     """Send every library's logs, and Python's warnings, through one formatter."""
-    on_terminal = sys.stderr.isatty()
-    as_text = settings.log_format == "text" or (settings.log_format == "auto" and on_terminal)
-    render: Processor = (
-        structlog.dev.ConsoleRenderer(colors=on_terminal, event_key="message", sort_keys=False)
-        if as_text
-        else structlog.processors.JSONRenderer()
-    )
+    chosen = settings.log_format
     handler = logging.StreamHandler()
-    handler.setFormatter(_Formatter(render))
+    handler.setFormatter(
+        LineFormatter(as_text=sys.stderr.isatty() if chosen == "auto" else chosen == "text")
+    )
     logging.basicConfig(level=settings.log_level.upper(), handlers=[handler], force=True)
     logging.captureWarnings(True)
     # At the debug level, Numba prints the bytecode of all that it compiles.
     logging.getLogger("numba").setLevel(logging.WARNING)
 
 
-class _Formatter(structlog.stdlib.ProcessorFormatter):
-    def __init__(self, render: Processor) -> None:
+class LineFormatter(structlog.stdlib.ProcessorFormatter):
+    def __init__(self, *, as_text: bool) -> None:
+        text = structlog.dev.ConsoleRenderer(
+            colors=sys.stderr.isatty(), event_key="message", sort_keys=False
+        )
         super().__init__(
+            processor=text if as_text else structlog.processors.JSONRenderer(),
             foreign_pre_chain=[
                 structlog.processors.TimeStamper(fmt="iso"),
                 structlog.stdlib.add_log_level,
@@ -45,10 +44,15 @@ class _Formatter(structlog.stdlib.ProcessorFormatter):
                 # As plain text: the richer tracebacks show local variables, secrets among them.
                 structlog.processors.format_exc_info,
                 structlog.processors.EventRenamer("message"),
+                _clean,
             ],
-            processors=[self.remove_processors_meta, render],
         )
 
-    def format(self, record: logging.LogRecord) -> str:
-        vars(record).pop("color_message", None)  # Uvicorn's copy of the message, for terminals.
-        return _PASSWORD.sub(r"\1\2***", super().format(record))
+
+def _clean(_logger: object, _level: str, event: EventDict) -> EventDict:
+    """Mask passwords, as libraries quote the address of the database in their errors."""
+    event.pop("color_message", None)  # Uvicorn's second copy of the message.
+    return {
+        name: _PASSWORD.sub(r"\1\2***", value) if isinstance(value, str) else value
+        for name, value in event.items()
+    }

@@ -1,0 +1,45 @@
+"""The application: its routes, and who may call them."""
+
+from importlib.metadata import version
+
+from fastapi import Depends, FastAPI, Request, Response
+from fastapi_offline import FastAPIOffline
+from starlette.requests import ClientDisconnect
+
+from app.api import body, job_routes, price_routes, problems, status_routes, workbench
+from app.api.auth import require_api_key
+from app.api.observation import CLIENT_HUNG_UP
+
+DESCRIPTION = """\
+Prices options by Monte Carlo with adaptive stratified sampling (Etoré and Jourdain).
+
+Open `POST /price`, press **Try it out**, pick an example and execute it. Times are in years, and
+rates and volatilities are decimals: 0.05 is 5%. Every error is `application/problem+json`.
+"""
+
+
+def create_app() -> FastAPI:
+    """The routes alone. `app.api.server` gives them a runtime to work with."""
+    app = FastAPIOffline(
+        title="Neyman",
+        version=version("neyman"),
+        description=DESCRIPTION,
+        redoc_url=None,
+        static_url="/docs/static",
+        swagger_ui_parameters={"validatorUrl": None, "displayRequestDuration": True},
+        generate_unique_id_function=lambda route: route.name,
+    )
+    for router in (price_routes.router, job_routes.router):
+        app.include_router(
+            router, dependencies=[Depends(require_api_key)], responses=problems.responses(401)
+        )
+    app.include_router(status_routes.router)
+    workbench.install(app)
+    problems.install(app)
+    body.install(app)
+    app.add_exception_handler(ClientDisconnect, _answer_no_one)
+    return app
+
+
+async def _answer_no_one(_request: Request, _error: Exception) -> Response:
+    return Response(status_code=CLIENT_HUNG_UP)

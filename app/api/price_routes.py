@@ -1,0 +1,81 @@
+"""POST /price and POST /price/batch."""
+
+import re
+from functools import partial
+from typing import Annotated
+
+from fastapi import APIRouter, Header, Request, Response
+
+from app.api import problems
+from app.api.body import BATCH_BODY, PRICE_BODY, BatchBody, PriceBody
+from app.api.direct_runs import ShouldStop
+from app.api.job_routes import IdempotencyKey, accepted
+from app.api.pricer import TooLongError, price_batch, price_directly
+from app.api.state import direct_runs_of, runtime_of
+from app.schemas.batch import BatchResult
+from app.schemas.job import Job
+from app.schemas.result import PriceResult
+
+JSON = "application/json"
+Prefer = Annotated[
+    list[str] | None,
+    Header(description="`respond-async` makes a job of the request, however short its run."),
+]
+
+router = APIRouter(tags=["Pricing"])
+
+
+@router.post(
+    "/price",
+    summary="Price an option",
+    response_model=PriceResult,
+    response_description="The price, its interval and the diagnostics.",
+    responses={
+        202: {"model": Job, "description": "The run became a job; `Location` is its address."},
+        **problems.responses(409, 413, 415, 422, 429, 503),
+    },
+    openapi_extra=PRICE_BODY,
+)
+async def price(
+    request: Request, body: PriceBody, prefer: Prefer = None, idempotency_key: IdempotencyKey = None
+) -> Response:
+    """Answers directly if the run should end within `NEYMAN_SYNC_SECONDS`, 10 by default.
+
+    A longer run becomes a job, which gives the same digits.
+    """
+    runtime = runtime_of(request)
+    if _prefers_async(prefer or []):
+        response = accepted(await runtime.jobs.submit(body, idempotency_key))
+        response.headers["Preference-Applied"] = "respond-async"
+        return response
+
+    def work(should_stop: ShouldStop) -> str:
+        return price_directly(runtime, body, should_stop).model_dump_json()
+
+    try:
+        return Response(await direct_runs_of(request).run(request, work), media_type=JSON)
+    except TooLongError:
+        return accepted(await runtime.jobs.submit(body, idempotency_key))
+
+
+@router.post(
+    "/price/batch",
+    summary="Price many options",
+    response_model=BatchResult,
+    response_description="A result or an error for each request, in order.",
+    responses=problems.responses(413, 415, 422, 429, 503),
+    openapi_extra=BATCH_BODY,
+)
+async def batch(request: Request, items: BatchBody) -> Response:
+    """Prices the requests on all threads, with the same results as one by one.
+
+    A request that is invalid, or too long for a direct answer, gets an error in its place and
+    does not affect the others.
+    """
+    work = partial(price_batch, runtime_of(request), items)
+    return Response(await direct_runs_of(request).run(request, work), media_type=JSON)
+
+
+def _prefers_async(headers: list[str]) -> bool:
+    """RFC 7240: commas part preferences, and a semicolon starts their parameters."""
+    return "respond-async" in re.split(r"\s*[,;]\s*", ",".join(headers).lower())

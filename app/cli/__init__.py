@@ -1,0 +1,25 @@
+"""The `neyman` command. Each subcommand imports what it needs when it runs, to start fast."""
+
+import os
+
+import typer
+
+from app.cli.serve import serve, worker
+
+cli = typer.Typer(
+    name="neyman",
+    help="Price options by Monte Carlo with adaptive stratified sampling.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+cli.command()(serve)
+cli.command()(worker)
+
+
+def main() -> None:
+    # The matrices here are small, and idle BLAS threads spin on the cores that the kernels need.
+    # The libraries read these variables once, when NumPy is imported.
+    for library in ("OPENBLAS", "MKL", "OMP"):
+        os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+    cli()
