@@ -1,8 +1,8 @@
 """The ways to say when a trade looks at the market."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from app import limits
 from app.schemas.base import Input, any_spelling, one_of, refuse
@@ -40,12 +40,6 @@ class CalendarSchedule(Input):
         default=None,
         description="An exchange whose holidays are not business days, such as `NYSE` or `ECB`.",
     )
-
-    @model_validator(mode="after")
-    def _runs_forward(self) -> Self:
-        if self.end < self.start:
-            refuse(f"The schedule ends on {self.end}, before it starts on {self.start}.", "end")
-        return self
 
 
 def _schedule_form(value: object) -> str:
