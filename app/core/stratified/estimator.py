@@ -1,0 +1,112 @@
+"""The adaptive estimator, as a pure function of a small state.
+
+A run is a loop: `Estimator.allocate` a step, draw it, and add it with `State.merged`. Who draws,
+and where, is the caller's business.
+"""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from app.core.arrays import Counts, Floats
+from app.core.stratified import safeguards
+from app.core.stratified.allocation import Rule, allocate
+from app.core.stratified.moments import Moments
+from app.core.stratified.steps import Step
+
+__all__ = ["Estimate", "Estimator", "State", "Step"]
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """The estimate of one output, and three measures of its error."""
+
+    counts: Counts  # N_i
+    value: float  # sum(p_i mean_i)
+    sigma_star: float  # sum(p_i sigma_i): a draw's deviation under the optimal allocation.
+    sigma_proportional: float  # sqrt(sum(p_i sigma_i^2)): the same under the proportional one.
+    realized_error: float  # sqrt(sum(p_i^2 sigma_i^2 / N_i)), for the draws really made.
+
+    @classmethod
+    def of(cls, probabilities: Floats, moments: Moments, output: int = 0) -> Self:
+        deviations = moments.deviations(output)
+        weights = probabilities * deviations
+        # Squares of these terms can underflow far from the money, so `hypot` sums them.
+        return cls(
+            moments.counts,
+            math.fsum((probabilities * moments.means[output]).tolist()),
+            math.fsum(weights.tolist()),
+            math.hypot(*(np.sqrt(probabilities) * deviations).tolist()),
+            math.hypot(*(weights / np.sqrt(np.maximum(moments.counts, 1))).tolist()),
+        )
+
+    @property
+    def samples(self) -> int:
+        return int(self.counts.sum())
+
+    def sigma(self, rule: Rule) -> float:
+        """The deviation of one draw under the allocation that a rule aims at."""
+        return self.sigma_proportional if rule == "proportional" else self.sigma_star
+
+    def standard_error(self, rule: Rule) -> float:
+        return self.sigma(rule) / math.sqrt(max(self.samples, 1))
+
+
+@dataclass(frozen=True)
+class State:
+    """All that a run remembers. Its size does not depend on the number of draws."""
+
+    probabilities: Floats
+    moments: Moments
+    history: tuple[Estimate, ...] = ()  # One for each step begun.
+
+    @property
+    def samples(self) -> int:
+        return int(self.moments.counts.sum())
+
+    def estimate(self, output: int = 0) -> Estimate:
+        return Estimate.of(self.probabilities, self.moments, output)
+
+    def merged(self, step: Step, moments: Moments) -> "State":
+        """With all or the next part of a step's draws added."""
+        merged = self.moments.merged(moments)
+        latest = Estimate.of(self.probabilities, merged)
+        return replace(self, moments=merged, history=(*self.history[: step.number], latest))
+
+
+@dataclass(frozen=True)
+class Estimator:
+    """Strata of known probabilities, and a rule. Without a pilot, it is the paper to the letter."""
+
+    probabilities: Floats
+    rule: Rule = "min_variance"
+    pilot: Moments | None = None  # Draws that are not averaged, on which the safeguards lean.
+
+    def start(self) -> State:
+        return State(self.probabilities, Moments.empty(len(self.probabilities)))
+
+    def allocate(self, state: State, size: int) -> Counts:
+        """The draws that each stratum gets in the next step, of `size` draws in all."""
+        moments, forced = state.moments, 1
+        if self.pilot is not None:
+            deviations = safeguards.guarded_deviations(self.probabilities, self.pilot, moments)
+            forced = 1 if state.history else safeguards.first_draws(size, len(deviations))
+        elif state.history:
+            deviations = moments.deviations()
+        else:
+            deviations = np.ones(len(self.probabilities))
+        return allocate(self.rule, self.probabilities, deviations, moments.counts, size, forced)
+
+    def run(self, draw: Callable[[Counts], Floats], totals: Iterable[int]) -> State:
+        """Take the steps N^1 < N^2 < ... on the spot.
+
+        `draw(counts)` returns the function's values at `counts[i]` points of each stratum in turn.
+        """
+        state = self.start()
+        for number, total in enumerate(totals):
+            step = Step(number, self.allocate(state, total - state.samples))
+            state = state.merged(step, Moments.of(draw(step.draws), step.draws))
+        return state

@@ -1,0 +1,49 @@
+"""Counts, means and spreads by stratum, in a form that merges without cancellation."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from app.core.arrays import Counts, Floats
+from app.core.kernels.summary import summarise
+
+
+@dataclass(frozen=True)
+class Moments:
+    """Draws may have several outputs. The first is the one that the allocation serves."""
+
+    counts: Counts  # N_i
+    means: Floats  # By output and stratum.
+    squares: Floats  # The sums of squared deviations from those means.
+    least: Floats  # Of the first output, by stratum.
+    greatest: Floats
+
+    @classmethod
+    def of(cls, values: Floats, counts: Counts) -> Self:
+        """From `counts[i]` draws of each stratum in turn, with a row for each output."""
+        rows = np.ascontiguousarray(np.atleast_2d(values), dtype=np.float64)
+        if rows.shape[1] < counts.sum():
+            raise ValueError(f"{counts.sum()} draws were asked for, and {rows.shape[1]} came back.")
+        return cls(counts, *summarise(rows, counts))
+
+    @classmethod
+    def empty(cls, strata: int) -> Self:
+        return cls.of(np.empty(0), np.zeros(strata, dtype=np.int64))
+
+    def merged(self, other: "Moments") -> "Moments":
+        """The moments of both sets of draws together (Chan, Golub and LeVeque, 1979)."""
+        counts = self.counts + other.counts
+        share = other.counts / np.maximum(counts, 1)
+        gap = other.means - self.means
+        return Moments(
+            counts,
+            self.means + gap * share,
+            self.squares + other.squares + gap * (gap * (share * self.counts)),
+            np.minimum(self.least, other.least),
+            np.maximum(self.greatest, other.greatest),
+        )
+
+    def deviations(self, output: int = 0) -> Floats:
+        """The empirical sigma_i."""
+        return np.sqrt(self.squares[output] / np.maximum(self.counts, 1))

@@ -1,0 +1,68 @@
+"""Strata of a standard normal: intervals of the line, their probabilities, and draws in them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from app.core.arrays import Counts, Floats, Words
+from app.core.kernels.random import normals_by_stratum
+
+FARTHEST = 37.0  # Standard deviations. Beyond it, probabilities underflow.
+
+
+def normal_mass(lower: Floats, upper: Floats) -> Floats:
+    """P(lower < Z <= upper), taken from the nearer tail, where it has all its digits."""
+    return np.where(lower > 0, ndtr(-lower) - ndtr(-upper), ndtr(upper) - ndtr(lower))
+
+
+@dataclass(frozen=True)
+class Strata:
+    edges: Floats  # The inner boundaries, increasing. The outer strata run to infinity.
+
+    @classmethod
+    def equiprobable(cls, count: int) -> Self:
+        return cls(ndtri(np.arange(1, count) / count))
+
+    @classmethod
+    def wide(cls, count: int) -> Self:
+        """Equiprobable under a normal of variance 2, so finer in the tails.
+
+        For a function that is close to linear, this is the spacing that minimises sigma* under the
+        optimal allocation (Dalenius and Hodges, 1959).
+        """
+        return cls(np.sqrt(2) * cls.equiprobable(count).edges)
+
+    def __len__(self) -> int:
+        return len(self.edges) + 1
+
+    @cached_property
+    def lower(self) -> Floats:
+        return np.append(-np.inf, self.edges)
+
+    @cached_property
+    def upper(self) -> Floats:
+        return np.append(self.edges, np.inf)
+
+    @cached_property
+    def probabilities(self) -> Floats:
+        return normal_mass(self.lower, self.upper)
+
+    @cached_property
+    def _tails_and_sides(self) -> tuple[Floats, Floats]:
+        mirrored = self.lower > 0
+        return ndtr(np.where(mirrored, -self.upper, self.lower)), np.where(mirrored, -1.0, 1.0)
+
+    def draw(self, streams: Words, counts: Counts) -> Floats:
+        """`counts[i]` normals from each stratum in turn, then padding to fill the last lanes."""
+        tails, sides = self._tails_and_sides
+        return normals_by_stratum(streams, counts, tails, self.probabilities, sides)
+
+    def around(self, point: float) -> "Strata":
+        """With two more edges, for a thin stratum that holds a jump of the function."""
+        point = min(max(point, -FARTHEST), FARTHEST)
+        reach = 0.1 / (len(self) * max(abs(point), 1.0))
+        others = self.edges[np.abs(self.edges - point) > 2 * reach]
+        return Strata(np.sort(np.append(others, [point - reach, point + reach])))
