@@ -10,7 +10,7 @@ from datetime import UTC, datetime, timedelta
 from typing import Any
 
 from dbos import DBOS, DBOSClient, DBOSPortableJSONSerializer, WorkflowStatus
-from dbos.error import DBOSQueryTimeoutError
+from dbos import error as dbos_errors
 from sqlalchemy.exc import SQLAlchemyError
 
 from app.jobs import records
@@ -48,7 +48,7 @@ def connect(url: str, connections: int, *, waits: bool) -> DBOSClient:
 
 
 class Store:
-    OUTAGES = (SQLAlchemyError, DBOSQueryTimeoutError)
+    OUTAGES = (SQLAlchemyError, dbos_errors.DBOSQueryTimeoutError)
 
     def __init__(self, url: str, connections: int, max_jobs: int) -> None:
         _quieten_dbos()

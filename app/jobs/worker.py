@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 from dbos import DBOS, DBOSConfig, DBOSPortableJSONSerializer, PortableWorkflowError
-from dbos.error import DBOSWorkflowConflictIDError
+from dbos import error as dbos_errors
 from sqlalchemy.exc import SQLAlchemyError
 
 from app.errors import NeymanError
@@ -116,7 +116,7 @@ class Worker:
         def step(stored: Json) -> Any:
             try:
                 return work(stored)
-            except DBOSWorkflowConflictIDError:
+            except dbos_errors.DBOSWorkflowConflictIDError:
                 raise Abandoned from None
             except Exception as error:
                 if self._stopping.is_set():  # Shutting down is no fault of the job's.
