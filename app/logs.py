@@ -52,6 +52,8 @@ class LineFormatter(structlog.stdlib.ProcessorFormatter):
 def _clean(_logger: object, _level: str, event: EventDict) -> EventDict:
     """Mask passwords, as libraries quote the address of the database in their errors."""
     event.pop("color_message", None)  # Uvicorn's second copy of the message.
+    if event["logger"] == "uvicorn.error":  # Its name for all that it logs, errors or not.
+        event["logger"] = "uvicorn"
     return {
         name: _PASSWORD.sub(r"\1\2***", value) if isinstance(value, str) else value
         for name, value in event.items()

@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from starlette.requests import ClientDisconnect, Request
 
@@ -37,10 +37,9 @@ class DirectRuns:
         abandoned = threading.Event()
         outcome = asyncio.create_task(self._take_turn(lambda: work(abandoned.is_set)))
         hang_up = asyncio.ensure_future(request.receive())
+        endings: list[asyncio.Future[Any]] = [outcome, hang_up, self._closed]
         try:
-            await asyncio.wait(
-                [outcome, hang_up, self._closed], return_when=asyncio.FIRST_COMPLETED
-            )
+            await asyncio.wait(endings, return_when=asyncio.FIRST_COMPLETED)
             if outcome.done():
                 return outcome.result()
             if hang_up.done():

@@ -7,13 +7,12 @@ from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
 
 from app.api import metrics
-from app.api.body import BatchItem
 from app.api.direct_runs import ShouldStop
 from app.errors import BusyError, InvalidRequestError, NeymanError
 from app.pricing.direct import finish
 from app.pricing.run import Run
 from app.runtime import Runtime
-from app.schemas.batch import Priced, Refused
+from app.schemas.batch import BatchItem, Priced, Refused
 from app.schemas.problem import Problem
 from app.schemas.request import PriceRequest
 from app.schemas.result import PriceResult

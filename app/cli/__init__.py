@@ -4,6 +4,7 @@ import os
 
 import typer
 
+from app.cli.price import price
 from app.cli.serve import serve, worker
 
 cli = typer.Typer(
@@ -15,6 +16,7 @@ cli = typer.Typer(
 )
 cli.command()(serve)
 cli.command()(worker)
+cli.command()(price)
 
 
 def main() -> None:
