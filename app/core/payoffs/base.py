@@ -79,3 +79,8 @@ class Payoff(ABC):
     def spot_kinks(self) -> list[float]:
         """Spots at which its value is not smooth, and which a Greek's bump must not cross."""
         return []
+
+    @property
+    def side_at_kink(self) -> int:
+        """The way to bump a spot that is right on a kink."""
+        return 1

@@ -70,6 +70,10 @@ class Lookback(Payoff):
         levels = [level for level in (self.strike, self.running_extreme) if level and level > 0]
         return [max(levels, key=lambda level: self._side * level)] if levels else []
 
+    @property
+    def side_at_kink(self) -> int:
+        return -int(self._side)  # The way that leaves the extreme as it is.
+
 
 @implements(pay, _Terms)
 def _pay(terms: _Terms, path: Path) -> Lanes:

@@ -47,6 +47,13 @@ class Estimate:
     def samples(self) -> int:
         return int(self.counts.sum())
 
+    @property
+    def efficiency(self) -> float | None:
+        """The variance of the optimal allocation over that of the one made."""
+        if not self.realized_error:
+            return None
+        return min((self.standard_error("min_variance") / self.realized_error) ** 2, 1.0)
+
     def sigma(self, rule: Rule) -> float:
         """The deviation of one draw under the allocation that a rule aims at."""
         return self.sigma_proportional if rule == "proportional" else self.sigma_star

@@ -46,11 +46,3 @@ class Step:
     def block_draws(self, block: int) -> Counts:
         """Each block is the step in miniature, so a run that stops early has every stratum."""
         return (self.draws + (self.blocks - 1 - block)) // self.blocks
-
-
-def doubling_totals(samples: int, first: int) -> list[int]:
-    """Totals that double up to `samples`, starting from no fewer than `first` if they can."""
-    totals = [samples]
-    while totals[0] // 2 >= first:
-        totals.insert(0, totals[0] // 2)
-    return totals

@@ -1,0 +1,1 @@
+"""Variance reduction: drifts, directions, the control variate, and the choice among them."""

@@ -1,0 +1,153 @@
+"""Greeks as further outputs of the same draws.
+
+Each is a finite difference, path by path, across bumped markets. That makes it one more function
+for the estimator, with a standard error of its own. Any drift is unbiased, so each market gets the
+drift that keeps its payoff smooth in the bump:
+
+- under the control variate, the one that carries the band of strata along with the root;
+- where the payoff jumps, the one that holds the path in place, so that only the likelihood ratio
+  moves;
+- otherwise today's, which gives the pathwise derivative.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from app.core.arrays import Floats
+from app.core.kernels.paths import Region
+from app.core.reduction.control_variate import Projection
+from app.core.reduction.design import Design
+from app.core.reduction.exact import exact_price
+from app.core.reduction.legs import Legs
+from app.core.reduction.parameters import Parameter, Rate, Spot, Volatility
+from app.core.reduction.problem import Problem
+from app.core.reduction.sampler import Sampler, Scenario
+from app.core.reduction.stencils import Stencil, stencil
+
+Name = Literal["delta", "gamma", "vega", "rho"]
+
+# Bumps, as parts of a parameter's scale.
+_FIRST_ORDER = 1e-4
+_SMOOTH = 4e-3
+
+
+@dataclass(frozen=True)
+class Greek:
+    name: Name
+    parameter: Parameter
+
+    @property
+    def order(self) -> int:
+        return 2 if self.name == "gamma" else 1
+
+
+class _Bumped(NamedTuple):
+    scenario: Scenario
+    exact_part: float
+
+
+class Outputs:
+    """The price and then the Greeks: the part of each that is exact, and a sampler of the rest."""
+
+    def __init__(self, problem: Problem, design: Design, names: Sequence[Name]) -> None:
+        self._problem, self._design = problem, design
+        self._today = _Bumped(Scenario(problem, design.scheme.drift), design.scheme.exact_part)
+        self._markets: dict[tuple[Parameter, float], _Bumped] = {}
+        self.greeks = _greeks(problem, names)
+
+    def sampler(self) -> Sampler:
+        columns: dict[tuple[Parameter, float] | None, int] = {None: 0}
+        entries = [(0, 0, 1.0)]
+        for row, greek in enumerate(self.greeks, start=1):
+            for amount, weight in self._sampled_stencil(greek).items():
+                bump = (greek.parameter, amount) if amount else None
+                entries.append((row, columns.setdefault(bump, len(columns)), weight))
+        stencils = np.zeros((1 + len(self.greeks), len(columns)))
+        for row, column, weight in entries:
+            stencils[row, column] = weight
+        markets = [self._bumped(*bump) if bump else self._today for bump in columns]
+        scheme = self._design.scheme
+        scenarios = [market.scenario for market in markets]
+        return Sampler(scenarios, scheme.direction, scheme.region, stencils)
+
+    def exact_part(self, greek: Greek) -> float:
+        if not self._design.exact and self._design.scheme.method != "control_variate":
+            return 0.0
+        terms = [
+            weight * self._bumped(greek.parameter, amount).exact_part
+            for amount, weight in self._stencil(greek, _SMOOTH, fine=True).items()
+        ]
+        total = math.fsum(terms)
+        return total if abs(total) > 1e-14 * sum(map(abs, terms)) else 0.0
+
+    def _sampled_stencil(self, greek: Greek) -> Stencil:
+        payoff, paths = self._problem.payoff, self._problem.paths
+        if payoff.is_continuous:
+            is_rough = greek.name == "gamma"  # The payoff has a kink.
+        else:
+            is_rough = greek.name == "vega" and payoff.jump(paths) is None
+        if not is_rough:
+            return self._stencil(greek, _FIRST_ORDER if greek.order == 1 else _SMOOTH / 4)
+
+        # Only paths within a bump of the kink count. A bump of N^(-1/5) keeps the bias, of order
+        # bump^2, a small and constant part of the standard error, of order 1 / sqrt(N bump).
+        scheme = self._design.scheme
+        distance = max(float(np.linalg.norm(scheme.drift)), 1.0)
+        part = 0.5 * self._design.budget**-0.2 / distance ** (3 - greek.order)
+        if len(scheme.roots) > 1:  # The strata can follow one root only.
+            part = min(part, max(5 * scheme.narrowest_band, _SMOOTH))
+        return self._stencil(greek, part)
+
+    def _stencil(self, greek: Greek, part: float, *, fine: bool = False) -> Stencil:
+        step = part * greek.parameter.scale
+        return stencil(greek.order, step, greek.parameter.side(step * (1 + fine)), fine=fine)
+
+    def _bumped(self, parameter: Parameter, amount: float) -> _Bumped:
+        if amount == 0:
+            return self._today
+        if (parameter, amount) not in self._markets:
+            problem = self._problem.under(parameter.bumped(amount))
+            self._markets[parameter, amount] = self._follow(problem)
+        return self._markets[parameter, amount]
+
+    def _follow(self, problem: Problem) -> _Bumped:
+        scheme = self._design.scheme
+        if self._design.exact:
+            return _Bumped(Scenario(problem, scheme.drift), exact_price(problem))
+        if scheme.method == "control_variate" and problem.moneyness is not None:
+            projection = Projection(Legs(problem.moneyness), scheme.direction)
+            roots = scheme.roots + scheme.direction @ scheme.drift
+            leading = float(min(roots, key=abs, default=math.nan))
+            move = projection.root_near(leading) - leading if len(roots) else 0.0
+            integral = projection.integral(Region(roots + move, scheme.region.start))
+            drift = scheme.drift + move * scheme.direction
+            return _Bumped(Scenario(problem, drift), problem.discount * integral)
+        held = 0.0 if problem.payoff.is_continuous else self._holding_shift(problem)
+        return _Bumped(Scenario(problem, scheme.drift + held), 0.0)
+
+    def _holding_shift(self, bumped: Problem) -> Floats:
+        """What keeps one path where it was: that to the jump, or else the likeliest.
+
+        For a bump of the spot or the rate, it keeps every other path in place too.
+        """
+        today = self._problem
+        jump = today.payoff.jump(today.paths)
+        anchor = self._design.scheme.drift if jump is None else today.shortest_way(jump)
+        path = today.paths.log_medians + today.paths.moves(anchor)
+        return bumped.paths.normals_for(path) - today.paths.normals_for(path)
+
+
+def _greeks(problem: Problem, names: Sequence[Name]) -> list[Greek]:
+    assets = range(len(problem.market.assets) if names else 0)
+    spots: list[Parameter] = [Spot(problem, index) for index in assets]
+    parameters: dict[Name, list[Parameter]] = {
+        "delta": spots,
+        "gamma": spots,
+        "vega": [Volatility(problem, index) for index in assets],
+        "rho": [Rate(problem)],
+    }
+    return [Greek(name, each) for name in dict.fromkeys(names) for each in parameters[name]]

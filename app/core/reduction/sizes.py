@@ -1,0 +1,52 @@
+"""How many strata and pilot draws a budget affords."""
+
+import math
+
+from app.core.reduction.design import Wishes
+from app.core.reduction.problem import Problem
+from app.core.reduction.sampler import nominal_seconds
+
+SMALLEST_TRUSTED = 5_000  # A tolerance stops no run before this many draws.
+_LONGEST_PILOT = 0.25  # Nominal seconds, for each of its stages.
+
+
+def strata(wishes: Wishes) -> int:
+    return _strata(wishes, 0.2, most=200)
+
+
+def band_strata(wishes: Wishes) -> int:
+    return _strata(wishes, 0.1, most=64)
+
+
+def _strata(wishes: Wishes, density: float, most: int) -> int:
+    count = min(round(density * math.sqrt(wishes.samples)), most, wishes.most_strata)
+    return max(count, 1)
+
+
+def totals(samples: int, strata: int) -> list[int]:
+    """Steps that end at `samples`. They are few, as every worker waits at the end of each."""
+    first = max(40 * strata, 10 * math.isqrt(samples), 1_000)
+    totals = [samples]
+    while (earlier := totals[0] // (2 if totals[0] < 10**6 else 4)) >= first:
+        totals.insert(0, earlier)
+    return totals
+
+
+def fewest_to_trust(strata: int) -> int:
+    return max(SMALLEST_TRUSTED, 200 * strata)
+
+
+def search(problem: Problem, wishes: Wishes) -> int:
+    return _draws(problem, max(8 * math.sqrt(wishes.samples), 1024))
+
+
+def trial(problem: Problem, wishes: Wishes) -> int:
+    return _draws(problem, max(5 * math.sqrt(wishes.samples), 512))
+
+
+def pilot(problem: Problem, wishes: Wishes) -> int:
+    return _draws(problem, 50 * math.sqrt(wishes.samples))
+
+
+def _draws(problem: Problem, wanted: float) -> int:
+    return round(min(wanted, 200_000, _LONGEST_PILOT / nominal_seconds(problem)))

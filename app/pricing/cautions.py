@@ -1,0 +1,107 @@
+"""Warnings: the signs that an interval should not be trusted, or that a run fell short."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from app.core.reduction.design import Design
+from app.core.reduction.greeks import Outputs
+from app.core.reduction.problem import Problem
+from app.core.stratified.estimator import State
+from app.pricing.options import Options
+from app.schemas.result import Notice, StopReason
+
+_FEW_DRAWS = 30
+_MATTERS = 0.1  # Of sigma*, or of the variance.
+_POOR_EFFICIENCY = 0.8  # At this, a nominal 95% covers 92%.
+_HEAVIEST_DRAW = 0.2  # Of the variance.
+_STARVED = 0.25  # A deviation this small a part of the pilot's has missed a tail.
+
+
+def about_the_run(
+    options: Options, design: Design, state: State, stop_reason: StopReason
+) -> Iterator[Notice]:
+    if design.exact:
+        return
+    asked, used = options.sampling.variance_reduction, design.scheme.method
+    if asked == "control_variate" and used != asked:
+        yield Notice(
+            code="no_control_variate",
+            message=f"This payoff has no control variate, so the run used `{used}`. Leave "
+            "`variance_reduction` out to let it choose.",
+        )
+    yield from _about_stopping(options, state, stop_reason)
+    if state.history[-1].sigma_star == 0:
+        yield Notice(
+            code="no_variance_seen",
+            message="No two draws of a stratum differed, so the error is unknown, not zero: what "
+            "moves the price may be too rare to have been drawn. Use more `samples`, and leave "
+            "`variance_reduction`, `drift` and `strata` out.",
+        )
+    else:
+        yield from _about_the_draws(design, state)
+        yield from _about_the_allocation(options, state)
+
+
+def about_greeks(problem: Problem, outputs: Outputs) -> Iterator[Notice]:
+    spot = problem.market.assets[0].spot
+    of_spot = any(greek.name in ("delta", "gamma") for greek in outputs.greeks)
+    if of_spot and spot in problem.payoff.spot_kinks():
+        side = "above" if problem.payoff.side_at_kink > 0 else "below"
+        yield Notice(
+            code="one_sided_greeks",
+            message=f"The price has a corner at the spot, {spot:g}, so delta and gamma are those "
+            f"just {side} it. Move the spot a little to see the other side.",
+        )
+
+
+def _about_stopping(options: Options, state: State, stop_reason: StopReason) -> Iterator[Notice]:
+    if stop_reason == "time_limit":
+        yield Notice(
+            code="time_limit",
+            message=f"The run reached `max_seconds` after {state.samples:,} draws. Allow more "
+            "time for a narrower interval.",
+        )
+    elif stop_reason == "samples" and options.has_tolerance:
+        reached = options.quantile * state.history[-1].realized_error
+        yield Notice(
+            code="tolerance_not_met",
+            message=f"The run reached its cap of {state.samples:,} draws at a half-width of "
+            f"{reached:.3g}. Raise `samples`, or loosen the tolerance.",
+        )
+
+
+def _about_the_draws(design: Design, state: State) -> Iterator[Notice]:
+    moments, estimate = state.moments, state.history[-1]
+    seen = state.probabilities * moments.deviations()
+    # The pilot is a second witness: a starved stratum's own draws say that it does not matter.
+    expected = seen if design.pilot is None else state.probabilities * design.pilot.deviations()
+    weights = np.maximum(seen, expected)
+    thin = moments.counts < _FEW_DRAWS
+    starved = thin | ((seen < _STARVED * expected) & (moments.counts < 10 * _FEW_DRAWS))
+    if (share := weights[starved].sum() / weights.sum()) > _MATTERS:
+        yield Notice(
+            code="few_draws",
+            message=f"Strata that hold {share:.0%} of the deviation have too few draws to measure "
+            "it, so the interval may be too narrow. Use more `samples` or fewer `strata`.",
+        )
+
+    reach = np.maximum(moments.greatest - moments.means[0], moments.means[0] - moments.least)
+    share = float(np.max(state.probabilities * reach / moments.counts) / estimate.realized_error)
+    if share**2 > _HEAVIEST_DRAW:
+        yield Notice(
+            code="heavy_tail",
+            message=f"One draw carries {share**2:.0%} of the variance, so the error itself is "
+            "uncertain. Use more `samples`, and leave `variance_reduction` and `drift` out.",
+        )
+
+
+def _about_the_allocation(options: Options, state: State) -> Iterator[Notice]:
+    estimate = state.history[-1]
+    ratio = estimate.standard_error(options.sampling.allocation) / estimate.realized_error
+    if ratio**2 < _POOR_EFFICIENCY:
+        yield Notice(
+            code="poor_allocation",
+            message=f"`confidence_interval` assumes an ideal allocation, and the one made has "
+            f"{ratio**-2:.2g} times its variance. Use `realized_interval`, or more `samples`.",
+        )
