@@ -14,8 +14,8 @@ from pydantic.json_schema import models_json_schema
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect
 
-from app.errors import InvalidRequestError, MalformedJsonError, UnsupportedMediaTypeError
-from app.schemas.batch import BatchRequest
+from app.errors import MalformedJsonError, UnsupportedMediaTypeError
+from app.schemas.batch import BatchItem, BatchRequest, batch_items
 from app.schemas.decoding import check_size, decode
 from app.schemas.examples import TITLES, example
 from app.schemas.problem import Problem
@@ -24,7 +24,6 @@ from app.schemas.spelling import quote
 from app.schemas.validation import validate
 
 T = TypeVar("T")
-BatchItem = PriceRequest | InvalidRequestError
 
 _REF = "#/components/schemas/{model}"
 _INLINE_BYTES = 4096  # Parsing this much takes about as long as handing it to a thread.
@@ -35,17 +34,7 @@ async def _price_body(request: Request) -> PriceRequest:
 
 
 async def _batch_body(request: Request) -> list[BatchItem]:
-    return await _parse(request, _batch_items)
-
-
-def _batch_items(data: bytes) -> list[BatchItem]:
-    items: list[BatchItem] = []
-    for value in validate(BatchRequest, decode(data)).requests:
-        try:
-            items.append(validate(PriceRequest, value))
-        except InvalidRequestError as error:
-            items.append(error)
-    return items
+    return await _parse(request, lambda data: batch_items(decode(data)))
 
 
 async def _parse(request: Request, parse: Callable[[bytes], T]) -> T:

@@ -1,6 +1,6 @@
 """What all request models share: no unknown keys, and errors that point at the right value."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from itertools import islice
 from typing import Any, Literal, NoReturn, get_args, get_origin
 
@@ -15,7 +15,7 @@ from pydantic import (
 )
 from pydantic_core import InitErrorDetails
 
-from app.schemas.spelling import printable, quote, read_name, suggest
+from app.schemas.spelling import nearest, printable, quote, read_name, suggest
 
 MAX_FAULTS = 20
 
@@ -26,8 +26,12 @@ def refuse(detail: str, *path: str | int) -> NoReturn:
 
 
 def _error(detail: str, *path: str | int) -> InitErrorDetails:
-    location = tuple(printable(part) if isinstance(part, str) else part for part in path)
+    location = tuple(printable(part[:100]) if isinstance(part, str) else part for part in path)
     return {"type": "value_error", "loc": location, "input": None, "ctx": {"error": detail}}
+
+
+def _unknown(key: str, known: Collection[str]) -> str:
+    return f"Unknown key {quote(key)}. {suggest(key, known)}"
 
 
 class Input(BaseModel):
@@ -42,7 +46,7 @@ class Input(BaseModel):
         if not isinstance(value, dict) or value.keys() <= fields.keys():
             return value
         unknown = islice((key for key in value if key not in fields), MAX_FAULTS)
-        errors = [_error(f"Unknown key {quote(k)}. {suggest(k, fields)}", k) for k in unknown]
+        errors = [_error(_unknown(key, fields), key) for key in unknown]
         raise ValidationError.from_exception_data("request", errors)
 
 
@@ -72,6 +76,9 @@ def by_type(*models: type[Input]) -> WrapValidator:
         if not isinstance(value, dict):
             refuse(f"Expected an object, not {quote(value)}.")
         if "type" not in value:
+            for key in islice(value, MAX_FAULTS):
+                if nearest(key, ["type"]) and not any(key in m.model_fields for m in models):
+                    refuse(_unknown(key, ["type"]), key)
             refuse(f'"type" is required. Use one of: {", ".join(by_name)}.', "type")
         try:
             name = read_name(value["type"], by_name)

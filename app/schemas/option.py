@@ -1,15 +1,16 @@
 """The contracts that can be priced. Every direct subclass of `Option` is one."""
 
 import operator
+from collections.abc import Callable
 from datetime import date
 from functools import reduce
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, WrapValidator, model_validator
 
 from app import limits
 from app.schemas.base import Input, any_spelling, by_type, one_of, refuse
-from app.schemas.quantities import FRACTION, Amount, Cash, Flag, Price, Time, Weight
+from app.schemas.quantities import FRACTION, Amount, Cash, Day, Flag, Price, Time, Weight
 from app.schemas.schedule import Monitoring, Schedule
 from app.schemas.spelling import read_date
 
@@ -35,11 +36,11 @@ _MONITORING = (
 )
 
 
-def _keyed_by_date(values: dict[str, object]) -> dict[date, object]:
+def _keyed_by_date(values: dict[str, object], validate: Callable[[object], Any]) -> Any:
     """Reads the keys here, where two spellings of one date can still be told apart."""
     if len(values) > limits.MAX_DATES:
-        refuse(f"There are {len(values):,} fixings, and the limit is {limits.MAX_DATES:,}.")
-    by_date: dict[date, object] = {}
+        refuse(f"Its {len(values):,} fixings are past the limit of {limits.MAX_DATES:,}.")
+    by_date: dict[date, float] = {}
     for key, value in values.items():
         try:
             day = read_date(key)
@@ -47,12 +48,12 @@ def _keyed_by_date(values: dict[str, object]) -> dict[date, object]:
             refuse(str(error), key)
         if day in by_date:
             refuse(f"{day} is given twice. Keep one.", key)
-        by_date[day] = value
+        by_date |= validate({key: value})
     return by_date
 
 
 _PastList = Annotated[list[Amount], Field(max_length=limits.MAX_DATES, fail_fast=True)]
-_PastByDate = Annotated[dict[date, Amount], BeforeValidator(_keyed_by_date)]
+_PastByDate = Annotated[dict[Day, Amount], WrapValidator(_keyed_by_date)]
 PastFixings = Annotated[
     _PastList | _PastByDate,
     one_of(

@@ -44,17 +44,22 @@ def quote(value: object) -> str:
 
 
 def printable(text: str) -> str:
-    """The start of a user's text, with control characters and half surrogates escaped."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text[: 4 * _LONGEST])
+    """A user's text with control characters and half surrogates escaped."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def nearest(word: object, names: Collection[str]) -> str | None:
+    """The name that `word` misspells or abbreviates, if there is one."""
+    key, by_key = _key(word), {_key(name): name for name in names}
+    abbreviated = [whole for whole in by_key if len(key) > 2 and whole.startswith(key)]
+    matches = get_close_matches(key, by_key, n=1) or abbreviated
+    return by_key[matches[0]] if matches else None
 
 
 def suggest(word: object, names: Collection[str]) -> str:
     """A sentence that offers the nearest of `names`, or all of them if none is near."""
-    by_key = {_key(name): name for name in names}
-    nearest = get_close_matches(_key(word), by_key, n=1)
-    if nearest:
-        return f'Did you mean "{by_key[nearest[0]]}"?'
-    return f"Use one of: {', '.join(names)}."
+    name = nearest(word, names)
+    return f'Did you mean "{name}"?' if name else f"Use one of: {', '.join(names)}."
 
 
 def read_name(value: object, names: Collection[str]) -> str:

@@ -1,0 +1,177 @@
+"""What `neyman price` shows to a person. Results go to standard output, all else to standard error.
+
+Markup is off, so that no text of a request or a server can style or move anything.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Self
+
+from rich import progress as bars
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from app.schemas.batch import BatchItem
+from app.schemas.problem import Problem
+from app.schemas.request import PriceRequest
+from app.schemas.result import Greek, PriceResult, Progress
+from app.schemas.spelling import printable
+
+_out = Console(markup=False, highlight=False, emoji=False)
+_err = Console(markup=False, highlight=False, emoji=False, stderr=True)
+
+_STOPS = {
+    "samples": "",
+    "tolerance": ", until the tolerance was met",
+    "time_limit": ", until the time ran out",
+    "cancelled": ", until cancelled",
+}
+
+
+class ProgressBar:
+    """One bar for all the requests, with the running estimate. Only a terminal shows it."""
+
+    def __init__(self, count: int) -> None:
+        self._count, self._done = count, 0
+        self._bar = bars.Progress(
+            bars.SpinnerColumn(),
+            bars.TextColumn("{task.description}"),
+            bars.BarColumn(bar_width=20),
+            bars.TaskProgressColumn(),
+            bars.TextColumn("{task.fields[status]}"),
+            console=_err,
+            transient=True,
+            disable=not _err.is_terminal,
+        )
+        self._task = self._bar.add_task("Pricing", total=count, status="")
+
+    def __enter__(self) -> Self:
+        self._bar.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._bar.stop()
+
+    def begin(self, index: int) -> None:
+        self._done = index
+        label = f"Pricing {index + 1} of {self._count}" if self._count > 1 else "Pricing"
+        self._bar.update(self._task, description=label, completed=index, status="")
+
+    def show(self, progress: Progress) -> None:
+        parts = []
+        if progress.price is not None:
+            parts.append(_rounded(progress.price, progress.standard_error or 0.0))
+        if progress.eta_seconds is not None:
+            parts.append(f"{math.ceil(progress.eta_seconds):,} s left")
+        completed = self._done + progress.fraction
+        self._bar.update(self._task, completed=completed, status="  ".join(parts))
+
+
+def show_result(result: PriceResult) -> None:
+    table = Table.grid(padding=(0, 2))
+    table.add_column(style="dim", no_wrap=True)
+    table.add_column(overflow="fold")
+    table.add_row("Price", Text(_rounded(result.price, result.standard_error), style="bold"))
+    for row in (*_accuracy(result), *_greeks(result), *_terms(result), *_run(result)):
+        table.add_row(*row)
+    _out.print(table)
+    _show_warnings(result)
+
+
+def show_table(items: Sequence[BatchItem], answers: Sequence[PriceResult | Problem]) -> None:
+    results = [answer for answer in answers if isinstance(answer, PriceResult)]
+    table = Table(box=None, pad_edge=False, header_style="dim")
+    for heading in ("#", "Option", "Price", "Std. error", "Paths"):
+        table.add_column(heading, justify="left" if heading == "Option" else "right", no_wrap=True)
+    if any(result.greeks for result in results):
+        table.add_column("Greeks", overflow="fold")
+    for number, (item, answer) in enumerate(zip(items, answers, strict=True), start=1):
+        name = f"{item.option.type} {item.option.right}" if isinstance(item, PriceRequest) else ""
+        table.add_row(str(number), name, *_cells(answer))
+    _out.print(table)
+    for number, answer in enumerate(answers, start=1):
+        if isinstance(answer, PriceResult):
+            _show_warnings(answer, f"request {number}: ")
+
+
+def show_problem(problem: Problem, where: str = "") -> None:
+    lines = [f"{e.pointer}: {e.detail}" if e.pointer else e.detail for e in problem.errors]
+    for line in lines or [problem.detail]:
+        _say(_err, Text("error: ", style="bold red"), where + line)
+
+
+def _show_warnings(result: PriceResult, where: str = "") -> None:
+    for warning in result.warnings:
+        _say(_out, Text("warning: ", style="bold yellow"), where + warning.message)
+
+
+def _say(console: Console, label: Text, message: str) -> None:
+    console.print(Text.assemble(label, printable(message)), soft_wrap=True)
+
+
+def _cells(answer: PriceResult | Problem) -> list[str]:
+    if isinstance(answer, Problem):
+        return ["error"]
+    error = answer.standard_error
+    cells = [_rounded(answer.price, error), f"{error:.2g}", f"{answer.samples:,}"]
+    if answer.greeks:
+        cells.append("\n".join(f"{name} {text}" for name, text in _greeks(answer)))
+    return cells
+
+
+def _accuracy(result: PriceResult) -> Iterator[tuple[str, str]]:
+    if result.stop_reason == "exact":
+        return
+    interval, error = result.confidence_interval, result.standard_error
+    yield "Standard error", f"{error:.2g}"
+    ends = (_rounded(end, error) for end in (interval.lower, interval.upper))
+    yield f"{100 * interval.level:.10g}% interval", " to ".join(ends)
+
+
+def _greeks(result: PriceResult) -> Iterator[tuple[str, str]]:
+    def with_error(greek: Greek) -> str:
+        return f"{_rounded(greek.value, greek.standard_error)} (s.e. {greek.standard_error:.2g})"
+
+    for name, greeks in result.greeks.items():
+        label = printable(name).capitalize()
+        if isinstance(greeks, list):
+            yield from ((f"{label} {n}", with_error(g)) for n, g in enumerate(greeks, start=1))
+        else:
+            yield label, with_error(greeks)
+
+
+def _terms(result: PriceResult) -> Iterator[tuple[str, str]]:
+    terms = result.terms
+    if terms.fixing_times or terms.past_fixing_count:
+        text = f"{len(terms.fixing_times):,} to come"
+        if terms.fixing_dates:
+            text += f", {terms.fixing_dates[0]} to {terms.fixing_dates[-1]}"
+        if terms.past_fixing_count:
+            text += f"; {terms.past_fixing_count:,} past"
+        if terms.accrued_average is not None:
+            text += f", averaging {terms.accrued_average:.8g}"
+        yield "Fixings", text
+    yield "Discount factor", f"{terms.discount_factor:.6f}"
+
+
+def _run(result: PriceResult) -> Iterator[tuple[str, str]]:
+    if result.stop_reason == "exact":
+        yield "Method", "exact: nothing was left to sample"
+        return
+    run = result.diagnostics
+    method = run.variance_reduction.replace("none", "no variance reduction").replace("_", " ")
+    strata = f"{len(run.strata):,} strata, {run.allocation}" if run.strata[1:] else "one stratum"
+    yield "Method", f"{method}, {strata}"
+    if run.gain_over_plain is not None:
+        yield "Variance gain", f"{run.gain_over_plain:.3g} times, over plain Monte Carlo"
+    yield "Paths", f"{result.samples:,} in {run.elapsed_seconds:.3g} s{_STOPS[result.stop_reason]}"
+    yield "Seed", str(result.seed)
+
+
+def _rounded(value: float, error: float) -> str:
+    """`value` down to the second digit of its error: the digits after that are noise."""
+    if error <= 0 or value == 0:
+        return f"{value:.12g}"
+    digits = math.floor(math.log10(abs(value))) - math.floor(math.log10(error)) + 2
+    return f"{value:#.{min(max(digits, 2), 15)}g}".removesuffix(".")

@@ -1,0 +1,32 @@
+"""Pricing in the command's own process."""
+
+from threading import Event
+from typing import TYPE_CHECKING
+
+from app.cli.pricing import OnProgress
+from app.cpus import available_cpus
+from app.schemas.request import PriceRequest
+from app.schemas.result import PriceResult
+
+if TYPE_CHECKING:
+    from app.pricing.direct import Threads
+
+
+class LocalPricer:
+    """Loads the kernels with the first valid request, so that a typo is reported at once."""
+
+    def __init__(self, thread_count: int | None) -> None:
+        self._thread_count = thread_count or available_cpus()
+        self._threads: Threads | None = None
+
+    def price(self, request: PriceRequest, stop: Event, on_progress: OnProgress) -> PriceResult:
+        from app.pricing import direct
+
+        self._threads = self._threads or direct.Threads(self._thread_count)
+        return direct.price(
+            request, self._threads, should_stop=stop.is_set, on_progress=on_progress
+        )
+
+    def close(self) -> None:
+        if self._threads is not None:
+            self._threads.close()
