@@ -78,7 +78,8 @@ def install(app: FastAPI) -> None:
     def openapi() -> dict[str, Any]:
         if app.openapi_schema is None:
             _, models = models_json_schema(
-                [(BatchRequest, "validation"), (Problem, "validation")], ref_template=_REF
+                [(model, "validation") for model in (PriceRequest, BatchRequest, Problem)],
+                ref_template=_REF,
             )
             schema = generate()
             schema.setdefault("components", {}).setdefault("schemas", {}).update(models["$defs"])
