@@ -1,0 +1,64 @@
+// The calls to the service. Paths are relative, so the page works under a proxy's prefix.
+
+import { byId } from "./dom.js";
+
+/** A refusal, or with no `status` a server that could not be reached. */
+export class Problem extends Error {
+  constructor({ detail, status, errors }) {
+    super(detail);
+    this.status = status;
+    this.faults = errors;
+  }
+}
+
+export const apiKey = () => byId("api-key").value.trim();
+
+function authorization() {
+  // A header is bytes, and `fetch` takes each character for one of them.
+  const bytes = String.fromCharCode(...new TextEncoder().encode(apiKey()));
+  return bytes ? { Authorization: `Bearer ${bytes}` } : {};
+}
+
+async function send(path, { headers, ...options } = {}) {
+  let response;
+  try {
+    response = await fetch(path, { ...options, headers: { ...authorization(), ...headers } });
+  } catch (error) {
+    options.signal?.throwIfAborted();
+    throw new Problem({ detail: `The server cannot be reached. ${error.message}.` });
+  }
+  if (response.ok) return response;
+  const { status, statusText } = response;
+  const problem = await response.json().catch(() => ({}));
+  throw new Problem({ detail: `The server answered ${status} ${statusText}.`, ...problem, status });
+}
+
+const jobPath = (id) => `jobs/${encodeURIComponent(id)}`;
+
+export const getSchema = async () => (await send("openapi.json")).json();
+
+export const getJob = async (id, signal) => (await send(jobPath(id), { signal })).json();
+
+export const cancelJob = (id) => send(`${jobPath(id)}/cancel`, { method: "POST" });
+
+/** Gives `{result}`, or `{job}` if the run goes on at the server. */
+export async function postPrice(body, asJob, signal) {
+  const headers = { "Content-Type": "application/json", ...(asJob && { Prefer: "respond-async" }) };
+  const response = await send("price", { method: "POST", headers, body, signal });
+  return { [response.status === 202 ? "job" : "result"]: await response.json() };
+}
+
+/** The data of each server-sent event. `EventSource` would not do: it cannot send the key. */
+export async function* jobEvents(id, signal) {
+  const response = await send(`${jobPath(id)}/events`, { signal });
+  const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
+  let unread = "";
+  for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
+    const events = (unread + chunk.value).split(/\r?\n\r?\n/);
+    unread = events.pop();
+    for (const event of events) {
+      const data = event.match(/(?<=^data:).*/gm);
+      if (data) yield JSON.parse(data.join("\n"));
+    }
+  }
+}
