@@ -1,0 +1,76 @@
+"""A server with room for one direct run and one more waiting."""
+
+import pytest
+
+from service_tests.support import processes
+from service_tests.support.trades import ENDLESS, asian, post_without_waiting
+from service_tests.support.waiting import wait_until
+
+HOURS = asian(samples=ENDLESS)
+
+
+@pytest.fixture(scope="module")
+def small(tmp_path_factory):
+    settings = {"threads": 1, "max_direct_runs": 1, "max_waiting_runs": 1, "sync_seconds": 1e9}
+    with processes.serve(tmp_path_factory.mktemp("small"), **settings) as server:
+        yield server.wait_ready()
+
+
+def wait_for_runs(server, **counts):
+    def seen():
+        return {state: server.metric("neyman_direct_runs", state=state) for state in counts}
+
+    wait_until(lambda: seen() == counts, f"the runs to be {counts}")
+
+
+@pytest.fixture
+def waiting_client(small):
+    """Fills the server, and gives the connection of the client that has to wait."""
+    with post_without_waiting(small, "/price", HOURS):
+        wait_for_runs(small, running=1, waiting=0)
+        with post_without_waiting(small, "/price", HOURS) as waiting:
+            wait_for_runs(small, running=1, waiting=1)
+            yield waiting
+    wait_for_runs(small, running=0, waiting=0)
+
+
+@pytest.mark.usefixtures("waiting_client")
+def test_a_full_server_says_when_to_come_back(small):
+    for path, body in [("/price", asian()), ("/price/batch", {"requests": [asian()]})]:
+        response = small.client.post(path, json=body)
+
+        assert (response.status_code, response.json()["code"]) == (429, "busy")
+        assert int(response.headers["Retry-After"]) >= 1
+
+
+@pytest.mark.usefixtures("waiting_client")
+def test_a_full_server_still_answers_probes_and_takes_jobs(small):
+    job = small.client.post("/price", json=asian(), headers={"Prefer": "respond-async"})
+
+    assert job.status_code == 202
+    assert small.client.get("/health").status_code == 200
+    assert small.client.get("/ready").status_code == 200
+
+
+def test_a_client_that_hangs_up_while_waiting_frees_its_place(small, waiting_client):
+    waiting_client.close()
+    wait_for_runs(small, running=1, waiting=0)
+
+    with post_without_waiting(small, "/price", asian()):
+        wait_for_runs(small, running=1, waiting=1)
+
+
+@pytest.mark.parametrize(
+    ("path", "body"), [("/price", HOURS), ("/price/batch", {"requests": [HOURS] * 3})]
+)
+def test_a_client_that_hangs_up_stops_its_run_and_the_next_is_served(small, path, body):
+    hang_ups = small.metric("neyman_http_requests_total", status="499")
+    with post_without_waiting(small, path, body) as running:
+        wait_for_runs(small, running=1, waiting=0)
+        with post_without_waiting(small, "/price", asian()) as waiting:
+            wait_for_runs(small, running=1, waiting=1)
+
+            running.close()
+
+            assert waiting.recv(12) == b"HTTP/1.1 200"
+    assert small.metric("neyman_http_requests_total", status="499") == hang_ups + 1
