@@ -48,7 +48,8 @@ class Image:
         self.workdir = self._root
         self.env = environment()
         self.env["PATH"] = f"{Path(sys.executable).parent}:{self.env['PATH']}"
-        self.env.pop("PYTHONPATH", None)
+        for name in ("PYTHONPATH", "PYTHONDONTWRITEBYTECODE"):
+            self.env.pop(name, None)
 
     def _local(self, text):
         return re.sub(r"(?<![\w/])/(?=(src|opt|var)\b)", f"{self._root}/", text)
@@ -67,7 +68,9 @@ class Image:
                 for source in sources:
                     self._copy(source, self.workdir / target)
             case "RUN":
-                subprocess.run(rest, shell=True, cwd=self.workdir, env=self.env, check=True)
+                # Compiling only the modules that get imported is much quicker.
+                env = self.env | {"UV_COMPILE_BYTECODE": "0"}
+                subprocess.run(rest, shell=True, cwd=self.workdir, env=env, check=True)
             case _:
                 raise NotImplementedError(f"The replay does not know {keyword}.")
 
