@@ -4,6 +4,9 @@ BIN := .venv/bin
 UV_INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --constraint constraints.txt
 PIP_INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
+# Without cached bytecode, every start would compile NumPy, SciPy and the rest anew.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: help run test lint kernels bench calibrate paper openapi constraints
 
 help:  ## List these targets
@@ -48,5 +51,5 @@ $(BIN)/uv:
 .venv/.runtime: PROJECT := .
 .venv/.dev: PROJECT := .[dev]
 .venv/.runtime .venv/.dev: pyproject.toml constraints.txt | $(BIN)/uv
-	$(UV_INSTALL) --compile-bytecode --editable "$(PROJECT)" || $(PIP_INSTALL) --editable "$(PROJECT)"
+	$(UV_INSTALL) --editable "$(PROJECT)" || $(PIP_INSTALL) --editable "$(PROJECT)"
 	touch $@

@@ -43,15 +43,6 @@ def test_an_empty_batch_has_no_results(client):
     assert post_batch(client, []) == []
 
 
-def test_a_batch_starts_nothing_more_once_its_time_is_up(start_server):
-    server = start_server(threads=1, batch_seconds=0.5)
-
-    first, second = post_batch(server.client, [asian(samples=ENDLESS, max_seconds=0.6), asian()])
-
-    assert first["result"]["stop_reason"] == "time_limit"
-    assert (second["error"]["status"], second["error"]["code"]) == (429, "batch_limit")
-
-
 def test_a_batch_starts_nothing_more_once_its_answer_is_too_large(monkeypatch):
     monkeypatch.setattr(pricer, "MAX_BATCH_ANSWER_BYTES", 2**20)
     allowance = pricer.BatchAllowance(seconds=600)

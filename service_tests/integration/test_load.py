@@ -11,8 +11,9 @@ HOURS = asian(samples=ENDLESS)
 
 @pytest.fixture(scope="module")
 def small(tmp_path_factory):
-    settings = {"threads": 1, "max_direct_runs": 1, "max_waiting_runs": 1, "sync_seconds": 1e9}
-    with processes.serve(tmp_path_factory.mktemp("small"), **settings) as server:
+    room = {"threads": 1, "max_direct_runs": 1, "max_waiting_runs": 1}
+    directory = tmp_path_factory.mktemp("small")
+    with processes.serve(directory, **room, sync_seconds=1e9, batch_seconds=0.5) as server:
         yield server.wait_ready()
 
 
@@ -74,3 +75,12 @@ def test_a_client_that_hangs_up_stops_its_run_and_the_next_is_served(small, path
 
             assert waiting.recv(12) == b"HTTP/1.1 200"
     assert small.metric("neyman_http_requests_total", status="499") == hang_ups + 1
+
+
+def test_a_batch_starts_nothing_more_once_its_time_is_up(small):
+    batch = {"requests": [asian(samples=ENDLESS, max_seconds=0.6), asian()]}
+
+    first, second = small.client.post("/price/batch", json=batch).json()["results"]
+
+    assert first["result"]["stop_reason"] == "time_limit"
+    assert (second["error"]["status"], second["error"]["code"]) == (429, "batch_limit")
