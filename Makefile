@@ -22,7 +22,7 @@ lint: .venv/.dev  ## Check style, types and the direction of imports
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
-	$(BIN)/lint-imports
+	$(BIN)/lint-imports --no-logo
 
 kernels: .venv/.dev  ## Compile the kernels now, so that no later process has to
 	$(BIN)/python -c "from app.pricing.direct import warm_up; warm_up()"

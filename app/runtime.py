@@ -4,6 +4,7 @@ import gc
 import logging
 import time
 from concurrent.futures import ThreadPoolExecutor
+from threading import Event
 from typing import Self
 
 from app.jobs import Jobs, JobsConfig
@@ -16,8 +17,9 @@ logger = logging.getLogger(__name__)
 class Runtime:
     """Entering it waits for nothing: the store opens and the kernels warm in the background."""
 
-    def __init__(self, settings: Settings, *, runs_jobs: bool) -> None:
+    def __init__(self, settings: Settings, stopping: Event, *, runs_jobs: bool) -> None:
         self.settings = settings
+        self.stopping = stopping  # Set by SIGTERM and SIGINT.
         self.threads = Threads(settings.threads)
         config = JobsConfig(
             database_url=settings.database_url.get_secret_value(),

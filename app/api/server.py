@@ -19,18 +19,16 @@ CONNECTION_GRACE_SECONDS = 3
 
 
 def run_server(settings: Settings, stopping: threading.Event, host: str, port: int) -> None:
-    with Runtime(settings, runs_jobs=settings.embedded_worker) as runtime:
-        _Server(runtime, stopping, host, port).run()
+    with Runtime(settings, stopping, runs_jobs=settings.embedded_worker) as runtime:
+        _Server(runtime, host, port).run()
 
 
 class _Server(uvicorn.Server):
-    def __init__(self, runtime: Runtime, stopping: threading.Event, host: str, port: int) -> None:
-        app = create_app()
-        self._stopping = stopping
-        self._state = app.state
-        self._state.runtime = runtime
+    def __init__(self, runtime: Runtime, host: str, port: int) -> None:
+        self._runtime = runtime
+        self._app = create_app()
         config = uvicorn.Config(
-            Observation(app),
+            Observation(self._app),
             host=host,
             port=port,
             lifespan="off",
@@ -46,13 +44,15 @@ class _Server(uvicorn.Server):
         return nullcontext()  # The process has its own handlers, which set `stopping`.
 
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
-        settings = self._state.runtime.settings
-        self._state.direct_runs = DirectRuns(settings.max_direct_runs, settings.max_waiting_runs)
+        settings = self._runtime.settings
+        self._direct_runs = DirectRuns(settings.max_direct_runs, settings.max_waiting_runs)
+        self._app.state.runtime = self._runtime
+        self._app.state.direct_runs = self._direct_runs
         await super().startup(sockets)
 
     async def on_tick(self, counter: int) -> bool:
-        return self._stopping.is_set() or await super().on_tick(counter)
+        return self._runtime.stopping.is_set() or await super().on_tick(counter)
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
-        asyncio.get_running_loop().call_later(RUN_GRACE_SECONDS, self._state.direct_runs.close)
+        asyncio.get_running_loop().call_later(RUN_GRACE_SECONDS, self._direct_runs.close)
         await super().shutdown(sockets)

@@ -35,7 +35,7 @@ def worker() -> None:
     def main(settings: "Settings", stopping: Event) -> None:
         from app.runtime import Runtime
 
-        with Runtime(settings, runs_jobs=True):
+        with Runtime(settings, stopping, runs_jobs=True):
             stopping.wait()
 
     run_daemon(main)

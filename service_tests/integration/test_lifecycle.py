@@ -47,12 +47,17 @@ def test_sigterm_lets_a_short_run_finish_and_tells_a_long_one_to_retry(start_ser
         assert long.recv(12) == b"HTTP/1.1 503"
 
 
-def test_sigterm_ends_a_worker_that_is_still_compiling(tmp_path, monkeypatch, start_worker):
+def test_while_it_compiles_it_is_alive_not_ready_and_can_be_stopped(
+    tmp_path, monkeypatch, start_server
+):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "empty"))
-    worker = start_worker()
-    worker.wait_for_log("Warming the kernels")
+    server = start_server(wait=False).wait_listening()
 
-    assert worker.terminate() == 0
+    ready = server.client.get("/ready")
+
+    assert (ready.status_code, ready.json()["detail"]) == (503, "The kernels are not warm yet.")
+    assert server.client.get("/health").status_code == 200
+    assert server.terminate() == 0
 
 
 def test_a_port_in_use_is_reported(tmp_path):
