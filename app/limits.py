@@ -31,4 +31,5 @@ MAX_RATE = 1
 MAX_VOLATILITY = 5
 MAX_TOTAL_VARIANCE = 250  # volatility^2 x time
 MAX_ACCRUAL = 30  # |rate| x time
-MAX_DEVIATIONS = 30  # The length of a drift, and how far out a stratum's boundary lies.
+MAX_DRIFT = 30  # Its length, in standard deviations.
+MAX_BOUNDARY = 20  # Of a stratum, in standard deviations.

@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Self
 
+import typer
 from rich import progress as bars
 from rich.console import Console
 from rich.table import Table
@@ -15,7 +16,7 @@ from rich.text import Text
 from app.schemas.batch import BatchItem
 from app.schemas.problem import Problem
 from app.schemas.request import PriceRequest
-from app.schemas.result import Greek, PriceResult, Progress
+from app.schemas.result import PriceResult, Progress
 from app.schemas.spelling import printable
 
 _out = Console(markup=False, highlight=False, emoji=False)
@@ -73,22 +74,28 @@ def show_result(result: PriceResult) -> None:
     table.add_column(style="dim", no_wrap=True)
     table.add_column(overflow="fold")
     table.add_row("Price", Text(_rounded(result.price, result.standard_error), style="bold"))
-    for row in (*_accuracy(result), *_greeks(result), *_terms(result), *_run(result)):
+    greeks = [(name, f"{value} (s.e. {error})") for name, value, error in _greeks(result)]
+    for row in (*_accuracy(result), *greeks, *_terms(result), *_run(result)):
         table.add_row(*row)
     _out.print(table)
     _show_warnings(result)
 
 
 def show_table(items: Sequence[BatchItem], answers: Sequence[PriceResult | Problem]) -> None:
-    results = [answer for answer in answers if isinstance(answer, PriceResult)]
     table = Table(box=None, pad_edge=False, header_style="dim")
-    for heading in ("#", "Option", "Price", "Std. error", "Paths"):
-        table.add_column(heading, justify="left" if heading == "Option" else "right", no_wrap=True)
-    if any(result.greeks for result in results):
-        table.add_column("Greeks", overflow="fold")
+    for heading in ("#", "Option", "Value", "Std. error", "Paths"):
+        table.add_column(
+            heading, justify="left" if heading == "Option" else "right", overflow="fold"
+        )
     for number, (item, answer) in enumerate(zip(items, answers, strict=True), start=1):
         name = f"{item.option.type} {item.option.right}" if isinstance(item, PriceRequest) else ""
-        table.add_row(str(number), name, *_cells(answer))
+        if isinstance(answer, Problem):
+            table.add_row(str(number), name, "error")
+            continue
+        estimate = _estimate(answer.price, answer.standard_error)
+        table.add_row(str(number), name, *estimate, f"{answer.samples:,}")
+        for label, *estimate_of_greek in _greeks(answer):
+            table.add_row("", f"  {label}", *estimate_of_greek)
     _out.print(table)
     for number, answer in enumerate(answers, start=1):
         if isinstance(answer, PriceResult):
@@ -98,26 +105,13 @@ def show_table(items: Sequence[BatchItem], answers: Sequence[PriceResult | Probl
 def show_problem(problem: Problem, where: str = "") -> None:
     lines = [f"{e.pointer}: {e.detail}" if e.pointer else e.detail for e in problem.errors]
     for line in lines or [problem.detail]:
-        _say(_err, Text("error: ", style="bold red"), where + line)
+        typer.echo(typer.style("error: ", "red", bold=True) + printable(where + line), err=True)
 
 
 def _show_warnings(result: PriceResult, where: str = "") -> None:
     for warning in result.warnings:
-        _say(_out, Text("warning: ", style="bold yellow"), where + warning.message)
-
-
-def _say(console: Console, label: Text, message: str) -> None:
-    console.print(Text.assemble(label, printable(message)), soft_wrap=True)
-
-
-def _cells(answer: PriceResult | Problem) -> list[str]:
-    if isinstance(answer, Problem):
-        return ["error"]
-    error = answer.standard_error
-    cells = [_rounded(answer.price, error), f"{error:.2g}", f"{answer.samples:,}"]
-    if answer.greeks:
-        cells.append("\n".join(f"{name} {text}" for name, text in _greeks(answer)))
-    return cells
+        label = typer.style("warning: ", "yellow", bold=True)
+        typer.echo(label + printable(where + warning.message))
 
 
 def _accuracy(result: PriceResult) -> Iterator[tuple[str, str]]:
@@ -129,16 +123,13 @@ def _accuracy(result: PriceResult) -> Iterator[tuple[str, str]]:
     yield f"{100 * interval.level:.10g}% interval", " to ".join(ends)
 
 
-def _greeks(result: PriceResult) -> Iterator[tuple[str, str]]:
-    def with_error(greek: Greek) -> str:
-        return f"{_rounded(greek.value, greek.standard_error)} (s.e. {greek.standard_error:.2g})"
-
-    for name, greeks in result.greeks.items():
-        label = printable(name).capitalize()
-        if isinstance(greeks, list):
-            yield from ((f"{label} {n}", with_error(g)) for n, g in enumerate(greeks, start=1))
-        else:
-            yield label, with_error(greeks)
+def _greeks(result: PriceResult) -> Iterator[tuple[str, str, str]]:
+    """The name, value and standard error of each."""
+    for name, given in result.greeks.items():
+        greeks = given if isinstance(given, list) else [given]
+        for number, greek in enumerate(greeks, start=1):
+            label = printable(name).capitalize() + (f" {number}" if greeks[1:] else "")
+            yield label, *_estimate(greek.value, greek.standard_error)
 
 
 def _terms(result: PriceResult) -> Iterator[tuple[str, str]]:
@@ -167,6 +158,10 @@ def _run(result: PriceResult) -> Iterator[tuple[str, str]]:
         yield "Variance gain", f"{run.gain_over_plain:.3g} times, over plain Monte Carlo"
     yield "Paths", f"{result.samples:,} in {run.elapsed_seconds:.3g} s{_STOPS[result.stop_reason]}"
     yield "Seed", str(result.seed)
+
+
+def _estimate(value: float, error: float) -> tuple[str, str]:
+    return _rounded(value, error), f"{error:.2g}"
 
 
 def _rounded(value: float, error: float) -> str:

@@ -98,6 +98,8 @@ def _cause(error: json.JSONDecodeError) -> str:
         return 'Keys and text take straight double quotes: "call".'
     if after.startswith(("//", "/*", "#")):
         return "JSON has no comments."
+    if after.startswith("```"):
+        return "Remove the Markdown fence around the request."
     if after[0].isspace():
         return f"Replace the special space U+{ord(after[0]):04X} with a plain one."
     if after[0] == "%":

@@ -49,7 +49,7 @@ def _keyed_by_date(values: dict[str, object], validate: Callable[[object], Any])
         if day in by_date:
             refuse(f"{day} is given twice. Keep one.", key)
         by_date |= validate({key: value})
-    return by_date
+    return dict(sorted(by_date.items()))
 
 
 _PastList = Annotated[list[Amount], Field(max_length=limits.MAX_DATES, fail_fast=True)]

@@ -17,11 +17,11 @@ Samples = Annotated[int, Field(ge=limits.MIN_SAMPLES, le=limits.MAX_SAMPLES), CO
 Steps = Annotated[list[Samples], Field(min_length=1, max_length=limits.MAX_STEPS, fail_fast=True)]
 Seed = Annotated[int, Field(ge=0, le=limits.MAX_SEED), COUNT]
 Seconds = Annotated[float, Field(gt=0, le=limits.MAX_SECONDS), NUMBER]
-Confidence = Annotated[float, Field(gt=0, le=0.999999999), not_in_percent(1)]
+Confidence = Annotated[float, Field(ge=0.001, le=0.999999999), not_in_percent(1)]
 Vector = Annotated[list[Amount], Field(max_length=limits.MAX_DIMENSION, fail_fast=True)]
 
 _StrataCount = Annotated[int, Field(ge=1, le=limits.MAX_STRATA), COUNT]
-_Boundary = Annotated[float, Field(ge=-limits.MAX_DEVIATIONS, le=limits.MAX_DEVIATIONS), NUMBER]
+_Boundary = Annotated[float, Field(ge=-limits.MAX_BOUNDARY, le=limits.MAX_BOUNDARY), NUMBER]
 _Boundaries = Annotated[list[_Boundary], Field(max_length=limits.MAX_STRATA - 1, fail_fast=True)]
 Strata = Annotated[
     _StrataCount | _Boundaries,
@@ -120,10 +120,10 @@ class Sampling(Input):
     def _check_vectors(self) -> Self:
         if self.drift is not None and self.variance_reduction == "none":
             refuse('A drift is importance sampling, but "variance_reduction" is "none".', "drift")
-        if self.drift and (length := math.hypot(*self.drift)) > limits.MAX_DEVIATIONS:
+        if self.drift and (length := math.hypot(*self.drift)) > limits.MAX_DRIFT:
             refuse(
                 f"The drift is {length:g} standard deviations long, and the limit is "
-                f"{limits.MAX_DEVIATIONS}.",
+                f"{limits.MAX_DRIFT}.",
                 "drift",
             )
         if self.direction and not any(self.direction):

@@ -20,7 +20,9 @@ _MONTHS = (
     *("july", "august", "september", "october", "november", "december"),
 )
 
-_LOOKALIKES = str.maketrans("\u2212\u2013\u2011\u2019", "---'", "\u200b\ufeff")
+# Not Unicode's own normalisation, which would read ten squared as 102.
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
+_LOOKALIKES = str.maketrans("\u2212\u2013\u2011\u2019", "---'", "\u200b\ufeff") | _FULL_WIDTH
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
 _DECIMAL_COMMA = re.compile(r"[+-]?\d+,\d+(e[+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(
@@ -45,6 +47,8 @@ def quote(value: object) -> str:
 
 def printable(text: str) -> str:
     """A user's text with control characters and half surrogates escaped."""
+    if text.isprintable():
+        return text
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 

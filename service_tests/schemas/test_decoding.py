@@ -24,6 +24,7 @@ def test_every_unicode_encoding_is_read(encoding, mark):
         (b'{"a": 1 // one\n}', "no comments"),
         (b'{"a": 0,05}', "decimal point"),
         (b'{"a": 5%}', "0.05"),
+        (b"```json\n{}\n```", "Markdown"),
         (b"{}\n{}", "in a list"),
     ],
 )

@@ -15,6 +15,7 @@ MARCH_4 = date(2025, 3, 4)
     ("read", "written", "meant"),
     [
         (read_number, " 50 ", 50),
+        (read_number, "\uff15\uff10", 50),
         (read_number, "+.5", 0.5),
         (read_number, "1E-3", 0.001),
         (read_number, "42.125", 42.125),

@@ -1,0 +1,59 @@
+"""Schemathesis against a real server: no 500, no non-finite number, no answer off the schema."""
+
+import json
+
+import pytest
+import schemathesis
+from hypothesis import HealthCheck, Phase, given, settings
+from hypothesis import strategies as st
+from schemathesis import checks
+
+from service_tests.support.processes import ROOT, serve
+
+checks.load_all_checks()
+CHECKS = [
+    checks.not_a_server_error,
+    checks.status_code_conformance,
+    checks.content_type_conformance,
+    checks.response_headers_conformance,
+    checks.response_schema_conformance,
+]
+SCHEMA = schemathesis.openapi.from_path(ROOT / "openapi/openapi.json")
+OPERATIONS = {each.ok().label: each.ok() for each in SCHEMA.get_all_operations()}
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    """One that makes a job of any run that would hold the test up."""
+    with serve(tmp_path_factory.mktemp("fuzz"), sync_seconds=0.1) as impatient:
+        yield impatient.wait_ready()
+
+
+def refuse_constant(name):
+    pytest.fail(f"The answer holds {name}.")
+
+
+@pytest.mark.parametrize("label", OPERATIONS)
+@settings(
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=40,
+    phases=[Phase.generate],
+    suppress_health_check=list(HealthCheck),
+)
+@given(data=st.data())
+def test_every_answer_keeps_to_the_schema(server, label, data):
+    operation = OPERATIONS[label]
+    takes_input = operation.body or operation.query or operation.path_parameters
+    modes = (
+        list(schemathesis.GenerationMode) if takes_input else [schemathesis.GenerationMode.POSITIVE]
+    )
+    case = data.draw(st.one_of([operation.as_strategy(generation_mode=mode) for mode in modes]))
+
+    response = case.call(base_url=server.url, timeout=120)
+    if response.status_code == 202:  # It may be days of work.
+        server.client.delete(f"/jobs/{response.json()['id']}")
+    case.validate_response(response, checks=CHECKS)
+    if "json" in response.headers.get("content-type", [""])[0]:
+        json.loads(response.content, parse_constant=refuse_constant)

@@ -1,0 +1,60 @@
+"""The examples and figures of docs/api.md and docs/cli.md are true."""
+
+import json
+import os
+import re
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from app import limits
+from service_tests.support.processes import NEYMAN, ROOT, environment
+
+API = (ROOT / "docs/api.md").read_text()
+CLI = (ROOT / "docs/cli.md").read_text()
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page, re.DOTALL | re.MULTILINE)
+
+
+def assert_shows(answer, shown):
+    """The manual shows part of an answer, with its numbers rounded."""
+    if isinstance(shown, dict):
+        for key, value in shown.items():
+            assert_shows(answer[key], value)
+    elif isinstance(shown, list):
+        for whole, part in zip(answer, shown, strict=True):
+            assert_shows(whole, part)
+    else:
+        assert answer == (pytest.approx(shown, rel=2e-5) if isinstance(shown, float) else shown)
+
+
+EXCHANGES = [json.loads(block) for block in blocks(API, "json")]
+
+
+@pytest.mark.parametrize(("body", "shown"), list(zip(EXCHANGES[::2], EXCHANGES[1::2], strict=True)))
+def test_each_request_gets_the_answer_shown(client, body, shown):
+    path = "/price/batch" if "requests" in body else "/price"
+    assert_shows(client.post(path, json=body).json(), shown)
+
+
+@pytest.mark.parametrize("command", "".join(blocks(API + CLI, "sh")).splitlines())
+def test_each_command_prints_a_price(server, command):
+    path = os.pathsep.join([str(Path(NEYMAN[0]).parent), os.environ["PATH"]])
+    printed = subprocess.check_output(
+        command.replace("http://127.0.0.1:8000", server.url),
+        shell=True,
+        cwd=ROOT,
+        env=environment() | {"PATH": path, "no_proxy": "*"},
+        text=True,
+    )
+    assert re.match(r'(Price|\{"price":) *\d', printed)
+
+
+def test_every_limit_is_listed():
+    listed = set(re.findall(r"\d[\d,e+-]*\d|\d", API.partition("\n## Limits")[2]))
+    for name, value in vars(limits).items():
+        if name.isupper():
+            assert (f"{value:,}" if isinstance(value, int) else f"{value:g}") in listed, name
