@@ -86,8 +86,8 @@ def _about_the_draws(design: Design, state: State) -> Iterator[Notice]:
             "it, so the interval may be too narrow. Use more `samples` or fewer `strata`.",
         )
 
-    reach = np.maximum(moments.greatest - moments.means[0], moments.means[0] - moments.least)
-    share = float(np.max(state.probabilities * reach / moments.counts) / estimate.realized_error)
+    heaviest = np.max(state.probabilities * moments.reach() / moments.counts)
+    share = float(heaviest / estimate.realized_error)
     if share**2 > _HEAVIEST_DRAW:
         yield Notice(
             code="heavy_tail",

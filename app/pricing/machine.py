@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 
+from app.core.kernels.proposal import Proposal
 from app.core.kernels.random import new_streams
 from app.core.models.black_scholes import Asset, BlackScholes
 from app.core.models.curves import Curve
@@ -50,7 +51,8 @@ def _one_of_each() -> list[Payoff]:
 
 def _time_over_nominal(contract: Payoff, draws: int) -> float:
     problem = Problem.of(contract, _MARKET)
-    sampler = Sampler([Scenario(problem, np.zeros(problem.dimension))], problem.direction_of())
+    scenario = Scenario(problem, np.zeros(problem.dimension))
+    sampler = Sampler([scenario], Proposal(problem.direction_of()))
     streams, strata = new_streams(0), Strata.equiprobable(1)
     started = time.perf_counter()
     sampler.moments(streams, strata, np.array([draws]))

@@ -84,6 +84,7 @@ class Report:
     def _diagnostics(self, elapsed: float) -> Diagnostics:
         design, scheme, estimate = self.design, self.design.scheme, self._estimate
         rule = self.options.sampling.allocation
+        shares = scheme.proposal.shares.tolist()
         return Diagnostics(
             allocation=rule,
             variance_reduction=scheme.method,
@@ -92,6 +93,7 @@ class Report:
                 for each in design.candidates
             ],
             drift=scheme.drift.tolist(),
+            mixture=[1 - math.fsum(shares), *shares],
             direction=scheme.direction.tolist(),
             exact_part=scheme.exact_part,
             pilot_samples=design.pilot_samples,
@@ -128,8 +130,8 @@ class Report:
         # With no variance anywhere, the paper falls back on proportional shares.
         weights = probabilities * deviations if estimate.sigma_star else probabilities
         columns = {
-            "lower": np.append(None, scheme.edges),  # type: ignore[arg-type]
-            "upper": np.append(scheme.edges, None),  # type: ignore[arg-type]
+            "lower": np.array([None, *scheme.edges.tolist()]),
+            "upper": np.array([*scheme.edges.tolist(), None]),
             "probability": probabilities,
             "samples": moments.counts,
             "mean": moments.means[0],

@@ -12,7 +12,7 @@ import secrets
 import time
 from dataclasses import replace
 from functools import cached_property
-from typing import Literal, Self
+from typing import Literal
 
 from app import limits
 from app.core.kernels.random import new_streams
@@ -74,13 +74,13 @@ class Run:
         Options(request.sampling).wishes(_pose(request)[1])
 
     @classmethod
-    def plan(cls, request: PriceRequest) -> Self:
+    def plan(cls, request: PriceRequest) -> "Run":
         started = time.perf_counter()
         request = with_seed(request)
         options, posed = Options(request.sampling), _pose(request)
         wishes = options.wishes(posed[1])
 
-        def sized_for(samples: int) -> Self:
+        def sized_for(samples: int) -> "Run":
             streams = new_streams(request.sampling.seed or 0)
             design = planner.plan(posed[1], replace(wishes, samples=samples), streams)
             return cls(request, design, posed, time.perf_counter() - started)

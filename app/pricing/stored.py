@@ -19,6 +19,8 @@ def dump(value: Any) -> Any:
         kind = value.dtype.kind
         data = base64.b64encode(value.astype(_ARRAY_TYPES[kind]).tobytes()).decode()
         return {"kind": kind, "shape": list(value.shape), "data": data}
+    if hasattr(value, "_asdict"):  # A named tuple.
+        return {name: dump(item) for name, item in value._asdict().items()}
     if isinstance(value, tuple):
         return [dump(item) for item in value]
     return value.item() if isinstance(value, np.generic) else value
@@ -31,7 +33,7 @@ def load(cls: type[T], stored: Any) -> T:
 def _load(hint: Any, stored: Any) -> Any:
     if get_origin(hint) is UnionType and stored is not None:  # Only ever `X | None`.
         return _load(get_args(hint)[0], stored)
-    if isinstance(hint, type) and is_dataclass(hint):
+    if isinstance(hint, type) and (is_dataclass(hint) or issubclass(hint, tuple)):
         hints = get_type_hints(hint)
         return hint(**{name: _load(hints[name], item) for name, item in stored.items()})
     if isinstance(stored, dict):

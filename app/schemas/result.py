@@ -77,6 +77,10 @@ class Diagnostics(BaseModel):
         description="The methods that the pilot compared; empty if there was no choice to make."
     )
     drift: list[float] = Field(description="mu, the shift of each normal, in standard deviations.")
+    mixture: list[float] = Field(
+        description="The chance that a path follows each drift, `drift` first. There are others "
+        "only for a payoff that pays in regions far apart."
+    )
     direction: list[float] = Field(description="u, the unit vector that the strata slice.")
     exact_part: float = Field(
         description="The part of the price known in closed form, in currency. `price` is this "

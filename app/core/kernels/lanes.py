@@ -11,9 +11,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
 
 from app.core.arrays import Floats
 from app.core.kernels.compiler import inline
@@ -23,6 +23,9 @@ _CACHE_LINE = 64
 
 Lanes: TypeAlias = Any  # It exists in compiled code only.
 Emit: TypeAlias = Callable[..., Any]  # Writes LLVM instructions, given a builder and operands.
+
+# An intrinsic is a function from its arguments' types to a signature and the code for it.
+intrinsic: Callable[[Callable[..., Any]], Callable[..., Any]] = extending.intrinsic
 
 
 class _Vector(types.Type):  # type: ignore[misc]

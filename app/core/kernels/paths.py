@@ -14,7 +14,8 @@ from app.core.arrays import Floats, Words
 from app.core.kernels.compiler import OPTIONS, Function, inline, kernel
 from app.core.kernels.elementary import exp
 from app.core.kernels.lanes import WIDTH, Lanes, fused, load, maximum, new_tile, splat, store, where
-from app.core.kernels.random import fill_normals
+from app.core.kernels.proposal import Proposal, add_multiple, dot, stretch, take_detours
+from app.core.kernels.random import fill_normals, next_uniforms
 
 
 class Path(NamedTuple):
@@ -30,17 +31,20 @@ class Scenarios(NamedTuple):
     """Markets that are priced on the same normals. The first is today's; Greeks add others."""
 
     drifts: Floats  # mu, by scenario and normal.
-    log_discounts: Floats  # To the payment date, by scenario.
+    discounts: Floats  # To the payment date, by scenario.
     variances: Floats  # As in `Path`, by scenario.
     accruals: Floats  # As in `Path`, by scenario.
     stencils: Floats  # The weight of each scenario in each output: the price, then the Greeks.
 
 
 class Region(NamedTuple):
-    """The values of the projection at which the control variate takes the payoff as exercised."""
+    """The projections at which the control variate takes the payoff as exercised."""
 
-    roots: Floats  # Where it goes in or out, from the lowest up.
-    start: float  # 1 if it holds the lowest values, else 0.
+    roots: Floats  # Where it begins or ends, from the lowest up.
+    start: float  # 1 if it holds the lowest projections, else 0.
+
+
+NOWHERE = Region(np.empty(0), 0.0)
 
 
 def simulate(model: Any, scenario: int, normals: Floats, log_prices: Floats) -> int:
@@ -67,14 +71,6 @@ def implements(generic: Callable[..., Any], terms: type) -> Callable[[Function],
 
 
 @inline
-def _dot(vector: Floats, tile: Floats) -> Lanes:
-    total = splat(0.0)
-    for row in range(len(vector)):
-        total = fused(vector[row], load(tile, row), total)
-    return total
-
-
-@inline
 def _inside(region: Region, z: Lanes) -> Lanes:
     inside = splat(region.start)
     for root in region.roots:
@@ -87,52 +83,56 @@ def sample_paths(
     model: Any,
     terms: Any,
     scenarios: Scenarios,
-    direction: Floats,
+    proposal: Proposal,
     region: Region,
     streams: Words,
     projections: Floats,
     probes: Floats,
-) -> tuple[Floats, Floats]:
+) -> tuple[Floats, Floats, Floats]:
     """Draw X given u'X for each of `projections`, and evaluate f_mu(X) (section 3.2.1).
 
-    Returns each output's value on each path, and the inner product of X with each of `probes`.
+    Returns each output's value on each path; and, for pilots, the first scenario's log likelihood
+    ratio and the inner product of its normals with each of `probes`.
     """
-    dimension = len(direction)
+    direction = proposal.direction
     outputs = np.zeros((len(scenarios.stencils), len(projections)))
+    log_weights = np.empty(len(projections))
     probed = np.empty((len(probes), len(projections)))
-    free = new_tile(dimension + dimension % 2)
-    normals = new_tile(dimension)
+    free = new_tile(len(direction) + len(direction) % 2)
+    normals = new_tile(len(direction))
     log_prices = new_tile(model.path_rows)
 
     for column in range(len(projections) // WIDTH):
         z = load(projections, column)
-        fill_normals(streams, free)
-        gap = z - _dot(direction, free)  # X = Y + u (Z - u'Y).
         inside = _inside(region, z)
+        fill_normals(streams, free)
+        log_ratio = stretch(proposal, free)
+        gap = z - dot(direction, free)  # X = Y + u (Z - u'Y), added as the drift is.
+        if len(proposal.detours):
+            add_multiple(free, gap, direction)
+            gap = splat(0.0)
+            log_ratio += take_detours(proposal, free, next_uniforms(streams))
 
         for scenario in range(len(scenarios.drifts)):
-            drift = scenarios.drifts[scenario]
-            log_weight = splat(scenarios.log_discounts[scenario])
-            for row in range(dimension):
+            drift, log_weight = scenarios.drifts[scenario], log_ratio
+            for row in range(len(direction)):
                 shifted = fused(direction[row], gap, load(free, row)) + drift[row]
                 store(normals, row, shifted)
                 log_weight = fused(drift[row], 0.5 * drift[row] - shifted, log_weight)
+            if scenario == 0:
+                store(log_weights, column, log_weight)
+                for probe in range(len(probes)):
+                    store(probed[probe], column, dot(probes[probe], normals))
 
-            used = simulate(model, scenario, normals, log_prices)
-            spare = normals[used * WIDTH :]
+            spare = normals[simulate(model, scenario, normals, log_prices) * WIDTH :]
             variances, accruals = scenarios.variances[scenario], scenarios.accruals[scenario]
             moneyness = pay(terms, Path(log_prices, spare, variances, accruals))
-            value = (maximum(moneyness, 0.0) - inside * moneyness) * exp(log_weight)
+            residual = maximum(moneyness, 0.0) - inside * moneyness
+            value = residual * exp(log_weight) * scenarios.discounts[scenario]
 
             for output in range(len(outputs)):
                 weight = scenarios.stencils[output, scenario]
                 if weight != 0.0:
                     totals = outputs[output]
                     store(totals, column, load(totals, column) + weight * value)
-
-        for probe in range(len(probes)):
-            along = 0.0
-            for row in range(dimension):
-                along += probes[probe, row] * direction[row]
-            store(probed[probe], column, _dot(probes[probe], free) + along * gap)
-    return outputs, probed
+    return outputs, log_weights, probed

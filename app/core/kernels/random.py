@@ -48,6 +48,13 @@ def _uniform(word: Lanes) -> Lanes:
     return recast((word >> 12) | ONE_BITS) - (1 - 2.0**-53)
 
 
+@inline
+def next_uniforms(streams: Words) -> Lanes:
+    word, state = _next(_read(streams))
+    _write(streams, state)
+    return _uniform(word)
+
+
 @kernel
 def fill_normals(streams: Words, tile: Floats) -> None:
     """Fill an even number of rows with standard normals, by Box and Muller.
@@ -86,11 +93,8 @@ def normals_by_stratum(
     """
     rows = -(-counts.sum() // WIDTH)
     draws = np.empty(rows * WIDTH)
-    state = _read(streams)
     for row in range(rows):
-        word, state = _next(state)
-        store(draws, row, _uniform(word))
-    _write(streams, state)
+        store(draws, row, next_uniforms(streams))
 
     signs = np.ones(rows * WIDTH)
     start = 0

@@ -73,7 +73,7 @@ class BlackScholes:
 
 
 def _bends(curves: list[Curve], before: float) -> Floats:
-    times = np.concatenate([np.empty(0), *(c.times for c in curves if np.ptp(c.values) > 0)])
+    times = np.concatenate([np.empty(0), *(c.times for c in curves if not c.is_flat)])
     return times[times < before]
 
 
@@ -83,7 +83,7 @@ def _lower_factor(correlation: Floats) -> Floats:
         return np.ones((1, 1))
     values, vectors = np.linalg.eigh(correlation)
     root = vectors * np.sqrt(np.where(values > 1e-14 * values[-1], values, 0.0))
-    lower = np.linalg.qr(root.T, mode="r").T
+    lower = np.linalg.qr(root.T).R.T
     lower *= np.where(np.diag(lower) < 0, -1.0, 1.0) / np.linalg.norm(lower, axis=1)[:, None]
     return np.ascontiguousarray(lower)
 
@@ -114,14 +114,15 @@ class Paths:
         return np.searchsorted(self.times, np.atleast_1d(times))
 
     def moves(self, normals: Floats) -> Floats:
-        """How far these normals take each log price from its median."""
-        shocks = normals.reshape(self.deviations.shape) @ self.factor.T
+        """How far these normals take each log price from its median. Leading axes are kept."""
+        shocks = normals.reshape(*normals.shape[:-1], *self.deviations.shape) @ self.factor.T
         return _running_total(self.deviations * shocks)
 
     def gradient(self, weights: Floats) -> Floats:
-        """Of a weighted sum of log prices, with respect to the normals."""
-        later = np.cumsum(weights[:0:-1], axis=0)[::-1]
-        return ((self.deviations * later) @ self.factor).ravel()
+        """Of a weighted sum of log prices, with respect to the normals. Leading axes are kept."""
+        later = weights[..., :0:-1, :].cumsum(axis=-2)[..., ::-1, :]
+        by_step: Floats = (self.deviations * later) @ self.factor
+        return by_step.reshape(*weights.shape[:-2], self.dimension)
 
     def normals_for(self, log_prices: Floats) -> Floats:
         """The normals that lead a single asset along a path from tomorrow on, where any can."""
@@ -132,8 +133,9 @@ class Paths:
 
 
 def _running_total(steps: Floats) -> Floats:
-    totals = np.zeros((len(steps) + 1, steps.shape[1]))
-    np.cumsum(steps, axis=0, out=totals[1:])
+    *cases, dates, assets = steps.shape
+    totals = np.zeros((*cases, dates + 1, assets))
+    steps.cumsum(axis=-2, out=totals[..., 1:, :])
     return totals
 
 

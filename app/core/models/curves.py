@@ -1,6 +1,7 @@
 """Term structures, and the three ways to read between their pillars."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -19,6 +20,10 @@ class Curve:
     def flat(cls, value: float) -> Self:
         return cls(np.ones(1), np.array([float(value)]))
 
+    @cached_property
+    def is_flat(self) -> bool:
+        return len(self.values) == 1 or bool((self.values == self.values[0]).all())
+
     def shifted(self, amount: float) -> "Curve":
         return Curve(self.times, self.values + amount)
 
@@ -35,6 +40,8 @@ class Curve:
         return np.interp(times, self.times, np.log(self.values))
 
     def _accrued(self, per_year: Floats, times: Floats) -> Floats:
+        if self.is_flat:
+            return np.asarray(per_year[0] * times)
         inside = np.clip(times, self.times[0], self.times[-1])
         nearest = np.where(times < inside, per_year[0], per_year[-1])
         between = np.interp(inside, self.times, per_year * self.times)

@@ -17,6 +17,7 @@ class LognormalSum:
     """A(X) = constant + sum_k F_k exp(c_k'X - |c_k|^2 / 2), the F_k of either sign.
 
     The matrix of the c_k is never formed: on a path it is a running sum, which costs O(d).
+    Both maps also take a stack of vectors.
     """
 
     constant: float
@@ -32,8 +33,8 @@ class LognormalSum:
             constant,
             (weights * paths.forwards).ravel(),
             paths.variances.ravel(),
-            lambda normals: paths.moves(normals).ravel(),
-            lambda terms: paths.gradient(terms.reshape(weights.shape)),
+            lambda normals: paths.moves(normals).reshape(*normals.shape[:-1], weights.size),
+            lambda terms: paths.gradient(terms.reshape(*terms.shape[:-1], *weights.shape)),
         )
 
     @classmethod
@@ -45,7 +46,7 @@ class LognormalSum:
         variances = np.sum(matrix**2, axis=1)
         log_medians = np.array([np.sum(each * paths.log_medians) for each in powers])
         forwards = amounts * np.exp(log_medians + variances / 2)
-        return cls(constant, forwards, variances, lambda x: matrix @ x, lambda w: w @ matrix)
+        return cls(constant, forwards, variances, lambda x: x @ matrix.T, lambda w: w @ matrix)
 
     @cached_property
     def known_part(self) -> float:

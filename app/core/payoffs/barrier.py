@@ -11,6 +11,9 @@ from app.core.payoffs.barrier_kernel import HIT_TIME_NORMALS, BarrierTerms
 from app.core.payoffs.base import Payoff, Route, Waypoint
 from app.core.payoffs.european import European
 
+_TOUCH_TIMES = 0.15, 0.3, 0.5, 0.75, 1  # As fractions of the watched dates.
+_OUT_OF_REACH = 5.5  # Standard deviations.
+
 
 @dataclass(frozen=True, kw_only=True)
 class Barrier(Payoff):
@@ -71,17 +74,23 @@ class Barrier(Payoff):
     def routes(self, paths: Paths) -> list[Route]:
         exercise = [Waypoint(-1, self.strike)] if self.strike > 0 else []
         watched = np.flatnonzero(self._watched(paths)[1:]) + 1
-        some_dates = np.unique(np.quantile(watched, [0.25, 0.5, 0.75, 1], method="nearest"))
+        some_dates = np.unique(np.quantile(watched, _TOUCH_TIMES, method="nearest"))
         routes = [exercise]
         for level in self._levels:
             touches = [Waypoint(int(date), level) for date in some_dates]
-            routes += [[touches[0]], [touches[-1]]]
+            routes += [[touch] for touch in touches]
             routes += [[touch, *exercise] for touch in touches if touch.date < paths.dimension]
         return routes
 
     @property
     def is_continuous(self) -> bool:
         return self.monitoring is None  # The bridge's chance of a hit rises smoothly to 1.
+
+    def calm_steps(self, paths: Paths) -> int:
+        distances = np.abs(paths.log_medians - np.log(self._levels)).min(axis=1)
+        at_risk = self._watched(paths) & (distances**2 < _OUT_OF_REACH**2 * paths.variances[:, 0])
+        at_risk[1:] |= np.diff(paths.log_medians < np.log(self._levels), axis=0).any(axis=1)
+        return int(at_risk.argmax()) if at_risk.any() else paths.dimension
 
     def spot_kinks(self) -> list[float]:
         return self._levels if self.monitoring is None or 0 in self.monitoring else []

@@ -76,6 +76,10 @@ class Payoff(ABC):
         """Whether a small change to a path makes a small change to what it pays."""
         return True
 
+    def calm_steps(self, paths: Paths) -> int:
+        """If it is not continuous: the steps that pass before a path is at all likely to jump."""
+        return 1
+
     def spot_kinks(self) -> list[float]:
         """Spots at which its value is not smooth, and which a Greek's bump must not cross."""
         return []

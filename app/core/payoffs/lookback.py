@@ -62,7 +62,7 @@ class Lookback(Payoff):
         )
 
     def routes(self, paths: Paths) -> list[Route]:
-        dates = (paths.dimension + 1) // 2, paths.dimension
+        dates = sorted({math.ceil(paths.dimension * part) for part in (0.15, 0.3, 0.5, 0.75, 1)})
         return [[Waypoint(date, level)] for level in self.spot_kinks() for date in dates]
 
     def spot_kinks(self) -> list[float]:

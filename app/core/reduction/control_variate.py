@@ -2,92 +2,81 @@
 
 With Z = u'X and any region R of the line,
 
-    A+ = A 1{Z in R} + residual,    E[A 1{Z in R}] = sum_k F_k P(Z + b_k in R),    b_k = c_k'u.
+    A+ = A 1{Z in R} + residual,
 
-R is taken to be where E[A | Z] > 0. The residual then lives in thin bands around the ends of R,
-and the strata go there.
+and the mean of the first term is in closed form. R is taken to be where E[A | Z] > 0. The residual
+then lives in thin bands around the ends of R, and the strata go there.
 """
 
-import math
-from collections.abc import Callable
-from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
 
-from app.core.arrays import Floats
+from app.core.arrays import Floats, Words
+from app.core.kernels.lanes import WIDTH
 from app.core.kernels.paths import Region
+from app.core.kernels.proposal import Proposal
+from app.core.models.lognormal_sum import LognormalSum
+from app.core.reduction import sizes
+from app.core.reduction.bands import Band, band_strata
+from app.core.reduction.bends import bends
+from app.core.reduction.design import Scheme, Wishes
+from app.core.reduction.drift import nearest_boundary
 from app.core.reduction.legs import Legs
-from app.core.stratified.strata import FARTHEST, Strata, normal_mass
+from app.core.reduction.problem import Problem
+from app.core.reduction.projection import Projection
+from app.core.reduction.sampler import Sampler, Scenario
+from app.core.stratified.strata import FARTHEST
 
-_SCAN = np.linspace(-FARTHEST, FARTHEST, 75)
-_BAND = 30.0  # Widths. The residual's tail is exponential, and long on one side.
-
-
-class Projection:
-    """E[A | Z = z], as a function of z."""
-
-    def __init__(self, legs: Legs, direction: Floats) -> None:
-        self._legs = legs
-        self._loadings = legs.loadings(direction)  # b_k
-
-    def region(self) -> Region:
-        """Where it is positive. A spread can cross zero twice, or never."""
-        # Between turning points it is monotone, so no pair of close roots slips through.
-        turns = _zeros(lambda z: self._log_ratio(z)[1], _SCAN)
-        roots = _zeros(lambda z: self._log_ratio(z)[0], np.union1d(turns, [-FARTHEST, FARTHEST]))
-        return Region(roots, float(self._log_ratio(-FARTHEST)[0] > 0))
-
-    def integral(self, region: Region) -> float:
-        """E[A 1{Z in R}]."""
-        ends = [-np.inf, *region.roots, np.inf]
-        inside = list(pairwise(ends))[1 - int(region.start) :: 2]
-        masses = [normal_mass(low - self._loadings, up - self._loadings) for low, up in inside]
-        return math.fsum(math.fsum((self._legs.amounts * mass).tolist()) for mass in masses)
-
-    def scales(self, z: float) -> tuple[float, float]:
-        """The size of the received leg, and the slope of the log ratio."""
-        balance = self._legs.balance(self._loadings * (z - self._loadings / 2))
-        return float(np.exp(balance.log_received)), float(self._log_ratio(z)[1])
-
-    def root_near(self, z: float) -> float:
-        """Newton steps of a fixed number, so that the answer is smooth in the market."""
-        root = z
-        for _ in range(2):
-            ratio, slope = self._log_ratio(root)
-            root -= float(ratio / slope) if abs(ratio) < abs(slope) else 0.0
-        return root
-
-    def _log_ratio(self, z: Floats | float) -> tuple[Floats, Floats]:
-        """Of the legs, and its slope."""
-        b = self._loadings
-        balance = self._legs.balance(b * (np.asarray(z)[..., None] - b / 2))
-        return balance.log_ratio, (balance.received - balance.paid) @ b
+_PROBES = 16 * WIDTH  # Paths through each root.
+_ROUNDING = 5e-14  # Of a payoff, relative to its legs.
 
 
-def _zeros(function: Callable[[Floats | float], Floats], points: Floats) -> Floats:
-    positive = function(points) > 0
-    zeros = []
-    for i in np.flatnonzero(positive[1:] != positive[:-1]):
-        try:
-            zeros.append(brentq(lambda z: float(function(z)), points[i], points[i + 1], xtol=1e-14))
-        except ValueError:  # The change of sign was only rounding.
-            zeros.append(points[i])
-    return np.array(zeros, dtype=np.float64)
+class Controlled(NamedTuple):
+    scheme: Scheme
+    looks_exact: bool  # Whether the residual seems to be zero everywhere.
+    samples: int  # The draws spent on finding out.
 
 
-def band_strata(roots: Floats, widths: Floats, count: int) -> Strata:
-    """Strata that are finest at each root and grow away from it. Two outer ones cover the rest."""
-    if not len(roots):
-        return Strata.wide(count)
-    # A root that is a billion times less likely than the leading one needs no strata.
-    likely = np.flatnonzero(roots**2 < np.min(roots**2) + 42)
-    bands = []
-    for k, share in zip(likely, np.array_split(range(count - 1), len(likely)), strict=True):
-        root, width = roots[k], min(max(widths[k], 1e-9), 0.5)
-        below = min(_BAND * width, 4 + max(root, 0.0), FARTHEST + 0.5 + root)
-        above = min(_BAND * width, 4 + max(-root, 0.0), FARTHEST + 0.5 - root)
-        ends = np.arcsinh([-below / width, above / width])
-        spread = np.linspace(*ends, len(share) + 2)[1:-1]
-        bands.append(root + width * np.sinh(spread))
-    return Strata(np.unique(np.concatenate(bands)))
+def controlled(problem: Problem, total: LognormalSum, wishes: Wishes, streams: Words) -> Controlled:
+    legs = Legs(total)
+    point, rising = nearest_boundary(legs, problem.dimension)
+    direction = problem.direction_of(rising if wishes.direction is None else wishes.direction)
+    projection = Projection(legs, direction)
+    region = projection.region()
+
+    probed = region.roots if len(region.roots) else np.zeros(1)
+    received, slopes = np.array([projection.scales(z) for z in probed]).T[..., None]
+    gaps = _sum_given(problem, direction, probed, streams) / np.maximum(received, 1e-150)
+    crossings = -np.arcsinh(gaps) / np.where(np.abs(slopes) > 1e-100, slopes, 1e-100)
+
+    # The strata slice X, and a drift moves the sum's normals away from it.
+    drift = np.zeros(problem.dimension) if wishes.drift is None else wishes.drift
+    roots = np.clip(region.roots - direction @ drift, -FARTHEST, FARTHEST)
+    exact_part = projection.integral(Region(roots + direction @ drift, region.start))
+    bands = [Band.around(root, crossings[k], wishes.samples) for k, root in enumerate(roots)]
+    edges = wishes.strata
+    if not isinstance(edges, np.ndarray):
+        edges = band_strata(bands, edges or sizes.band_strata(wishes)).edges
+
+    axes, stretches = bends(total, projection.shares(min(probed, key=abs)), direction)
+    scheme = Scheme(
+        method="control_variate",
+        drift=drift,
+        proposal=Proposal(direction, axes, stretches),
+        edges=edges,
+        region=Region(roots, region.start),
+        narrowest_band=min((band.below + band.above for band in bands), default=1.0),
+        exact_part=problem.discount * exact_part,
+    )
+    is_flat = gaps.std(axis=1).max() < _ROUNDING  # Z alone decides whether it is exercised.
+    is_out_of_reach = not len(roots) and np.linalg.norm(point) > FARTHEST
+    return Controlled(scheme, bool(is_flat or is_out_of_reach), gaps.size)
+
+
+def _sum_given(problem: Problem, direction: Floats, projections: Floats, streams: Words) -> Floats:
+    """Draws of A given Z = z, in a row for each z."""
+    signed = Region(np.empty(0), -1.0)  # It turns the residual into A + max(A, 0).
+    sampler = Sampler([Scenario(problem, np.zeros(problem.dimension))], Proposal(direction), signed)
+    values = sampler.draw(streams, np.repeat(projections, _PROBES)).values / problem.discount
+    return np.minimum(values, values / 2).reshape(-1, _PROBES)

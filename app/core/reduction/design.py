@@ -1,13 +1,12 @@
 """What a user may ask of the method, and the plan that comes of it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
-import numpy as np
-
 from app.core.arrays import Floats
-from app.core.kernels.paths import Region
+from app.core.kernels.paths import NOWHERE, Region
+from app.core.kernels.proposal import Proposal
 from app.core.stratified.allocation import Rule
 from app.core.stratified.moments import Moments
 from app.core.stratified.strata import Strata
@@ -35,10 +34,9 @@ class Scheme:
 
     method: Method
     drift: Floats  # mu
-    direction: Floats  # u
+    proposal: Proposal
     edges: Floats
-    roots: Floats = field(default_factory=lambda: np.empty(0))  # Of the control variate's region.
-    starts_inside: bool = False
+    region: Region = NOWHERE  # Of the control variate, as are the next two.
     narrowest_band: float = 1.0
     exact_part: float = 0.0
 
@@ -47,8 +45,8 @@ class Scheme:
         return Strata(self.edges)
 
     @property
-    def region(self) -> Region:
-        return Region(self.roots, float(self.starts_inside))
+    def direction(self) -> Floats:
+        return self.proposal.direction
 
 
 @dataclass(frozen=True)

@@ -23,9 +23,9 @@ def optimal_drift(legs: Legs, dimension: int) -> Floats:
         balance = legs.at(x)
         base = legs.gradient(balance.received)
         slope = legs.gradient(balance.received - balance.paid)
-        if slope @ slope < _FLAT:
+        if (gain := float(slope @ slope)) < _FLAT:
             return base
-        return base + slope * _reach(float(balance.log_ratio + slope @ (base - x)), slope @ slope)
+        return base + slope * _reach(float(balance.log_ratio + slope @ (base - x)), gain)
 
     return within_reach(_fixed_point(improve, dimension))
 
@@ -74,5 +74,5 @@ def _fixed_point(improve: Callable[[Floats], Floats], dimension: int) -> Floats:
         change = step - previous
         if step @ step <= 1e-15 * (x @ x + 1e-6) or not change.any():
             break
-        damping = min(max(-damping * (previous @ change) / (change @ change), 0.05), 1.0)
+        damping = min(max(-damping * float(previous @ change / (change @ change)), 0.05), 1.0)
     return x

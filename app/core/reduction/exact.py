@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from app.core.kernels.lanes import WIDTH
+from app.core.kernels.proposal import Proposal
 from app.core.kernels.random import new_streams
-from app.core.reduction.control_variate import Projection
 from app.core.reduction.drift import nearest_boundary
 from app.core.reduction.legs import Legs
 from app.core.reduction.problem import Problem
+from app.core.reduction.projection import Projection
 from app.core.reduction.sampler import Sampler, Scenario
 
 
@@ -35,7 +36,7 @@ def _on_the_forward_path(problem: Problem) -> float:
         paths, log_medians=np.log(paths.forwards), deviations=np.zeros_like(paths.deviations)
     )
     zeros = np.zeros(problem.dimension)
-    sampler = Sampler([Scenario(replace(problem, paths=still), zeros)], zeros)
-    values, _ = sampler.values(new_streams(0), np.zeros(WIDTH))
+    sampler = Sampler([Scenario(replace(problem, paths=still), zeros)], Proposal(zeros))
+    value = float(sampler.draw(new_streams(0), np.zeros(WIDTH)).values[0, 0])
     # A path holds log prices, so a trade exactly at the money comes back as rounding dust.
-    return float(values[0, 0]) if values[0, 0] > 1e-14 * paths.forwards.max() else 0.0
+    return value if value > 1e-14 * paths.forwards.max() else 0.0

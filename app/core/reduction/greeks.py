@@ -19,12 +19,12 @@ import numpy as np
 
 from app.core.arrays import Floats
 from app.core.kernels.paths import Region
-from app.core.reduction.control_variate import Projection
 from app.core.reduction.design import Design
 from app.core.reduction.exact import exact_price
 from app.core.reduction.legs import Legs
 from app.core.reduction.parameters import Parameter, Rate, Spot, Volatility
 from app.core.reduction.problem import Problem
+from app.core.reduction.projection import Projection
 from app.core.reduction.sampler import Sampler, Scenario
 from app.core.reduction.stencils import Stencil, stencil
 
@@ -45,6 +45,12 @@ class Greek:
         return 2 if self.name == "gamma" else 1
 
 
+class _Bump(NamedTuple):
+    parameter: Parameter
+    amount: float
+    holds_path: bool = False
+
+
 class _Bumped(NamedTuple):
     scenario: Scenario
     exact_part: float
@@ -56,40 +62,46 @@ class Outputs:
     def __init__(self, problem: Problem, design: Design, names: Sequence[Name]) -> None:
         self._problem, self._design = problem, design
         self._today = _Bumped(Scenario(problem, design.scheme.drift), design.scheme.exact_part)
-        self._markets: dict[tuple[Parameter, float], _Bumped] = {}
+        self._markets: dict[_Bump, _Bumped] = {}
         self.greeks = _greeks(problem, names)
 
     def sampler(self) -> Sampler:
-        columns: dict[tuple[Parameter, float] | None, int] = {None: 0}
+        columns: dict[_Bump | None, int] = {None: 0}
         entries = [(0, 0, 1.0)]
         for row, greek in enumerate(self.greeks, start=1):
             for amount, weight in self._sampled_stencil(greek).items():
-                bump = (greek.parameter, amount) if amount else None
+                bump = _Bump(greek.parameter, amount, self._holds_path(greek)) if amount else None
                 entries.append((row, columns.setdefault(bump, len(columns)), weight))
         stencils = np.zeros((1 + len(self.greeks), len(columns)))
         for row, column, weight in entries:
             stencils[row, column] = weight
-        markets = [self._bumped(*bump) if bump else self._today for bump in columns]
+        markets = [self._bumped(bump) if bump else self._today for bump in columns]
         scheme = self._design.scheme
         scenarios = [market.scenario for market in markets]
-        return Sampler(scenarios, scheme.direction, scheme.region, stencils)
+        return Sampler(scenarios, scheme.proposal, scheme.region, stencils)
 
     def exact_part(self, greek: Greek) -> float:
         if not self._design.exact and self._design.scheme.method != "control_variate":
             return 0.0
         terms = [
-            weight * self._bumped(greek.parameter, amount).exact_part
+            weight * self._bumped(_Bump(greek.parameter, amount)).exact_part
             for amount, weight in self._stencil(greek, _SMOOTH, fine=True).items()
         ]
         total = math.fsum(terms)
         return total if abs(total) > 1e-14 * sum(map(abs, terms)) else 0.0
 
+    def _holds_path(self, greek: Greek) -> bool:
+        if not self._problem.payoff.is_continuous:
+            return True
+        # On a path of one step, the strata take out nearly all the likelihood ratio's variance.
+        is_controlled = self._design.scheme.method == "control_variate"
+        return greek.name == "gamma" and self._problem.paths.dimension == 1 and not is_controlled
+
     def _sampled_stencil(self, greek: Greek) -> Stencil:
-        payoff, paths = self._problem.payoff, self._problem.paths
-        if payoff.is_continuous:
+        if not self._holds_path(greek):
             is_rough = greek.name == "gamma"  # The payoff has a kink.
-        else:
-            is_rough = greek.name == "vega" and payoff.jump(paths) is None
+        else:  # No drift holds every path against a change in volatility.
+            is_rough = greek.name == "vega" and not self._problem.payoff.jump(self._problem.paths)
         if not is_rough:
             return self._stencil(greek, _FIRST_ORDER if greek.order == 1 else _SMOOTH / 4)
 
@@ -98,47 +110,52 @@ class Outputs:
         scheme = self._design.scheme
         distance = max(float(np.linalg.norm(scheme.drift)), 1.0)
         part = 0.5 * self._design.budget**-0.2 / distance ** (3 - greek.order)
-        if len(scheme.roots) > 1:  # The strata can follow one root only.
-            part = min(part, max(5 * scheme.narrowest_band, _SMOOTH))
+        if len(scheme.region.roots) > 1:  # The strata can follow one root only.
+            part = min(part, max(scheme.narrowest_band / 4, _SMOOTH))
         return self._stencil(greek, part)
 
     def _stencil(self, greek: Greek, part: float, *, fine: bool = False) -> Stencil:
         step = part * greek.parameter.scale
         return stencil(greek.order, step, greek.parameter.side(step * (1 + fine)), fine=fine)
 
-    def _bumped(self, parameter: Parameter, amount: float) -> _Bumped:
-        if amount == 0:
+    def _bumped(self, bump: _Bump) -> _Bumped:
+        if bump.amount == 0:
             return self._today
-        if (parameter, amount) not in self._markets:
-            problem = self._problem.under(parameter.bumped(amount))
-            self._markets[parameter, amount] = self._follow(problem)
-        return self._markets[parameter, amount]
+        if bump not in self._markets:
+            problem = self._problem.under(bump.parameter.bumped(bump.amount))
+            self._markets[bump] = self._follow(problem, holds_path=bump.holds_path)
+        return self._markets[bump]
 
-    def _follow(self, problem: Problem) -> _Bumped:
+    def _follow(self, problem: Problem, *, holds_path: bool) -> _Bumped:
         scheme = self._design.scheme
         if self._design.exact:
             return _Bumped(Scenario(problem, scheme.drift), exact_price(problem))
         if scheme.method == "control_variate" and problem.moneyness is not None:
             projection = Projection(Legs(problem.moneyness), scheme.direction)
-            roots = scheme.roots + scheme.direction @ scheme.drift
+            roots = scheme.region.roots + scheme.direction @ scheme.drift
             leading = float(min(roots, key=abs, default=math.nan))
             move = projection.root_near(leading) - leading if len(roots) else 0.0
             integral = projection.integral(Region(roots + move, scheme.region.start))
             drift = scheme.drift + move * scheme.direction
             return _Bumped(Scenario(problem, drift), problem.discount * integral)
-        held = 0.0 if problem.payoff.is_continuous else self._holding_shift(problem)
+        held = problem.padded(self._holding_shift(problem)) if holds_path else 0.0
         return _Bumped(Scenario(problem, scheme.drift + held), 0.0)
 
     def _holding_shift(self, bumped: Problem) -> Floats:
         """What keeps one path where it was: that to the jump, or else the likeliest.
 
-        For a bump of the spot or the rate, it keeps every other path in place too.
+        For a bump of the spot or the rate, it keeps every other path in place too. The later it
+        has to bring the path back, the gentler the shift, and the smaller the variance.
         """
-        today = self._problem
-        jump = today.payoff.jump(today.paths)
-        anchor = self._design.scheme.drift if jump is None else today.shortest_way(jump)
-        path = today.paths.log_medians + today.paths.moves(anchor)
-        return bumped.paths.normals_for(path) - today.paths.normals_for(path)
+        paths, payoff = self._problem.paths, self._problem.payoff
+        jump = payoff.jump(paths)
+        anchor = self._design.scheme.drift if jump is None else self._problem.shortest_way(jump)
+        anchor = anchor[: paths.dimension]
+        path = paths.log_medians + paths.moves(anchor)
+        moved = bumped.paths.log_medians + bumped.paths.moves(anchor)
+        calm = max(float(paths.variances[payoff.calm_steps(paths), 0]), 1e-300)
+        slack = np.maximum(1 - paths.variances / calm, 0.0)
+        return bumped.paths.normals_for(path + slack * (moved - path)) - paths.normals_for(path)
 
 
 def _greeks(problem: Problem, names: Sequence[Name]) -> list[Greek]:

@@ -80,5 +80,5 @@ class Problem:
             vector = self.gradient(-1, slice(None))
         if not vector.any():
             vector = np.ones(self.dimension)
-        vector = vector / np.abs(vector).max(initial=0.0)
-        return vector / np.linalg.norm(vector)
+        vector = vector / float(np.abs(vector).max())
+        return vector / float(np.linalg.norm(vector))

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from app.core.arrays import Counts, Floats, Words
-from app.core.kernels.paths import Region, Scenarios, sample_paths
+from app.core.kernels.paths import NOWHERE, Region, Scenarios, sample_paths
+from app.core.kernels.proposal import Proposal
 from app.core.models.black_scholes import LognormalModel
 from app.core.reduction.problem import Problem
 from app.core.stratified.moments import Moments
 from app.core.stratified.strata import Strata
 
-NOWHERE = Region(np.empty(0), 0.0)
 _NO_PROBES = np.empty((0, 0))
 
 
@@ -21,36 +21,39 @@ class Scenario(NamedTuple):
     drift: Floats
 
 
+class Draws(NamedTuple):
+    values: Floats  # By output and path.
+    log_weights: Floats  # The first scenario's log likelihood ratio, by path.
+    probed: Floats  # Its normals' inner products, by probe and path.
+
+
 class Sampler:
     """Prices scenarios on common normals. By default each is an output of its own."""
 
     def __init__(
         self,
         scenarios: Sequence[Scenario],
-        direction: Floats,
+        proposal: Proposal,
         region: Region = NOWHERE,
         stencils: Floats | None = None,
     ) -> None:
         problems = [scenario.problem for scenario in scenarios]
         markets = Scenarios(
             drifts=np.array([scenario.drift for scenario in scenarios]),
-            log_discounts=np.log([problem.discount for problem in problems]),
+            discounts=np.array([problem.discount for problem in problems]),
             variances=np.array([problem.paths.deviations[:, 0] ** 2 for problem in problems]),
             accruals=np.array([problem.accruals for problem in problems]),
             stencils=np.eye(len(scenarios)) if stencils is None else stencils,
         )
         model = LognormalModel.of([problem.paths for problem in problems])
-        self._arguments = model, problems[0].terms, markets, np.array(direction), region
+        self._arguments = model, problems[0].terms, markets, proposal, region
 
-    def values(
-        self, streams: Words, projections: Floats, probes: Floats = _NO_PROBES
-    ) -> tuple[Floats, Floats]:
-        """Each output at each projection u'X, and X's inner product with each probe."""
-        return sample_paths(*self._arguments, streams, projections, probes)
+    def draw(self, streams: Words, projections: Floats, probes: Floats = _NO_PROBES) -> Draws:
+        """A path for each value of u'X."""
+        return Draws(*sample_paths(*self._arguments, streams, projections, probes))
 
     def moments(self, streams: Words, strata: Strata, counts: Counts) -> Moments:
-        values, _ = self.values(streams, strata.draw(streams, counts))
-        return Moments.of(values, counts)
+        return Moments.of(self.draw(streams, strata.draw(streams, counts)).values, counts)
 
 
 def nominal_seconds(problem: Problem, scenarios: int = 1) -> float:

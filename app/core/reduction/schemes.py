@@ -1,125 +1,97 @@
-"""The schemes worth trying on a problem, for each method."""
+"""The schemes worth trying on a problem, with and without importance sampling."""
 
-import math
 from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
 
 from app.core.arrays import Floats, Words
-from app.core.kernels.lanes import WIDTH
-from app.core.kernels.paths import Region
+from app.core.kernels.proposal import Proposal
 from app.core.reduction import sizes
-from app.core.reduction.control_variate import Projection, band_strata
 from app.core.reduction.design import Method, Scheme, Wishes
-from app.core.reduction.drift import nearest_boundary, optimal_drift
-from app.core.reduction.drift_search import Found, search
+from app.core.reduction.drift import optimal_drift
 from app.core.reduction.legs import Legs
 from app.core.reduction.problem import Problem
-from app.core.reduction.sampler import Sampler, Scenario
-from app.core.stratified.strata import FARTHEST, Strata
-
-_BAND_PROBES = 4 * WIDTH
-_ROUNDING = 5e-14  # Of a payoff, relative to its legs.
+from app.core.reduction.survey import Mixture, Survey
+from app.core.stratified.strata import Strata
 
 
 class Schemes:
-    """Whatever the user fixed is kept; the rest is worked out, once."""
+    """Whatever the user fixed is kept. The rest comes from a formula, or else from a survey."""
 
     def __init__(self, problem: Problem, wishes: Wishes, streams: Words) -> None:
         self._problem, self._wishes, self._streams = problem, wishes, streams
-        self._no_drift = np.zeros(problem.dimension)
-        self.samples = 0  # Draws spent so far.
+        self._survey: Survey | None = None
+
+    @property
+    def samples(self) -> int:
+        """The draws spent so far."""
+        return self._survey.samples if self._survey else 0
 
     def importance_sampling(self) -> Iterator[Scheme]:
-        drift = self._wishes.drift
-        if drift is None:
-            return self._sliced("importance_sampling", self._found.drift, self._found.drift)
-        given = self._problem.direction_of(drift if drift.any() else self._found.slope)
-        return iter([self._scheme("importance_sampling", drift, given)])
+        given = self._wishes.drift
+        if given is not None:
+            along = given if given.any() else self._drift_and_slope[1]
+            yield self._scheme("importance_sampling", Mixture.of(given), along)
+            return
+        drift, _ = self._drift_and_slope
+        yield from self._sliced("importance_sampling", Mixture.of(drift), drift)
+        if self._survey and self._survey.rare_deviation(Mixture.of(drift)):
+            mixture = self._survey.mixture()
+            yield self._scheme("importance_sampling", mixture, mixture.drifts[0])
 
     def none(self) -> Iterator[Scheme]:
-        if self._wishes.method == "none" and len(self._strata(self._no_drift)) == 1:
-            return iter([self._scheme("none", self._no_drift, self._problem.direction_of())])
-        return self._sliced("none", self._no_drift, self._found.slope)
+        still = Mixture.of(np.zeros(self._problem.dimension))
+        plain = self._scheme("none", still, None) if self._wishes.method == "none" else None
+        if plain and len(plain.strata) == 1:  # Any direction will do.
+            yield plain
+        else:
+            yield from self._sliced("none", still, self._drift_and_slope[1])
 
-    def control_variate(self) -> tuple[Scheme, bool]:
-        """The scheme, and whether its residual looks to be zero everywhere."""
-        problem, wishes = self._problem, self._wishes
-        point, rising = nearest_boundary(self._legs, problem.dimension)
-        direction = problem.direction_of(rising if wishes.direction is None else wishes.direction)
-        projection = Projection(self._legs, direction)
-        region = projection.region()
-
-        probed = region.roots if len(region.roots) else np.zeros(1)
-        legs, slopes = np.array([projection.scales(z) for z in probed]).T
-        noise = self._conditional_deviations(direction, probed) / np.maximum(legs, 1e-300)
-        widths = noise / np.maximum(np.abs(slopes), 1e-100)
-        out_of_reach = not len(region.roots) and bool(np.linalg.norm(point) > FARTHEST)
-
-        drift = self._no_drift if wishes.drift is None else wishes.drift
-        roots = np.clip(region.roots - direction @ drift, -FARTHEST, FARTHEST)
-        region = Region(roots + direction @ drift, region.start)
-        edges = wishes.strata
-        if not isinstance(edges, np.ndarray):
-            edges = band_strata(roots, widths, edges or sizes.band_strata(wishes)).edges
-        scheme = Scheme(
-            method="control_variate",
-            drift=drift,
-            direction=direction,
-            edges=edges,
-            roots=roots,
-            starts_inside=bool(region.start),
-            narrowest_band=float(widths.min()),
-            exact_part=problem.discount * projection.integral(region),
-        )
-        return scheme, out_of_reach or bool(noise.max() < _ROUNDING)
+    def rare_deviation(self, scheme: Scheme) -> float:
+        """What the survey, if there was one, knows of a scheme's variance that a trial may miss."""
+        if self._survey is None:
+            return 0.0
+        detours, shares = scheme.proposal.detours, scheme.proposal.shares
+        drifts = np.vstack([scheme.drift, *(scheme.drift + detour for detour in detours)])
+        return self._survey.rare_deviation(Mixture(drifts, np.append(1 - shares.sum(), shares)))
 
     @cached_property
-    def _legs(self) -> Legs:
-        assert self._problem.moneyness is not None
-        return Legs(self._problem.moneyness)
+    def _drift_and_slope(self) -> tuple[Floats, Floats]:
+        """mu, and the direction to slice along when there is no drift."""
+        problem = self._problem
+        if problem.moneyness is not None:
+            drift = optimal_drift(Legs(problem.moneyness), problem.dimension)
+            return drift, drift
+        self._survey = Survey(problem, self._streams, sizes.survey(problem, self._wishes))
+        return self._survey.drift, self._survey.slope
 
-    @cached_property
-    def _found(self) -> Found:
-        if self._problem.moneyness is not None:
-            drift = optimal_drift(self._legs, self._problem.dimension)
-            return Found(drift, drift, 0)
-        found = search(self._problem, self._streams, sizes.search(self._problem, self._wishes))
-        self.samples += found.samples
-        return found
+    def _sliced(self, method: Method, mixture: Mixture, along: Floats) -> Iterator[Scheme]:
+        """Along a vector; and along the final prices too, if a survey found that vector."""
+        first = self._scheme(method, mixture, along)
+        yield first
+        if self._survey:
+            second = self._scheme(method, mixture, None)
+            if abs(first.direction @ second.direction) < 0.999:
+                yield second
 
-    def _sliced(self, method: Method, drift: Floats, along: Floats) -> Iterator[Scheme]:
-        """Along a vector; and along the final prices too, where a pilot found that vector."""
-        first, final = self._problem.direction_of(along), self._problem.direction_of()
-        yield self._scheme(method, drift, first)
-        is_open = self._wishes.direction is None and self._problem.moneyness is None
-        if is_open and abs(first @ final) < 0.999:
-            yield self._scheme(method, drift, final)
-
-    def _scheme(self, method: Method, drift: Floats, direction: Floats) -> Scheme:
-        if self._wishes.direction is not None:
-            direction = self._problem.direction_of(self._wishes.direction)
+    def _scheme(self, method: Method, mixture: Mixture, along: Floats | None) -> Scheme:
+        given = self._wishes.direction
+        direction = self._problem.direction_of(along if given is None else given)
+        drift, others = mixture.drifts[0], mixture.drifts[1:]
+        proposal = Proposal(direction, detours=others - drift, shares=mixture.shares[1:])
         edges = self._strata(drift, direction).edges
-        return Scheme(method=method, drift=drift, direction=direction, edges=edges)
+        return Scheme(method=method, drift=drift, proposal=proposal, edges=edges)
 
-    def _strata(self, drift: Floats, direction: Floats | None = None) -> Strata:
-        wishes = self._wishes
+    def _strata(self, drift: Floats, direction: Floats) -> Strata:
+        problem, wishes = self._problem, self._wishes
         if isinstance(wishes.strata, np.ndarray):
             return Strata(wishes.strata)
+        count = wishes.strata or sizes.strata(wishes)
         if wishes.strata or wishes.rule == "proportional":
-            return Strata.equiprobable(wishes.strata or sizes.strata(wishes))
-        count = sizes.strata(wishes)
-        jump = self._problem.payoff.jump(self._problem.paths)
-        if jump is None or direction is None or count < 4:
+            return Strata.equiprobable(count)
+        jump = problem.payoff.jump(problem.paths)
+        if jump is None or count < 4:
             return Strata.wide(count)
-        return Strata.wide(count - 2).around(direction @ (self._problem.shortest_way(jump) - drift))
-
-    def _conditional_deviations(self, direction: Floats, projections: Floats) -> Floats:
-        """About std(A | Z = z), where E[A | Z = z] is zero."""
-        halfway = Region(np.empty(0), 0.5)  # It turns the residual into |A| / 2.
-        sampler = Sampler([Scenario(self._problem, self._no_drift)], direction, halfway)
-        values, _ = sampler.values(self._streams, np.repeat(projections, _BAND_PROBES))
-        self.samples += values.size
-        spread = values.reshape(-1, _BAND_PROBES).std(axis=1) / self._problem.discount
-        return np.asarray(2 * spread / math.sqrt(1 - 2 / math.pi))
+        at = float(direction @ (problem.shortest_way(jump) - drift))
+        return Strata.wide(count - 2).around(at)

@@ -36,7 +36,7 @@ def fewest_to_trust(strata: int) -> int:
     return max(SMALLEST_TRUSTED, 200 * strata)
 
 
-def search(problem: Problem, wishes: Wishes) -> int:
+def survey(problem: Problem, wishes: Wishes) -> int:
     return _draws(problem, max(8 * math.sqrt(wishes.samples), 1024))
 
 

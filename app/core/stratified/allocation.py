@@ -30,7 +30,7 @@ def allocate(
 
 def rule_a(weights: Floats, size: int) -> Floats:
     """Share the new draws in proportion to p_i sigma_i, whatever was drawn before."""
-    return weights / weights.sum() * size
+    return weights / float(weights.sum()) * size
 
 
 def rule_b(weights: Floats, held: Counts, size: int) -> Floats:
@@ -39,11 +39,11 @@ def rule_b(weights: Floats, held: Counts, size: int) -> Floats:
     The draws fill the strata as water fills a basin: those with the fewest draws for their weight
     rise to a common level, and those already above it get none.
     """
-    weights = weights / weights.max()
+    weights = weights / float(weights.max())
     live = np.flatnonzero(weights > 1e-100)
     order = live[np.argsort(held[live] / weights[live], kind="stable")]
     levels = (size + np.cumsum(held[order])) / np.cumsum(weights[order])
-    return np.maximum(weights * levels.min() - held, 0.0)
+    return np.maximum(weights * float(levels.min()) - held, 0.0)
 
 
 def round_systematically(shares: Floats, size: int) -> Counts:

@@ -46,4 +46,9 @@ class Moments:
 
     def deviations(self, output: int = 0) -> Floats:
         """The empirical sigma_i."""
-        return np.sqrt(self.squares[output] / np.maximum(self.counts, 1))
+        return np.asarray(np.sqrt(self.squares[output] / np.maximum(self.counts, 1)))
+
+    def reach(self) -> Floats:
+        """How far each stratum's most extreme draw lies from its mean."""
+        means = self.means[0]
+        return np.asarray(np.maximum(self.greatest - means, means - self.least).clip(min=0.0))

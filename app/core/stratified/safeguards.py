@@ -1,18 +1,48 @@
-"""Safeguards."""
+"""Deviations to allocate by that starve no stratum and leave none stuck.
+
+Used to the letter, the paper steers by the very draws that it averages. A stratum whose first draws
+missed its tail looks calm, gets few more, and keeps its error; one whose draws were all equal gets
+no more but the forced ones. Each remedy here fades as N grows, so the paper's theorem still holds.
+The remedies steer the allocation only: the reported deviations are always the draws' own.
+"""
 
 import numpy as np
 
 from app.core.arrays import Floats
 from app.core.stratified.moments import Moments
 
+_PILOT_WEIGHT = 4
+_UNSEEN_DRAW = 0.5  # Of the largest deviation next door.
+_EVEN_SHARE = 0.02
+_FADES_AFTER = 100_000  # Draws.
+
 
 def first_draws(size: int, strata: int) -> int:
+    """What the first step gives every stratum, in place of the paper's one draw."""
     return max(min(16, size // (8 * strata)), 1)
 
 
 def guarded_deviations(probabilities: Floats, pilot: Moments, moments: Moments) -> Floats:
-    own = np.maximum(moments.deviations(), 0.8 * pilot.deviations())
-    weights = probabilities * own
-    if not weights.any():
-        return 1 / probabilities * probabilities.min()
-    return np.maximum(weights, 0.03 * weights.mean()) / probabilities
+    # Pilot draws are not averaged, so steering by them causes no bias. They count for more.
+    squares = _PILOT_WEIGHT * pilot.squares[0] + moments.squares[0]
+    variances = squares / np.maximum(_PILOT_WEIGHT * pilot.counts + moments.counts, 1)
+
+    # Each stratum is presumed to hide one draw like its neighbours' wildest, until many say not.
+    seen = pilot.merged(moments)
+    hidden = _UNSEEN_DRAW * _next_door(probabilities, seen.reach())
+    deviations = np.sqrt(variances + hidden**2 / np.maximum(seen.counts, 1))
+
+    # A small even share goes looking for what nothing has hinted at.
+    weights = probabilities * deviations
+    fade = min(_FADES_AFTER / max(int(moments.counts.sum()), 1), 1.0) ** 0.25
+    least = _EVEN_SHARE * fade * weights.mean() if weights.any() else probabilities.min()
+    return np.asarray(np.maximum(weights, least) / probabilities)
+
+
+def _next_door(probabilities: Floats, values: Floats) -> Floats:
+    """The larger of the neighbours' values. That of a thinner neighbour counts for less."""
+    shared = np.minimum(probabilities[1:], probabilities[:-1])
+    result = np.zeros(len(values))
+    result[1:] = shared * values[:-1]
+    result[:-1] = np.maximum(result[:-1], shared * values[1:])
+    return result / probabilities
