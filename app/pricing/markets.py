@@ -12,9 +12,11 @@ from app.core.models.curves import Curve
 from app.errors import InvalidRequestError
 from app.pricing.dates import Timeline
 from app.schemas.model import BlackScholesModel, MultiAssetModel, Pillar, Underlying
+from app.schemas.result import Notice
 
 # What a matrix or a curve computed elsewhere may be off by.
 _ROUNDING = 1e-9
+_UNUSUAL_RATE, _UNUSUAL_VOLATILITY = 0.5, 3.0
 _CORRELATION = "/model/correlation"
 
 Quotes = float | Sequence[Pillar]
@@ -32,6 +34,22 @@ def build_market(
         _asset(asset, f"/model/assets/{index}", curves) for index, asset in enumerate(model.assets)
     )
     return BlackScholes(rate, assets, _correlation(model.correlation, len(assets)))
+
+
+def market_warnings(market: BlackScholes) -> list[Notice]:
+    """For values that are allowed, but more likely to be percentages typed as they are spoken."""
+    checks = [("rate", market.rate, _UNUSUAL_RATE)]
+    for asset in market.assets:
+        checks.append(("dividend yield", asset.dividend_yield, _UNUSUAL_RATE))
+        checks.append(("volatility", asset.volatility, _UNUSUAL_VOLATILITY))
+    for name, curve, unusual in checks:
+        if abs(value := max(curve.values.tolist(), key=abs)) >= unusual:
+            message = (
+                f"A {name} of {value:g} was read as {100 * value:g}% a year. "
+                f"If {value:g}% was meant, write {value / 100:g}."
+            )
+            return [Notice(code="unusual_market", message=message)]
+    return []
 
 
 @dataclass(frozen=True)

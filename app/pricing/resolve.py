@@ -11,7 +11,7 @@ from app.core.payoffs.base import Payoff
 from app.errors import InvalidRequestError
 from app.pricing.contracts import Reading, build_contract
 from app.pricing.dates import Timeline
-from app.pricing.markets import build_market
+from app.pricing.markets import build_market, market_warnings
 from app.schemas.option import Option
 from app.schemas.request import PriceRequest
 from app.schemas.result import Notice
@@ -34,7 +34,8 @@ def resolve(request: PriceRequest) -> Trade:
     reading = Reading(request.option, timeline, len(market.assets), maturity, payment)
     contract = build_contract(request.option, reading)
     _check_size(contract, market, with_greeks=bool(request.greeks))
-    return Trade(contract, market, _terms(contract, market, reading), reading.warnings)
+    warnings = reading.warnings + market_warnings(market)
+    return Trade(contract, market, _terms(contract, market, reading), warnings)
 
 
 def _life(option: Option, timeline: Timeline) -> tuple[float, float]:

@@ -7,7 +7,7 @@ from pydantic import Field
 from app import limits
 from app.schemas.base import Input, any_spelling, one_of, refuse
 from app.schemas.quantities import COUNT, Day, Time
-from app.schemas.spelling import is_date_like, quote
+from app.schemas.spelling import is_date_like, nearest, quote
 
 Frequency = Literal["daily", "weekly", "monthly"]
 Continuous = Literal["continuous"]
@@ -52,12 +52,16 @@ def _schedule_form(value: object) -> str:
         return "calendar" if calendar_keys and "count" not in value else "even"
     if is_date_like(value):
         refuse(f"A single date goes in a list: [{quote(value)}].")
+    if isinstance(value, str) and not any(map(str.isdigit, value)):
+        refuse(
+            f"{quote(value)} is no schedule. Give a count, a list of times, an object with "
+            '"start", "end" and "count" or "frequency", or for monitoring "continuous".'
+        )
     return "list" if isinstance(value, list) else "count"
 
 
 def _monitoring_form(value: object) -> str:
-    is_word = isinstance(value, str) and not any(map(str.isdigit, value))
-    return "continuous" if is_word else _schedule_form(value)
+    return "continuous" if nearest(value, ["continuous"]) else _schedule_form(value)
 
 
 _FORMS = {"count": DateCount, "list": Times, "even": EvenSchedule, "calendar": CalendarSchedule}

@@ -31,6 +31,7 @@ _GROUPED = re.compile(
     re.ASCII,
 )
 _THOUSANDS_OR_DECIMALS = re.compile(r"([+-]?[1-9]\d{0,2})([.,])(\d{3})", re.ASCII)
+_ISO = re.compile(r"\d{4}-\d\d-\d\d", re.ASCII)
 _MIDNIGHT = re.compile(r"[t ]0?0:00(:00(\.0+)?)? ?(z|[+-]00:?00)?$")
 _DATE_PARTS = re.compile(r"(\w+?)(?:st|nd|rd|th)?[-/. ]+(\w+?)(?:st|nd|rd|th)?[-/., ]+(\d+)", re.A)
 
@@ -118,6 +119,9 @@ def read_count(value: object) -> int:
 def read_date(value: object) -> date:
     if isinstance(value, date):
         return value
+    with suppress(ValueError):  # The short way, as a batch can hold half a million dates.
+        if isinstance(value, str) and _ISO.fullmatch(value) and int(value[:4]) in _YEARS:
+            return date.fromisoformat(value)
     readings = _dates(str(value) if isinstance(value, int) else _tidy(value))
     if not readings:
         raise ValueError(
@@ -133,8 +137,10 @@ def read_date(value: object) -> date:
 def is_date_like(value: object) -> bool:
     """Whether a time is meant as a date rather than as a number of years."""
     if isinstance(value, str):
+        if _ISO.fullmatch(value):
+            return True
         text = _tidy(value)
-        return bool(_dates(text) or _DATE_PARTS.match(text))
+        return bool(_dates(text) or (_DATE_PARTS.match(text) and not _PLAIN.fullmatch(text)))
     return isinstance(value, date)
 
 

@@ -116,6 +116,15 @@ def test_curves_are_sorted_and_discount_to_the_payment():
     assert terms.discount_factor == pytest.approx(math.exp(-(-0.01 + 0.06) / 2))
 
 
+@pytest.mark.parametrize(
+    ("name", "value"), [("rate", -0.5), ("dividend_yield", 1), ("volatility", 5)]
+)
+def test_what_may_be_a_percentage_is_priced_as_written_and_warns(name, value):
+    (warning,) = trade(model={name: value}).warnings
+    assert warning.code == "unusual_market"
+    assert f"write {value / 100}." in warning.message
+
+
 @pytest.mark.parametrize("correlation", [1, -1 / 3])
 def test_a_singular_correlation_is_fine(correlation):
     matrix = trade("basket", model={"correlation": correlation}).market.correlation
