@@ -1,7 +1,7 @@
 // One figure, drawn by uPlot in the page's colours and at the width that it is given.
 
 import { el } from "./dom.js";
-import { compact, number } from "./format.js";
+import { brief, compact, magnitude } from "./format.js";
 
 const HEIGHT = 190;
 const FONT = "11px system-ui, sans-serif";
@@ -60,6 +60,9 @@ export function chart({ title, caption, describe, x, y = {}, series }) {
     readout.textContent = Number.isInteger(idx) ? describe(idx) : caption;
   };
   const style = (each) => ({ points: { show: false }, ...STYLES[each.style](x.values.length) });
+  const unit = y.log ? 1 : unitOf(series);
+  // On a log scale a zero drops out of sight below the axis, and the line stays whole.
+  const drawn = ({ values }) => values.map((v) => (y.log ? Math.max(v, 1e-30) : v / unit));
   const options = {
     width: 300,
     height: HEIGHT,
@@ -67,17 +70,22 @@ export function chart({ title, caption, describe, x, y = {}, series }) {
     legend: { show: false },
     cursor: { y: false, drag: { x: false }, points: { show: false } },
     scales: { x: xScale(x), y: yScale(y, series) },
-    axes: [xAxis(x), yAxis(y)],
+    axes: [xAxis(x), yAxis(y, unit)],
     series: [{}, ...series.map(style)],
     bands: series[0].style === "edge" ? [{ series: [1, 2], fill: colour("accent-soft") }] : [],
     hooks: { setCursor: [onCursor] },
   };
-  const drawn = ({ values }) => (y.log ? values.map((v) => (v > 0 ? v : null)) : values);
   plots.set(holder, new uPlot(options, [x.values, ...series.map(drawn)], holder));
   resizer.observe(holder);
   const key = (each) => each.name && el("span", { class: `key-${each.style}` }, each.name);
   const heading = el("figcaption", {}, el("h2", {}, title), series.map(key));
   return el("figure", { class: "card" }, heading, holder, readout);
+}
+
+/** uPlot finds no ticks for the tiny values of a far tail, so it draws them in this unit. */
+function unitOf(series) {
+  const sizes = series.map(({ values }) => Math.max(...values.map(Math.abs)));
+  return 10 ** magnitude(Math.max(...sizes)) || 1;
 }
 
 function xScale({ values, log }) {
@@ -89,7 +97,7 @@ function xScale({ values, log }) {
 /** A linear axis always shows zero, so that heights compare. */
 function yScale({ log }, series) {
   if (log) {
-    // The first series sets the floor: another may fall away through hundreds of powers of ten.
+    // The first series sets the floor: another may fall away through many powers of ten.
     const floor = Math.min(...series[0].values.filter((value) => value > 0)) / 3;
     return { distr: 3, range: (_plot, _low, high) => [floor, 1.5 * high] };
   }
@@ -126,7 +134,7 @@ function xAxis({ label, log }) {
   return { ...axis(compact), ...spacing, label, ...(log ? LOG_TICKS : WHOLE_TICKS) };
 }
 
-function yAxis({ log, write = number }) {
+function yAxis({ log, write = brief }, unit) {
   const size = (_, labels) => 12 + 6.5 * Math.max(3, ...(labels ?? []).map((text) => text.length));
-  return { ...axis(write), size, ...(log && LOG_TICKS) };
+  return { ...axis((tick) => write(tick * unit)), size, ...(log && LOG_TICKS) };
 }

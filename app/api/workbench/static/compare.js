@@ -1,7 +1,7 @@
 // One trade priced five ways, with the same number of draws and the same seed.
 
 import { byId, el, fill, table } from "./dom.js";
-import { count, duration, estimate, halfWidth, label, margin, ratio } from "./format.js";
+import { count, duration, estimate, halfWidth, margin, ratio } from "./format.js";
 import { isObject, oneLine, parse } from "./json.js";
 
 /** The user's strata and vectors apply to the paper's method, and would spoil the other two. */
@@ -62,12 +62,8 @@ function draw(rows, show) {
   const cells = (row) => {
     const { price, diagnostics, warnings } = row.result;
     const error = halfWidth(diagnostics.realized_interval);
-    const chosen = row.name === "Auto" && label(diagnostics.variance_reduction).toLowerCase();
     return [
-      [
-        el("button", { class: "link", onclick: () => show(row) }, row.name),
-        chosen && `: ${chosen}`,
-      ],
+      el("button", { class: "link", onclick: () => show(row) }, row.name),
       estimate(price, error),
       margin(error),
       gainBar(gain(row.result), best),
@@ -75,7 +71,7 @@ function draw(rows, show) {
       warnings.length > 0 ? el("span", { class: "caution" }, warnings.length) : "none",
     ];
   };
-  const headings = ["Method", "Price", "±", "Variance cut by (log scale)", "Time", "Warnings"];
+  const headings = ["Method", "Price", "±", "Gain", "Time", "Warnings"];
   fill(
     byId("comparison"),
     el("h2", {}, `${count(plain.samples)} draws each, seed ${plain.seed}`),
@@ -83,7 +79,7 @@ function draw(rows, show) {
     el(
       "p",
       { class: "muted" },
-      "± is half the realized interval. The middle three use the paper's importance sampling. ",
+      "± is half the realized interval; gain is plain's variance over the method's (log bars). ",
       "Choose a method to see its pictures.",
     ),
   );

@@ -1,6 +1,6 @@
 // One labelled control for each kind of field. Each calls `set(value)`, with undefined for blank.
 
-import { el } from "./dom.js";
+import { el, withCode } from "./dom.js";
 import { label } from "./format.js";
 import { isNested, oneLine, parse } from "./json.js";
 import { plain } from "./schema.js";
@@ -8,8 +8,8 @@ import { plain } from "./schema.js";
 const CHOICE_LABELS = new Map([
   ["black_scholes", "Black-Scholes"],
   ["black_scholes_multi", "Several assets"],
-  ["min_variance", "Rule b (min variance)"],
-  ["neyman", "Rule a (Neyman)"],
+  ["min_variance", "Rule b"],
+  ["neyman", "Rule a"],
   [true, "Yes"],
   [false, "No"],
   [undefined, "Not set"],
@@ -42,8 +42,6 @@ export function control(field, path, value, set) {
   );
 }
 
-const withCode = (text) => text.split("`").map((part, i) => (i % 2 ? el("code", {}, part) : part));
-
 function box(field, value, set, attributes) {
   const node = el(isNested(value) ? "textarea" : "input", {
     ...attributes,
@@ -70,7 +68,9 @@ function read(text, { takesList, takesScalar }) {
   const value = jsonOrText(text);
   if (!takesList || /^[[{]/.test(text)) return value;
   const items = text.split(/,\s+|\s*[;\t\n]\s*/).filter(Boolean);
-  return items.length > 1 || !takesScalar ? items.map(jsonOrText) : value;
+  // Alone, 97,99 may be two items or one with a decimal comma: it is left for the server to refuse.
+  const isList = items.length > 1 || (!takesScalar && !text.includes(","));
+  return isList ? items.map(jsonOrText) : value;
 }
 
 function jsonOrText(text) {

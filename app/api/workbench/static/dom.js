@@ -20,6 +20,10 @@ export function fill(node, ...children) {
 
 const present = (value) => value !== false && value !== null && value !== undefined;
 
+/** The service's messages put the names of fields in backticks. */
+export const withCode = (text) =>
+  text.split("`").map((part, index) => (index % 2 ? el("code", {}, part) : part));
+
 /** The items of a `<dl>`, from `[name, value, hint]`; those with no value are left out. */
 export function facts(entries) {
   return entries

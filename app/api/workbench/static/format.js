@@ -3,27 +3,30 @@
 const EXACT_DIGITS = 10;
 const MOST_DIGITS = 15;
 
-const magnitude = (value) => Math.floor(Math.log10(Math.abs(value)));
+export const magnitude = (value) => Math.floor(Math.log10(Math.abs(value)));
 
-function withDigits(value, digits, padded) {
+function withDigits(value, digits, { padded = false, longest = 1e13 } = {}) {
   if (value === 0) return "0";
   const options = { maximumSignificantDigits: digits, useGrouping: "min2" };
   if (padded) options.minimumSignificantDigits = digits;
-  if (Math.abs(value) < 1e-4 || Math.abs(value) >= 1e13) options.notation = "scientific";
+  if (Math.abs(value) < 1e-4 || Math.abs(value) >= longest) options.notation = "scientific";
   return value.toLocaleString("en-US", options).toLowerCase();
 }
 
 /** `value` to at most so many significant digits. */
-export const number = (value, digits = 3) => withDigits(value, digits, false);
+export const number = (value, digits = 3) => withDigits(value, digits);
+
+/** Three digits, where room is short and only the size matters. */
+export const brief = (value) => withDigits(value, 3, { longest: 1e6 });
 
 /** The half-width of an interval, or a standard error: two digits are all that it has. */
-export const margin = (value) => withDigits(value, 2, true);
+export const margin = (value) => withDigits(value, 2, { padded: true });
 
 /** `value` down to the second digit of its `error`: the digits after that are noise. */
 export function estimate(value, error) {
   if (!error) return number(value, EXACT_DIGITS);
   const digits = magnitude(value) - magnitude(Number(error.toPrecision(2))) + 2;
-  return withDigits(value, Math.min(Math.max(digits, 1), MOST_DIGITS), true);
+  return withDigits(value, Math.min(Math.max(digits, 1), MOST_DIGITS), { padded: true });
 }
 
 export const halfWidth = ({ lower, upper }) => (upper - lower) / 2;
@@ -39,7 +42,7 @@ export const compact = (value) => value.toLocaleString("en-US", { notation: "com
 
 export const percent = (value, digits = 3) => `${number(100 * value, digits)}%`;
 
-export const ratio = (value) => `${number(value)}×`;
+export const ratio = (value) => `${brief(value)}×`;
 
 export function duration(seconds) {
   if (seconds < 1) return `${number(1000 * seconds, 2)} ms`;

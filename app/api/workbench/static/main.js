@@ -3,7 +3,7 @@
 import { apiKey, getJob, getSchema } from "./api.js";
 import { compare } from "./compare.js";
 import { curlCommand } from "./curl.js";
-import { byId, copyOnClick, fill } from "./dom.js";
+import { announce, byId, copyOnClick, fill } from "./dom.js";
 import { Editor } from "./editor.js";
 import { linkedJob, showLink } from "./link.js";
 import { clearMark, clearProblems, showProblem } from "./problems.js";
@@ -42,8 +42,10 @@ async function start(work) {
   const run = new Run();
   setRunning(run);
   clearProblems();
+  announce("Pricing");
   byId("welcome").hidden = true;
   if (narrow.matches) byId("output").scrollIntoView();
+  else byId("output").scrollTop = 0;
   try {
     await work(run);
   } catch (error) {
@@ -60,8 +62,10 @@ function clearOutput(text) {
 
 async function priceTrade(run) {
   const { text } = editor;
-  const result = await run.price("Pricing", text, byId("as-job").checked);
-  clearOutput(text);
+  const clear = () => clearOutput(text);
+  // The last result stays through a short run, but not under the link of another.
+  const result = await run.price("Pricing", text, { asJob: byId("as-job").checked, onJob: clear });
+  clear();
   showResult(result);
 }
 

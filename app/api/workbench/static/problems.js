@@ -1,7 +1,7 @@
 // Puts what the server refused where it can be mended.
 
 import { Problem } from "./api.js";
-import { byId, el, fill } from "./dom.js";
+import { byId, el, fill, withCode } from "./dom.js";
 
 /** Show an error in the output and, where it concerns fields, by each of them. */
 export function showProblem(error) {
@@ -11,7 +11,7 @@ export function showProblem(error) {
   for (const fault of faults) mark(fault);
   const item = ({ control, name, detail }) => {
     const link = el("button", { class: "link", onclick: () => reveal(control) }, name);
-    return el("li", {}, link, " ", detail);
+    return el("li", {}, link, " ", withCode(detail));
   };
   const body = faults.length > 0 ? el("ul", {}, faults.map(item)) : el("p", {}, error.message);
   fill(byId("problem"), el("h2", {}, "Not priced"), body);
@@ -46,7 +46,7 @@ function mark({ control, detail }) {
   const id = `${control.id}:error`;
   if (!byId(id)) (control.closest(".field") ?? control).after(el("div", { id, class: "error" }));
   const name = control.labels?.[0]?.textContent;
-  byId(id).append(el("p", {}, name && el("b", {}, `${name}: `), detail));
+  byId(id).append(el("p", {}, name && el("b", {}, `${name}: `), withCode(detail)));
   control.setAttribute("aria-invalid", "true");
   control.setAttribute("aria-describedby", `${id} ${control.id}:hint`);
   control.closest("details")?.setAttribute("open", "");

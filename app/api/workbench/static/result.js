@@ -1,6 +1,6 @@
 // A result in words and numbers.
 
-import { announce, byId, disclosure, el, facts, fill, table } from "./dom.js";
+import { announce, byId, disclosure, el, facts, fill, table, withCode } from "./dom.js";
 import * as format from "./format.js";
 import { pictures } from "./pictures.js";
 
@@ -10,7 +10,7 @@ const STOP_REASONS = {
   tolerance: "Tolerance met",
   time_limit: "Stopped at the time limit",
   cancelled: "Cancelled: the estimate so far",
-  exact: "Exact: nothing to sample",
+  exact: "Exact: nothing to sample, so no pictures",
 };
 
 const ALLOCATIONS = { min_variance: "rule b", neyman: "rule a", proportional: "proportional" };
@@ -54,13 +54,16 @@ function headline({ price, confidence_interval: ends, stop_reason: reason }, tit
 function details({ samples, seed, standard_error: error, stop_reason: reason, diagnostics: d }) {
   const time = ["Time", format.duration(d.elapsed_seconds)];
   if (reason === "exact") return el("dl", { class: "facts" }, facts([time]));
-  const method = d.variance_reduction === "none" ? "No variance reduction" : d.variance_reduction;
   const entries = [
-    ["Method", `${label(method)}, ${ALLOCATIONS[d.allocation]}`],
+    ["Method", method(d)],
     ["Draws", count(samples)],
     time,
     ["Standard error", margin(error), "For the ideal allocation"],
-    ["Realized error", margin(d.realized_standard_error), "For the draws really made"],
+    [
+      "Realized interval",
+      `± ${margin(halfWidth(d.realized_interval))}`,
+      "For the draws really made",
+    ],
     ["Gain over plain", maybe(d.gain_over_plain, ratio), "A ratio of variances"],
     ["Over proportional", maybe(d.gain_over_proportional, ratio), "A ratio of variances"],
     ["Efficiency", maybe(d.allocation_efficiency, percent), "Ideal over realized variance"],
@@ -69,8 +72,14 @@ function details({ samples, seed, standard_error: error, stop_reason: reason, di
   return el("dl", { class: "facts" }, facts(entries));
 }
 
+function method({ variance_reduction: reduction, allocation, strata }) {
+  if (strata.length === 1) return reduction === "none" ? "Plain Monte Carlo" : label(reduction);
+  return `${reduction === "none" ? "Strata alone" : label(reduction)}, ${ALLOCATIONS[allocation]}`;
+}
+
 function warnings(notices) {
-  const item = ({ code, message }) => el("li", {}, message, " ", el("code", {}, code));
+  const item = ({ code, message }) =>
+    el("li", {}, el("b", {}, `${label(code)}. `), withCode(message));
   return el("ul", { class: "warnings", "aria-label": "Warnings" }, notices.map(item));
 }
 

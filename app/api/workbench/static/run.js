@@ -19,11 +19,13 @@ export class Run {
     return this.#controller.signal;
   }
 
-  async price(title, body, asJob) {
+  async price(title, body, { asJob, onJob } = {}) {
     showLink(null);
     showProgress(title);
     const { result, job } = await postPrice(body, asJob, this.signal);
-    return result ?? this.follow(title, job);
+    if (result) return result;
+    onJob?.();
+    return this.follow(title, job);
   }
 
   async follow(title, job) {
