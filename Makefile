@@ -16,7 +16,7 @@ run: .venv/.runtime  ## Serve on http://127.0.0.1:8000; ARGS="--port 9000" passe
 	$(BIN)/neyman serve $(ARGS)
 
 test: kernels  ## Run the tests on every core; ARGS="-k greeks" picks some
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
 
 lint: .venv/.dev  ## Check style, types and the direction of imports
 	$(BIN)/ruff check
