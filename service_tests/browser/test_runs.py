@@ -1,0 +1,98 @@
+"""Long runs, the API key, and a server that goes away."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from app.schemas.examples import example
+from service_tests.browser.workbench import Workbench
+from service_tests.support import processes
+from service_tests.support.trades import ENDLESS, asian
+
+KEY = "open-sesame"
+
+
+@pytest.fixture(scope="module")
+def locked(browser, tmp_path_factory):
+    with processes.serve(tmp_path_factory.mktemp("locked"), api_key=KEY) as server:
+        yield server.wait_ready()
+
+
+def test_the_key_is_asked_for_and_then_opens_the_server(visit, locked):
+    bench = Workbench(visit(locked.url))
+    bench.price()
+    expect(bench.field("API key")).to_be_focused()
+    expect(bench.alert).to_contain_text("needs its API key")
+    bench.field("API key").fill("wrong ключ")
+    bench.price()
+    expect(bench.alert).to_contain_text("refused this key")
+    bench.field("API key").fill(KEY)
+    bench.assert_shows(bench.price())
+    expect(bench.alert).to_be_hidden()
+
+
+def test_a_long_run_shows_progress_is_reopened_by_its_link_and_is_cancelled(visit, locked):
+    first = Workbench(visit(locked.url))
+    first.field("API key").fill(KEY)
+    first.write(asian(samples=ENDLESS))
+    first.button("Price").click()
+    link = first.page.get_by_role("link", name="Link to this run").get_attribute("href")
+    assert link == first.page.url
+    assert KEY not in link
+
+    second = Workbench(visit(link))
+    expect(second.field("API key")).to_be_focused()
+    second.page.keyboard.type(f"{KEY}\n")
+    expect(second.field("Samples")).to_have_value(str(ENDLESS))
+    expect(second.fact("Estimate so far", second.progress)).to_have_text(re.compile(r"^1\.845"))
+    second.button("Cancel").click()
+
+    for bench in (first, second):
+        expect(bench.result).to_contain_text("Cancelled")
+    job = locked.client.get(f"/jobs/{link.split('=')[-1]}", headers={"X-API-Key": KEY}).json()
+    assert job["status"] == "cancelled"
+    first.page.reload()
+    first.assert_shows(job["result"])
+
+
+def test_a_job_is_followed_across_a_lost_connection(bench):
+    direct = bench.price()
+    bench.page.reload()
+    bench.page.route("**/events", lambda route: route.abort(), times=1)
+    bench.field("As a job").check()
+    assert "id" in bench.price()
+    bench.assert_shows(direct)
+
+
+def test_a_direct_run_is_cancelled_by_hanging_up(bench):
+    bench.page.route("**/price", lambda route: None)  # Never answered.
+    bench.button("Price").click()
+    with bench.page.expect_event("requestfailed"):
+        bench.button("Cancel").click()
+    expect(bench.alert).to_contain_text("cancelled")
+    expect(bench.button("Price")).to_be_enabled()
+
+
+def test_a_dead_link_and_a_dead_server_are_explained(visit, server):
+    bench = Workbench(visit(f"{server.url}/#job=gone"))
+    expect(bench.alert).to_contain_text(server.client.get("/jobs/gone").json()["detail"])
+    bench.page.context.set_offline(True)
+    bench.button("Price").click()
+    expect(bench.alert).to_contain_text("cannot be reached")
+    assert bench.request() == example("asian")
+
+
+def test_swagger_ui_takes_the_key_and_prices_an_example(visit, locked):
+    page = visit(f"{locked.url}/docs")
+    page.get_by_role("button", name="Authorize").first.click()
+    page.locator(".auth-container input").first.fill(KEY)
+    page.get_by_role("button", name="Apply credentials").first.click()
+    page.get_by_role("button", name="Close").first.click()
+    page.locator('[data-path="/price"]').click()
+    page.get_by_role("button", name="Try it out").click()
+    with page.expect_response("**/price") as answer:
+        page.get_by_role("button", name="Execute").click()
+    # By density recursion, this trade is worth 1.8454136698.
+    assert answer.value.json()["price"] == pytest.approx(1.8454136698, abs=1e-5)
+    expect(page.locator(".live-responses-table")).to_contain_text('"price": 1.8454')
