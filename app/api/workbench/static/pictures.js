@@ -119,11 +119,17 @@ function deviationPerDraw({ diagnostics: { steps, sigma_star: best } }) {
   });
 }
 
-function directionOfStrata({ diagnostics: { direction, drift } }) {
+function describeDrift({ drift, mixture }) {
   const length = Math.hypot(...drift);
+  if (mixture.length > 1) return `Paths follow a mixture of ${mixture.length} drifts.`;
+  return length > 0 ? `The drift has length ${number(length)}.` : "There is no drift.";
+}
+
+function directionOfStrata({ diagnostics }) {
+  const { direction } = diagnostics;
   return chart({
     title: "Direction u",
-    caption: `The weight of each normal in u′X. ${length > 0 ? `The drift has length ${number(length)}.` : "There is no drift."}`,
+    caption: `The weight of each normal in u′X. ${describeDrift(diagnostics)}`,
     describe: (index) => `Normal ${index + 1}: weight ${number(direction[index])}`,
     x: numbered("Normal", direction),
     series: [{ style: "bars", values: direction }],
