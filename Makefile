@@ -15,8 +15,10 @@ help:  ## List these targets
 run: .venv/.runtime  ## Serve on http://127.0.0.1:8000; ARGS="--port 9000" passes options
 	$(BIN)/neyman serve $(ARGS)
 
+# A file stays on one worker, with its servers. Reordering would leave the slowest files to the end.
 test: kernels  ## Run the tests on every core; ARGS="-k greeks" picks some
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 \
+		--dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: .venv/.dev  ## Check style, types and the direction of imports
 	$(BIN)/ruff check
