@@ -1,0 +1,24 @@
+"""Measure speed and rewrite the tables of docs/benchmarks.md. Run it on a quiet machine."""
+
+import argparse
+import importlib
+import os
+
+PARTS = ("kernel", "asian", "exotics", "scaling", "service", "load", "jobs")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; all by default")
+    parts = parser.parse_args().parts or PARTS
+    if unknown := set(parts) - set(PARTS):
+        parser.error(f"no part is called {', '.join(unknown)}; choose from {', '.join(PARTS)}")
+
+    # "One thread" must hold for BLAS too, here and in the peers. NumPy reads these on import.
+    os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", VECLIB_MAXIMUM_THREADS="1")
+    for part in ["machine", *parts]:
+        importlib.import_module(f"benchmarks.{part}").main()
+
+
+if __name__ == "__main__":
+    main()
