@@ -1,0 +1,1 @@
+"""Section 3 of Etoré and Jourdain's paper, run again."""
