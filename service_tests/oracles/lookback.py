@@ -3,7 +3,7 @@
 import numpy as np
 
 from service_tests.oracles import continuous, discrete
-from service_tests.oracles.market import NoOracleError, is_floating, schedule, sign_of
+from service_tests.oracles.market import is_floating, schedule, sign_of
 
 
 def lookback(option, asset):
@@ -18,7 +18,7 @@ def lookback(option, asset):
         excess = continuous.excess_of_extreme(asset, maturity, side, level / spot)
     else:
         times = schedule(option, "monitoring")
-        if is_floating(option) and not np.isclose(times[-1], maturity):
-            raise NoOracleError("a floating strike must be monitored at maturity")
+        if is_floating(option):  # flooring the payoff at zero is the same as watching S_T
+            times = np.r_[times, maturity]
         excess = discrete.excess_of_extreme(asset, times, side, level / spot)
     return side * (level - against) + spot * excess

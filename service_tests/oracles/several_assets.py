@@ -6,8 +6,7 @@ from scipy.special import ndtr, roots_hermitenorm
 from service_tests.oracles.continuous import integral
 from service_tests.oracles.market import NoOracleError, black, sign_of
 
-MAX_ASSETS = 5
-NODES = 30_000
+NODES = {3: 40, 4: 30, 5: 13}  # on each axis, by the number of assets
 
 
 def basket(option, assets, correlation):
@@ -62,12 +61,12 @@ def _many(forwards, covariance, strike, sign):
     """Take the normal along the basket's gradient in closed form; the rest is then so smooth
     that a small Gauss-Hermite grid does."""
     loads = covariance @ forwards / np.sqrt(forwards @ covariance @ forwards)
-    if len(forwards) > MAX_ASSETS or np.any(loads * forwards <= 0):
+    if len(forwards) not in NODES or np.any(loads * forwards <= 0):
         raise NoOracleError("the basket must be small, and rise with its main factor")
     rest = len(forwards) - 1
     values, vectors = np.linalg.eigh(covariance - np.outer(loads, loads))
     factors = vectors[:, 1:] * np.sqrt(np.maximum(values[1:], 0))
-    nodes, weights = roots_hermitenorm(int(NODES ** (1 / rest)))
+    nodes, weights = roots_hermitenorm(NODES[len(forwards)])
     index = np.indices([len(nodes)] * rest).reshape(rest, -1).T
     terms = forwards * np.exp(nodes[index] @ factors.T - np.diag(covariance) / 2)
 

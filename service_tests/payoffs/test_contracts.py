@@ -1,0 +1,104 @@
+"""What every payoff must do. A new payoff joins by adding a trade to `TRADES`."""
+
+import math
+from contextlib import closing
+
+import pytest
+
+from app.pricing.direct import Threads
+from app.schemas.option import Option
+from service_tests.oracles import exact_greek, exact_price
+from service_tests.payoffs.trades import (
+    SIGMAS,
+    amended,
+    assert_worth,
+    error_of,
+    market,
+    priced,
+    several,
+    trade,
+)
+
+GREEKS = ("delta", "gamma", "vega", "rho")
+PAIR = several((100, 0.3, 0.01), (95, 0.2, 0.03))
+TRIO = several((100, 0.3), (90, 0.2), (110, 0.4))
+WATCHED = {"monitoring": "continuous"}
+AT_HIT = {"rebate": 2, "rebate_paid": "at_hit"}
+
+TRADES = {
+    "asian": trade("asian", strike=100, fixings=12),
+    "seasoned asian": trade("asian", strike=100, fixings=[0.1, 0.5, 1], past_fixings=[96, 103]),
+    "floating asian": trade("asian", strike_type="floating", multiplier=1.05, fixings=8),
+    "geometric asian": trade("asian", strike=95, fixings=12, average="geometric"),
+    "geometric floating": trade("asian", strike_type="floating", fixings=6, average="geometric"),
+    "european": trade("european", strike=110),
+    "basket": trade("european", TRIO, strike=100, asset_weights=[0.5, 0.3, 0.2]),
+    "spread": trade("european", PAIR, strike=5, asset_weights=[1, -1]),
+    "cash digital": trade("digital", strike=110, cash=10),
+    "asset digital": trade("digital", strike=90, payout="asset"),
+    "discrete out": trade("barrier", strike=100, knock="out", lower=88, monitoring=12, **AT_HIT),
+    "discrete in": trade("barrier", strike=105, knock="in", upper=120, monitoring=6, rebate=1),
+    "discrete double": trade("barrier", strike=100, knock="out", lower=75, upper=135, monitoring=4),
+    "continuous out": trade("barrier", strike=100, knock="out", upper=130, **WATCHED, **AT_HIT),
+    "continuous in": trade("barrier", strike=95, knock="in", lower=90, **WATCHED),
+    "continuous double": trade("barrier", strike=100, knock="out", lower=75, upper=135, **WATCHED),
+    "discrete lookback": trade("lookback", strike=105, monitoring=12),
+    "discrete floating lookback": trade("lookback", strike_type="floating", monitoring=12),
+    "continuous lookback": trade("lookback", strike=95, **WATCHED),
+    "continuous floating lookback": trade("lookback", strike_type="floating", **WATCHED),
+    "best of": trade("rainbow", PAIR, strike=105, on="max"),
+    "worst of": trade("rainbow", PAIR, strike=90, on="min"),
+}
+
+
+@pytest.fixture(
+    params=[(name, right) for name in TRADES for right in ("call", "put")], ids=" ".join
+)
+def each(request):
+    name, right = request.param
+    return amended(TRADES[name], right=right)
+
+
+def test_every_kind_of_option_has_a_trade_here():
+    kinds = {
+        kind.model_json_schema()["properties"]["type"]["const"] for kind in Option.__subclasses__()
+    }
+    assert {request["option"]["type"] for request in TRADES.values()} == kinds
+
+
+@pytest.mark.parametrize("method", ["auto", "importance_sampling", "none"])
+def test_the_price_is_the_exact_one(each, method):
+    assert_worth(priced(each, variance_reduction=method), exact_price(each))
+
+
+def test_auto_is_no_worse_than_plain_monte_carlo(each):
+    assert error_of(priced(each)) <= error_of(priced(each, variance_reduction="none", strata=1))
+
+
+def test_threads_change_no_bit(each):
+    def answer(count):
+        with closing(Threads(count)) as threads:
+            result = priced(each, threads, greeks=["delta"], samples=200_000)
+        return result.model_dump(exclude={"diagnostics": {"elapsed_seconds"}})
+
+    assert answer(1) == answer(3)
+
+
+def test_the_greeks_are_the_exact_ones(each):
+    noisy = each["option"]["type"] == "barrier"  # its gamma needs many paths to be worth checking
+    result = priced(each, greeks=GREEKS, samples=1_000_000 if noisy else 100_000)
+    # A Greek can be near zero, so its error is judged on the scale that the price sets.
+    move = {"delta": 25, "gamma": 25**2, "vega": 0.25, "rho": 0.25}
+    for name, reported in result.greeks.items():
+        for asset, greek in enumerate(reported if isinstance(reported, list) else [reported]):
+            exact, scale = exact_greek(each, name, asset), result.price / move[name]
+            slack = SIGMAS * greek.standard_error + 1e-5 * scale
+            assert greek.value == pytest.approx(exact, abs=slack), (name, asset)
+            assert greek.standard_error < 0.1 * max(abs(exact), scale), (name, asset)
+    assert result.greeks.keys() == set(GREEKS)
+
+
+@pytest.mark.parametrize("name", [n for n in TRADES if "rebate_paid" not in TRADES[n]["option"]])
+def test_a_later_payment_only_discounts(name):
+    late = priced(amended(TRADES[name], payment=1.5))
+    assert_worth(late, exact_price(TRADES[name]) * math.exp(-market()["rate"] * 0.5))
