@@ -8,6 +8,7 @@ from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 from schemathesis import checks
 
+from app.schemas.examples import TITLES, example
 from service_tests.support.processes import ROOT, serve
 
 checks.load_all_checks()
@@ -33,6 +34,16 @@ def refuse_constant(name):
     pytest.fail(f"The answer holds {name}.")
 
 
+def check(server, case):
+    response = case.call(base_url=server.url, timeout=120)
+    if response.status_code == 202:  # It may be days of work.
+        server.client.delete(f"/jobs/{response.json()['id']}")
+    case.validate_response(response, checks=CHECKS)
+    if "json" in response.headers.get("content-type", [""])[0]:
+        json.loads(response.content, parse_constant=refuse_constant)
+    return response.status_code
+
+
 @pytest.mark.parametrize("label", OPERATIONS)
 @settings(
     derandomize=True,
@@ -50,10 +61,11 @@ def test_every_answer_keeps_to_the_schema(server, label, data):
         list(schemathesis.GenerationMode) if takes_input else [schemathesis.GenerationMode.POSITIVE]
     )
     case = data.draw(st.one_of([operation.as_strategy(generation_mode=mode) for mode in modes]))
+    check(server, case)
 
-    response = case.call(base_url=server.url, timeout=120)
-    if response.status_code == 202:  # It may be days of work.
-        server.client.delete(f"/jobs/{response.json()['id']}")
-    case.validate_response(response, checks=CHECKS)
-    if "json" in response.headers.get("content-type", [""])[0]:
-        json.loads(response.content, parse_constant=refuse_constant)
+
+def test_so_do_the_answers_to_the_examples(server):
+    """Few generated requests get as far as a result."""
+    for name in TITLES:
+        case = OPERATIONS["POST /price"].Case(body=example(name), media_type="application/json")
+        assert check(server, case) in (200, 202)
