@@ -35,8 +35,8 @@ def about_the_run(
         yield Notice(
             code="no_variance_seen",
             message="No two draws of a stratum differed, so the error is unknown, not zero: what "
-            "moves the price may be too rare to have been drawn. Use more `samples`, and leave "
-            "`variance_reduction`, `drift` and `strata` out.",
+            "moves the price may be too rare to have been drawn. Use more `samples`, and set no "
+            "method, drift or strata of your own.",
         )
     else:
         yield from _about_the_draws(design, state)
@@ -92,7 +92,7 @@ def _about_the_draws(design: Design, state: State) -> Iterator[Notice]:
         yield Notice(
             code="heavy_tail",
             message=f"One draw carries {share**2:.0%} of the variance, so the error itself is "
-            "uncertain. Use more `samples`, and leave `variance_reduction` and `drift` out.",
+            "uncertain. Use more `samples`, and set no method, drift or strata of your own.",
         )
 
 

@@ -8,6 +8,7 @@ while step := run.next_step(state):
 run.result(state, elapsed)
 """
 
+import math
 import secrets
 import time
 from dataclasses import replace
@@ -100,7 +101,9 @@ class Run:
         if total is None:
             return None
         draws = self._estimator.allocate(state, total - state.samples)
-        return Step.divided(len(state.history), draws, self._seconds_per_draw)
+        # One asset's Greeks leave the blocks as they are, and so the price's digits too.
+        seconds = nominal_seconds(self._problem, math.ceil(self._scenarios / 9))
+        return Step.divided(len(state.history), draws, seconds)
 
     def sample(self, step: Step, block: int) -> Moments:
         """A block's draws depend on the seed and the block's place alone."""
@@ -109,7 +112,8 @@ class Run:
 
     def estimated_seconds(self, thread_count: int) -> float:
         samples = self._pacing.expected_samples(self.start())
-        seconds = samples * self._seconds_per_draw * slowness() / thread_count if samples else 0.0
+        work = samples * nominal_seconds(self._problem, self._scenarios)
+        seconds = work * slowness() / thread_count
         return min(seconds, self.request.sampling.max_seconds or seconds)
 
     def progress(self, state: State, elapsed: float) -> Progress:
@@ -152,9 +156,9 @@ class Run:
     def _sampler(self) -> Sampler:
         return self._outputs.sampler()
 
-    @cached_property
-    def _seconds_per_draw(self) -> float:
-        return nominal_seconds(self._problem, 1 + 2 * len(self._outputs.greeks))
+    @property
+    def _scenarios(self) -> int:
+        return 1 + 2 * len(self._outputs.greeks)
 
 
 def _pose(request: PriceRequest) -> tuple[Trade, Problem]:
