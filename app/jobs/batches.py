@@ -60,10 +60,10 @@ class Window:
 
     def collect(self, step: Step, first: int) -> Iterator[Moments]:
         """Top the window up, and yield the moments that are ready, in order from `first`."""
-        statuses = self._statuses()
+        known, statuses = list(self._open), self._statuses()
         self._top_up(step, first, Counter(statuses.values()))
-        for batch_id in list(self._open):
-            if statuses.get(batch_id, "queued") in UNFINISHED:
+        for batch_id in known:
+            if statuses.get(batch_id) in UNFINISHED:
                 return
             self._open.remove(batch_id)
             self._collected.append(batch_id)

@@ -144,6 +144,7 @@ class Coordinator:
         return plan.id, Run(request, load(Design, plan.design))
 
     def _start_state(self) -> tuple[State, Step | None, int]:
+        logger.info("Job %s starts", self._job_id)
         state = self._run.start()
         return state, self._run.next_step(state), 0
 

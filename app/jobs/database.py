@@ -7,6 +7,9 @@ from urllib.parse import parse_qs
 
 from app.jobs.errors import StoreLockedError
 
+# A frozen process holds its row locks for this long, and with them any take-over of its work.
+IDLE_TRANSACTION_SECONDS = 5
+
 _SQLITE = "sqlite:///"
 # Without these, a host that has vanished holds a connection for many minutes.
 _POSTGRES_TIMEOUTS = {"connect_timeout": 2, "keepalives_idle": 10, "tcp_user_timeout": 15_000}

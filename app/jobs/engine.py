@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, TypeVar
 
 from app.jobs.database import Database
-from app.jobs.errors import StoreUnavailableError
+from app.jobs.errors import StoreUnavailableError, summary
 from app.pricing.direct import Threads
 from app.schemas.job import Job, JobStatus
 from app.schemas.request import PriceRequest
@@ -102,7 +102,7 @@ class Jobs:
             try:
                 return action(self._store)
             except self._store.OUTAGES as error:
-                logger.warning("The job store failed: %s", _first_line(error))
+                logger.warning("The job store failed: %s", summary(error))
                 raise StoreUnavailableError from error
 
         try:
@@ -119,7 +119,7 @@ class Jobs:
                 store.prune(retention)
                 pause = min(_PRUNE_SECONDS, max(retention, _RETRY_SECONDS))
             except Exception as error:
-                logger.warning("The job store is unavailable: %s", _first_line(error))
+                logger.warning("The job store is unavailable: %s", summary(error))
                 self._tried.set()
                 pause = _RETRY_SECONDS
             self._stopping.wait(pause)
@@ -140,8 +140,3 @@ class Jobs:
             timeout = self._config.worker_timeout_seconds
             self._worker = self._worker or Worker(self._database, self._threads, timeout)
             self._worker.launch()
-
-
-def _first_line(error: Exception) -> str:
-    """The lines that follow hold the statement and its parameters, which may be a trade."""
-    return str(error).partition("\n")[0]

@@ -5,6 +5,12 @@ from pathlib import Path
 from app.errors import BusyError, ConflictError, NeymanError, NotFoundError, UnavailableError
 
 
+def summary(error: Exception) -> str:
+    """The first line only: a database error goes on to its parameters, which may be a trade."""
+    first_line = str(error).partition("\n")[0]
+    return f"{type(error).__name__}: {first_line}"
+
+
 class JobNotFoundError(NotFoundError):
     code = "job_not_found"
 

@@ -8,6 +8,8 @@ import uuid
 from dbos import DBOS
 from sqlalchemy import TextClause, create_engine, text
 
+from app.jobs.errors import summary
+
 _BEATS_PER_TIMEOUT = 5
 
 _CREATE = text(
@@ -60,7 +62,7 @@ class Membership:
                     self._execute(_EXPIRE)
                 self._take_over()
             except Exception as error:
-                logger.warning("A heartbeat failed: %s", type(error).__name__)
+                logger.warning("A heartbeat failed: %s", summary(error))
                 steady_since = time.monotonic()
             stopping.wait(self._timeout / _BEATS_PER_TIMEOUT)
 

@@ -14,6 +14,7 @@ from dbos import error as dbos_errors
 from sqlalchemy.exc import SQLAlchemyError
 
 from app.jobs import records
+from app.jobs.database import IDLE_TRANSACTION_SECONDS
 from app.jobs.errors import (
     IdempotencyConflictError,
     JobNotFoundError,
@@ -44,6 +45,7 @@ def connect(url: str, connections: int, *, waits: bool) -> DBOSClient:
         application_name=records.APPLICATION,
         serializer=DBOSPortableJSONSerializer(),
         retry_connection_errors=waits,
+        sys_db_idle_transaction_timeout_sec=IDLE_TRANSACTION_SECONDS,
     )
 
 

@@ -2,18 +2,19 @@
 
 import logging
 import threading
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from dbos import DBOS, DBOSConfig, DBOSPortableJSONSerializer, PortableWorkflowError
 from dbos import error as dbos_errors
-from sqlalchemy.exc import SQLAlchemyError
+from sqlalchemy.exc import OperationalError, SQLAlchemyError
 
 from app.errors import NeymanError
 from app.jobs import batches, records
 from app.jobs.coordinator import Coordinator
-from app.jobs.database import Database
+from app.jobs.database import IDLE_TRANSACTION_SECONDS, Database
+from app.jobs.errors import summary
 from app.jobs.fleet import Membership
 from app.jobs.records import Batch, Json, Submission, as_json
 from app.jobs.store import connect
@@ -21,7 +22,8 @@ from app.jobs.watch import Abandoned
 from app.pricing.direct import Threads, warm_up
 from app.pricing.stored import dump
 
-MAX_RECOVERIES = 25  # So that a job that kills its workers ends as failed.
+_MAX_RECOVERIES = 25  # So that a job that kills its workers ends as failed.
+_STORE_ATTEMPTS = 10  # With pauses that double from a second.
 _JOBS_PER_QUEUE = 8
 
 logger = logging.getLogger(__name__)
@@ -75,6 +77,7 @@ class Worker:
             "executor_id": self._membership.id if self._membership else "local",
             "system_database_url": self._url,
             "sys_db_pool_size": 4,
+            "sys_db_idle_transaction_timeout_sec": IDLE_TRANSACTION_SECONDS,
             "serializer": DBOSPortableJSONSerializer(),
             "run_migrations": False,
             "enable_otlp": False,
@@ -104,30 +107,41 @@ class Worker:
         assert job_id is not None
         request = Submission.model_validate(stored).seeded_request
         coordinator = Coordinator(job_id, request, self._threads, self._client, self._stopping)
-        return as_json(coordinator.finish())
+        result = coordinator.finish()
+        logger.info("Job %s ends with %d samples", job_id, result.samples)
+        return as_json(result)
 
     def _batch(self, stored: Json) -> Any:
         return dump(batches.sample(Batch.model_validate(stored), self._threads, self._stopping))
 
     def _register(self, name: str, work: Callable[[Json], Any]) -> None:
-        """Make `work` a workflow of a single step, whose errors say what a client may read."""
+        """Make `work` a workflow of a single step."""
 
-        @DBOS.step(name=name)
+        # DBOS waits out a lost connection by itself; the retries are for a full disk and the like.
+        @DBOS.step(
+            name=name,
+            retries_allowed=True,
+            max_attempts=_STORE_ATTEMPTS,
+            should_retry=lambda error: isinstance(error, OperationalError),
+        )
         def step(stored: Json) -> Any:
-            try:
+            with self._failures_explained():
                 return work(stored)
-            except dbos_errors.DBOSWorkflowConflictIDError:
-                raise Abandoned from None
-            except Exception as error:
-                if self._stopping.is_set():  # Shutting down is no fault of the job's.
-                    raise Abandoned from None
-                if isinstance(error, NeymanError | PortableWorkflowError):
-                    raise
-                reason = str(error).partition("\n")[0]
-                raise NeymanError(
-                    f"The run failed with {type(error).__name__}: {reason}"
-                ) from error
 
-        @DBOS.workflow(name=name, max_recovery_attempts=MAX_RECOVERIES)
+        @DBOS.workflow(name=name, max_recovery_attempts=_MAX_RECOVERIES)
         def workflow(stored: Json) -> Any:
             return step(stored)
+
+    @contextmanager
+    def _failures_explained(self) -> Iterator[None]:
+        """Give a failure words that a client can read, unless it is no fault of the job's."""
+        try:
+            yield
+        except dbos_errors.DBOSWorkflowConflictIDError:
+            raise Abandoned from None
+        except Exception as error:
+            if self._stopping.is_set():
+                raise Abandoned from None
+            if isinstance(error, NeymanError | PortableWorkflowError | OperationalError):
+                raise
+            raise NeymanError(f"The run failed with {summary(error)}") from error
