@@ -13,6 +13,7 @@ from structlog.typing import EventDict
 from app.settings import Settings
 
 _PASSWORD = re.compile(r"(://[^\s:/]*:)\S{1,256}(?=@)|(password=)[^\s&]+")
+_QUERY_VALUES = re.compile(r"^\[parameters: .*\]$", re.MULTILINE)
 
 
 def configure_logging(settings: Settings) -> None:
@@ -50,11 +51,12 @@ class LineFormatter(structlog.stdlib.ProcessorFormatter):
 
 
 def _clean(_logger: object, _level: str, event: EventDict) -> EventDict:
-    """Mask passwords, as libraries quote the address of the database in their errors."""
     event.pop("color_message", None)  # Uvicorn's second copy of the message.
     if event["logger"] == "uvicorn.error":  # Its name for all that it logs, errors or not.
         event["logger"] = "uvicorn"
-    return {
-        name: _PASSWORD.sub(r"\1\2***", value) if isinstance(value, str) else value
-        for name, value in event.items()
-    }
+    return {name: _masked(each) if isinstance(each, str) else each for name, each in event.items()}
+
+
+def _masked(text: str) -> str:
+    """A library's error may quote the database's password, or the trade that was being stored."""
+    return _QUERY_VALUES.sub("[parameters: ***]", _PASSWORD.sub(r"\1\2***", text))

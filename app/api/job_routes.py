@@ -105,7 +105,7 @@ async def get_job(job: Annotated[Job, Depends(_job)]) -> Job:
     responses=problems.responses(404),
 )
 async def follow_job(
-    jobs: Engine, job: Annotated[Job, Depends(_job)]
+    request: Request, jobs: Engine, job: Annotated[Job, Depends(_job)]
 ) -> AsyncIterator[ServerSentEvent]:
     """Sends `progress` at once and at each change, and ends with `done` and the final job.
 
@@ -117,6 +117,8 @@ async def follow_job(
             yield ServerSentEvent(event="progress", data=job)
             sent = job
         await asyncio.sleep(_POLL_SECONDS)
+        if runtime_of(request).stopping.is_set():
+            return
         try:
             job = await jobs.get(job.id)
         except StoreUnavailableError:

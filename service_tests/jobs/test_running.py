@@ -1,5 +1,7 @@
 """Jobs that run, in the default server: API and worker in one process, on SQLite."""
 
+import re
+
 import pytest
 
 from app.schemas.examples import example
@@ -168,7 +170,7 @@ def test_the_store_holds_only_a_window_of_an_endless_job(client, directory):
         (
             "workflow_input SET inputs = replace(inputs, 'draws', 'lost')",
             "internal_error",
-            "TypeError",
+            "KeyError",
         ),
         ("workflow_status SET recovery_attempts = 1000", "worker_lost", "too many times"),
     ],
@@ -192,11 +194,12 @@ def test_a_job_outlives_a_store_that_refuses_writes_for_a_while(client, embedded
     sql(directory, "ALTER TABLE workflow_events_history RENAME TO out_of_reach")
     try:
         job = submit(client, asian())
-        embedded.wait_for_log("no such table: workflow_events_history")
+        embedded.wait_for_log(r"no such table: \S*workflow_events_history")
     finally:
         sql(directory, "ALTER TABLE out_of_reach RENAME TO workflow_events_history")
 
     assert result_of(client, job) == direct_result(asian())
+    assert set(re.findall(r"\[parameters: (.{3})", embedded.log())) == {"***"}
 
 
 def test_a_second_process_is_refused_the_file(client, directory):

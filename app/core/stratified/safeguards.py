@@ -30,7 +30,7 @@ def guarded_deviations(probabilities: Floats, pilot: Moments, moments: Moments) 
     # Each stratum is presumed to hide one draw like its neighbours' wildest, until many say not.
     seen = pilot.merged(moments)
     hidden = _UNSEEN_DRAW * _next_door(probabilities, seen.reach())
-    deviations = np.sqrt(variances + hidden**2 / np.maximum(seen.counts, 1))
+    deviations = np.hypot(np.sqrt(variances), hidden / np.sqrt(np.maximum(seen.counts, 1)))
 
     # A small even share goes looking for what nothing has hinted at.
     weights = probabilities * deviations
