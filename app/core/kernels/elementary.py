@@ -25,9 +25,9 @@ _EXP_SERIES = [Fraction(1, math.factorial(n)) for n in _POWERS]
 _TRIG_SERIES = [(-1) ** (n // 2) * term for n, term in enumerate(_EXP_SERIES)]
 _ATANH_SERIES = [Fraction(2 * (1 - n % 2), n + 1) for n in _POWERS]  # 2 atanh(s) / s
 
-_EXP = _economised(_EXP_SERIES, math.log(2) / 2, 11)
+_EXP = _economised(_EXP_SERIES, math.log(2) / 2, 10)
 _LOG = _economised(_ATANH_SERIES, 3 - math.sqrt(8), 14)[::2]
-_COS = _economised(_TRIG_SERIES, math.pi / 4, 14)[::2]
+_COS = _economised(_TRIG_SERIES, math.pi / 4, 12)[::2]
 _SIN = _economised(_TRIG_SERIES[1:], math.pi / 4, 12)[::2]  # sin(x) / x
 
 # log(2) in two parts, the first short enough that its whole multiples are exact (Cody and Waite).

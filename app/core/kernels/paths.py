@@ -94,13 +94,18 @@ def sample_paths(
     Returns each output's value on each path; and, for pilots, the first scenario's log likelihood
     ratio and the inner product of its normals with each of `probes`.
     """
-    direction = proposal.direction
+    direction, drifts = proposal.direction, scenarios.drifts
     outputs = np.zeros((len(scenarios.stencils), len(projections)))
     log_weights = np.empty(len(projections))
     probed = np.empty((len(probes), len(projections)))
     free = new_tile(len(direction) + len(direction) % 2)
-    normals = new_tile(len(direction))
+    # A lone scenario works in place, which keeps its tiles in the first-level cache.
+    normals = free[: len(direction) * WIDTH] if len(drifts) == 1 else new_tile(len(direction))
     log_prices = new_tile(model.path_rows)
+    half_squares = np.zeros(len(drifts))
+    for scenario, drift in enumerate(drifts):
+        for entry in drift:
+            half_squares[scenario] += 0.5 * entry * entry
 
     for column in range(len(projections) // WIDTH):
         z = load(projections, column)
@@ -113,12 +118,13 @@ def sample_paths(
             gap = splat(0.0)
             log_ratio += take_detours(proposal, free, next_uniforms(streams))
 
-        for scenario in range(len(scenarios.drifts)):
-            drift, log_weight = scenarios.drifts[scenario], log_ratio
+        for scenario, drift in enumerate(drifts):
+            tilt = splat(0.0)
             for row in range(len(direction)):
-                shifted = fused(direction[row], gap, load(free, row)) + drift[row]
+                shifted = fused(direction[row], gap, load(free, row) + drift[row])
                 store(normals, row, shifted)
-                log_weight = fused(drift[row], 0.5 * drift[row] - shifted, log_weight)
+                tilt = fused(drift[row], shifted, tilt)
+            log_weight = log_ratio + (half_squares[scenario] - tilt)
             if scenario == 0:
                 store(log_weights, column, log_weight)
                 for probe in range(len(probes)):

@@ -1,4 +1,7 @@
-"""Uniform and normal draws, from one xoshiro256++ generator a lane (Blackman and Vigna, 2021)."""
+"""Uniform and normal draws, from one xoshiro256+ generator a lane (Blackman and Vigna, 2021).
+
+Its lowest bits are weak, so only the top 53 are ever used.
+"""
 
 import math
 from typing import TypeAlias
@@ -36,8 +39,7 @@ def _write(streams: Words, state: _State) -> None:
 @inline
 def _next(state: _State) -> tuple[Lanes, _State]:
     a, b, c, d = state
-    total = a + d
-    word = ((total << 23) | (total >> 41)) + a
+    word = a + d
     c, d = c ^ a, d ^ b
     return word, (a ^ d, b ^ c, c ^ (b << 17), (d << 45) | (d >> 19))
 
@@ -59,28 +61,24 @@ def next_uniforms(streams: Words) -> Lanes:
 def fill_normals(streams: Words, tile: Floats) -> None:
     """Fill an even number of rows with standard normals, by Box and Muller.
 
-    Three short loops, as the CPU overlaps their turns better than those of one long loop.
+    The logarithm and the square root both need the CPU's one divider. In separate loops, each
+    overlaps with other work.
     """
     rows = tile.size // WIDTH
     state = _read(streams)
-    for row in range(rows):
+    for row in range(0, rows, 2):
         word, state = _next(state)
-        store(tile, row, recast(word))
-    _write(streams, state)
+        store(tile, row, -2.0 * log(_uniform(word)))
 
+    # A quarter of the circle, doubled to a half; a sign on the radius reaches the other half.
     for row in range(0, rows, 2):
-        word = recast(load(tile, row))
-        radius = sqrt(-2.0 * log(_uniform(word)))
-        store(tile, row, recast(recast(radius) | (word << 63)))  # A spare bit gives it a sign.
-
-    # A quarter of the circle, doubled to a half; the radius's sign reaches the other half.
-    for row in range(0, rows, 2):
-        radius = load(tile, row)
-        angle = fused(_uniform(recast(load(tile, row + 1))), math.pi / 2, -math.pi / 4)
-        sine, cosine = sin_cos(angle)
+        word, state = _next(state)
+        radius = recast(recast(sqrt(load(tile, row))) | ((word >> 11) << 63))
+        sine, cosine = sin_cos(fused(_uniform(word), math.pi / 2, -math.pi / 4))
         chord = (radius + radius) * sine
         store(tile, row, chord * cosine)
         store(tile, row + 1, radius - chord * sine)
+    _write(streams, state)
 
 
 @kernel
@@ -96,14 +94,14 @@ def normals_by_stratum(
     for row in range(rows):
         store(draws, row, next_uniforms(streams))
 
-    signs = np.ones(rows * WIDTH)
-    start = 0
-    for i in range(len(counts)):
-        for j in range(start, start + counts[i]):
-            draws[j] = tails[i] + draws[j] * probabilities[i]
-            signs[j] = sides[i]
-        start += counts[i]
-
+    ends = np.cumsum(counts)
+    for i, count in enumerate(counts):
+        stratum = draws[ends[i] - count : ends[i]]
+        stratum *= probabilities[i]
+        stratum += tails[i]
     for row in range(rows):
-        store(draws, row, load(signs, row) * normal_quantile(load(draws, row)))
+        store(draws, row, normal_quantile(load(draws, row)))
+    for i, count in enumerate(counts):
+        stratum = draws[ends[i] - count : ends[i]]
+        stratum *= sides[i]
     return draws

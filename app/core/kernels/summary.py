@@ -21,12 +21,12 @@ def summarise(values: Floats, counts: Counts) -> tuple[Floats, Floats, Floats, F
     for i, count in enumerate(counts):
         for output in range(len(values) if count else 0):
             draws = values[output, start : start + count]
-            low = high = draws[0]
+            low = high = first = draws[0]
             total = spread = 0.0
             for draw in draws:
-                total += draw - draws[0]
-                low, high = min(low, draw), max(high, draw)
-            mean = draws[0] + total / count
+                total += draw - first
+                low, high = draw if draw < low else low, draw if draw > high else high
+            mean = first + total / count
             for draw in draws:
                 spread += (draw - mean) * (draw - mean)
             means[output, i], squares[output, i] = mean, spread

@@ -165,9 +165,12 @@ def _simulate(model: LognormalModel, scenario: int, normals: Floats, log_prices:
         move = splat(0.0)
         store(log_prices, asset, splat(medians[asset]))
         for row in range(asset, len(deviations), assets):
-            shock = model.factor[asset, asset] * load(normals, row)
-            for other in range(asset):
-                shock = fused(model.factor[asset, other], load(normals, row - asset + other), shock)
+            shock = load(normals, row)
+            if asset:  # The first asset's shock is its own normal.
+                shock *= model.factor[asset, asset]
+                for other in range(asset):
+                    normal = load(normals, row - asset + other)
+                    shock = fused(model.factor[asset, other], normal, shock)
             move = fused(deviations[row], shock, move)
             store(log_prices, row + assets, move + medians[row + assets])
     return len(deviations)

@@ -49,4 +49,4 @@ def pilot(problem: Problem, wishes: Wishes) -> int:
 
 
 def _draws(problem: Problem, wanted: float) -> int:
-    return round(min(wanted, 200_000, _LONGEST_PILOT / nominal_seconds(problem)))
+    return round(min(wanted, 100_000, _LONGEST_PILOT / nominal_seconds(problem)))
