@@ -47,7 +47,7 @@ def nearest_boundary(legs: Legs, dimension: int) -> tuple[Floats, Floats]:
 
 def within_reach(drift: Floats) -> Floats:
     """Shortened, if need be, to where likelihood ratios do not underflow."""
-    return drift * (FARTHEST / max(float(np.linalg.norm(drift)), FARTHEST))
+    return drift * (FARTHEST / max(math.hypot(*drift.tolist()), FARTHEST))
 
 
 def _reach(ratio: float, gain: float) -> float:

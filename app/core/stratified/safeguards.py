@@ -6,6 +6,8 @@ no more but the forced ones. Each remedy here fades as N grows, so the paper's t
 The remedies steer the allocation only: the reported deviations are always the draws' own.
 """
 
+import math
+
 import numpy as np
 
 from app.core.arrays import Floats
@@ -13,6 +15,7 @@ from app.core.stratified.moments import Moments
 
 _PILOT_WEIGHT = 4
 _UNSEEN_DRAW = 0.5  # Of the largest deviation next door.
+_FEW_TELLING = 3
 _EVEN_SHARE = 0.02
 _FADES_AFTER = 100_000  # Draws.
 
@@ -32,11 +35,21 @@ def guarded_deviations(probabilities: Floats, pilot: Moments, moments: Moments) 
     hidden = _UNSEEN_DRAW * _next_door(probabilities, seen.reach())
     deviations = np.hypot(np.sqrt(variances), hidden / np.sqrt(np.maximum(seen.counts, 1)))
 
-    # A small even share goes looking for what nothing has hinted at.
+    # Where what matters is rare, strata differ by luck alone, so they are treated more alike.
     weights = probabilities * deviations
+    luck = math.exp(-((_telling_draws(seen) / _FEW_TELLING) ** 2))
+    weights += luck * (weights.mean() - weights)
+
+    # A small even share goes looking for what nothing has hinted at.
     fade = min(_FADES_AFTER / max(int(moments.counts.sum()), 1), 1.0) ** 0.25
     least = _EVEN_SHARE * fade * weights.mean() if weights.any() else probabilities.min()
     return np.asarray(np.maximum(weights, least) / probabilities)
+
+
+def _telling_draws(seen: Moments) -> float:
+    """How many draws like its wildest would give a stratum its spread, on average."""
+    reach = seen.reach()
+    return float(np.mean((np.sqrt(seen.squares[0]) / np.where(reach > 0, reach, np.inf)) ** 2))
 
 
 def _next_door(probabilities: Floats, values: Floats) -> Floats:
