@@ -15,6 +15,7 @@ from app.core.payoffs.base import Payoff
 from app.core.payoffs.digital import Digital
 from app.core.payoffs.lookback import Lookback
 from app.core.payoffs.rainbow import Rainbow
+from app.core.reduction.legs import weigh
 from app.core.reduction.problem import Problem
 from app.core.reduction.sampler import Sampler, Scenario, nominal_seconds
 from app.core.stratified.strata import Strata
@@ -63,6 +64,7 @@ def warm_up() -> None:
     """Compile every kernel, or load it from the cache, so that no request waits for that."""
     for contract in _one_of_each():
         _time_over_nominal(contract, 1)
+    weigh(np.array([1.0, -1.0]), np.zeros(2))
     slowness()
 
 

@@ -35,7 +35,7 @@ class Study:
         """One for each Asian, and then the pool of those that were sampled."""
         requests = [trade | {"sampling": sampling(trade)} for trade in ASIANS.values()]
         coverages = [each.get("price") for each in self.measure(requests)]
-        return [*coverages, Coverage.pooled([each for each in coverages if each])]
+        return [*coverages, Coverage.pooled(coverages)]
 
     def publish(self, name: str, header: list[str], rows: list[list[str]]) -> None:
         publish(name, header, rows, page=PAGE, note=f"{self.seeds:,} seeds for each trade.")
@@ -73,12 +73,12 @@ def small_budgets(study: Study) -> None:
 
 def families(study: Study) -> None:
     found = study.measure([trade | {"greeks": GREEKS} for trade in FAMILIES.values()])
-    found.append({name: Coverage.pooled([each[name] for each in found]) for name in found[0]})
+    found.append({name: Coverage.pooled([each.get(name) for each in found]) for name in found[0]})
     rows = [
         [
             name,
             *cells(each["price"], "covered", "realized", "bias"),
-            *(realized_and_bias(each[greek]) for greek in GREEKS),
+            *(realized_and_bias(each[greek]) if greek in each else "zero" for greek in GREEKS),
         ]
         for name, each in zip([*FAMILIES, "**Pooled**"], found, strict=True)
     ]

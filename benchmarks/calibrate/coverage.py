@@ -11,6 +11,7 @@ from app.schemas.request import PriceRequest
 from service_tests.oracles import exact_greek, exact_price
 
 _QUANTILE = ndtri(0.975)
+_ZERO = 1e-10  # Of the price: the oracles' own rounding.
 
 
 @dataclass(frozen=True)
@@ -21,12 +22,16 @@ class Coverage:
     warned: float  # The share of runs with any warning.
 
     @classmethod
-    def pooled(cls, coverages: list["Coverage"]) -> "Coverage":
-        return cls(*map(float, np.mean([list(vars(each).values()) for each in coverages], axis=0)))
+    def pooled(cls, coverages: list["Coverage | None"]) -> "Coverage":
+        rows = [list(vars(each).values()) for each in coverages if each]
+        return cls(*map(float, np.mean(rows, axis=0)))
 
 
 def measure(request: dict, seeds: range) -> dict[str, Coverage]:
-    """For the price and each Greek asked for (the first asset's). Empty if the price is exact."""
+    """For the price and each Greek asked for (the first asset's). Empty if the price is exact.
+
+    A Greek that is zero is left out: all that is sampled of it is rounding.
+    """
     exact = {name: exact_greek(request, name) for name in request.get("greeks", [])}
     exact["price"] = exact_price(request)
     runs = defaultdict(list)
@@ -40,7 +45,11 @@ def measure(request: dict, seeds: range) -> dict[str, Coverage]:
         for name, greeks in result.greeks.items():
             greek = greeks[0] if isinstance(greeks, list) else greeks
             runs[name].append((greek.value, *[greek.standard_error] * 2, bool(result.warnings)))
-    return {name: _summary(exact[name], *np.array(rows).T) for name, rows in runs.items()}
+    return {
+        name: _summary(exact[name], *np.array(rows).T)
+        for name, rows in runs.items()
+        if abs(exact[name]) > _ZERO * exact["price"]
+    }
 
 
 def _summary(exact, values, errors, realized_errors, warned) -> Coverage:

@@ -22,7 +22,7 @@ def optimal_drift(legs: Legs, dimension: int) -> Floats:
     def improve(x: Floats) -> Floats:
         balance = legs.at(x)
         base = legs.gradient(balance.received)
-        slope = legs.gradient(balance.received - balance.paid)
+        slope = legs.gradient(balance.signed)
         if (gain := float(slope @ slope)) < _FLAT:
             return base
         return base + slope * _reach(float(balance.log_ratio + slope @ (base - x)), gain)
@@ -35,7 +35,7 @@ def nearest_boundary(legs: Legs, dimension: int) -> tuple[Floats, Floats]:
 
     def slope_at(x: Floats) -> tuple[float, Floats]:
         balance = legs.at(x)
-        return float(balance.log_ratio), legs.gradient(balance.received - balance.paid)
+        return balance.log_ratio, legs.gradient(balance.signed)
 
     def improve(x: Floats) -> Floats:  # The nearest point of the linearised boundary.
         ratio, slope = slope_at(x)

@@ -4,19 +4,21 @@ The log of their ratio is zero on the exercise boundary, and is close to linear 
 any distance from the money. That makes it a far better thing to solve than the sum itself.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from app.core.arrays import Floats
+from app.core.kernels.compiler import kernel
 from app.core.models.lognormal_sum import LognormalSum
 
 
 class Balance(NamedTuple):
-    log_received: Floats
-    log_ratio: Floats
+    log_received: float
+    log_ratio: float
     received: Floats  # Each term's share of what is received.
-    paid: Floats
+    signed: Floats  # The same, and less than zero, each term's share of what is paid.
 
 
 class Legs:
@@ -27,20 +29,16 @@ class Legs:
         self.amounts = np.append(total.random_forwards, total.known_part)
         self.variances = np.append(total.variances, 0.0)
         with np.errstate(divide="ignore"):
-            self._log_amounts = np.log(np.maximum([self.amounts, -self.amounts], 0.0))
+            self._log_amounts = np.log(np.abs(self.amounts))
 
     def loadings(self, normals: Floats) -> Floats:
-        return np.append(self._total.loadings(normals), 0.0)
+        loadings = np.zeros(len(self.amounts))
+        loadings[:-1] = self._total.loadings(normals)
+        return loadings
 
     def balance(self, log_factors: Floats) -> Balance:
-        """When each term is its forward times a factor. Leading axes are separate cases."""
-        logs = self._log_amounts + log_factors[..., None, :]
-        top = logs.max(axis=-1, keepdims=True)
-        terms = np.exp(logs - top)
-        totals = terms.sum(axis=-1, keepdims=True)
-        legs, shares = (top + np.log(totals))[..., 0], terms / totals
-        ratio = legs[..., 0] - legs[..., 1]
-        return Balance(legs[..., 0], ratio, shares[..., 0, :], shares[..., 1, :])
+        """When each term is its forward times a factor."""
+        return Balance(*weigh(self.amounts, self._log_amounts + log_factors))
 
     def at(self, normals: Floats) -> Balance:
         return self.balance(self.loadings(normals) - self.variances / 2)
@@ -48,3 +46,25 @@ class Legs:
     def gradient(self, shares: Floats) -> Floats:
         """Of the logarithm of a leg, or of the ratio, with respect to the normals."""
         return self._total.combine(shares[:-1])
+
+
+@kernel
+def weigh(amounts: Floats, logs: Floats) -> tuple[float, float, Floats, Floats]:
+    """A `Balance` from each term's sign and log size. Compiled, as planning asks for dozens."""
+    received, signed = np.zeros(len(logs)), np.zeros(len(logs))
+    log_legs = np.empty(2)
+    for leg, sign in enumerate((1.0, -1.0)):
+        top, total = -math.inf, 0.0
+        for k in range(len(logs)):
+            if sign * amounts[k] > 0:
+                top = max(top, logs[k])
+        for k in range(len(logs)):
+            if sign * amounts[k] > 0:
+                signed[k] = math.exp(logs[k] - top)
+                total += signed[k]
+        for k in range(len(logs)):
+            if sign * amounts[k] > 0:
+                signed[k] *= sign / total
+                received[k] = max(signed[k], 0.0)
+        log_legs[leg] = top + math.log(total)
+    return log_legs[0], log_legs[0] - log_legs[1], received, signed

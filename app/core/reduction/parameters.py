@@ -48,7 +48,7 @@ class Parameter(ABC):
             # Of the log ratio of the legs, to which a log price adds at most one for one.
             legs = Legs(total)
             balance = legs.at(np.zeros(self.problem.dimension))
-            of_ratio = float(np.linalg.norm(legs.gradient(balance.received - balance.paid)))
+            of_ratio = float(np.linalg.norm(legs.gradient(balance.signed)))
             is_single = len(paths.factor) == 1
             deviation = max(of_ratio, deviation if is_single else min(deviation, 0.01))
         return float(min(max(deviation, _LEAST_DEVIATION), 0.5))

@@ -15,12 +15,15 @@ from app.core.reduction.problem import Problem
 from app.core.reduction.schemes import Schemes
 from app.core.reduction.trial import Trial
 
+# Where many paths pay, a drift does not cut the deviation by this much, so none is looked for.
+_BEYOND_ANY_DRIFT = 100
+
 
 def plan(problem: Problem, wishes: Wishes, streams: Words) -> Design:
     if problem.is_decided:
         return _exact(problem, "none")
     methods, schemes = _methods(problem, wishes), Schemes(problem, wishes, streams)
-    trials, probes = [], 0
+    probes = 0
 
     def tried(scheme: Scheme) -> Trial:
         return Trial(problem, scheme, streams, sizes.trial(problem, wishes))
@@ -37,13 +40,17 @@ def plan(problem: Problem, wishes: Wishes, streams: Words) -> Design:
 
     if "control_variate" in methods and problem.moneyness is not None:
         scheme, looks_exact, probes = controlled(problem, problem.moneyness, wishes, streams)
-        trials.append(tried(scheme))
-        if looks_exact and trials[0].estimate.sigma_star <= 1e-13 * abs(scheme.exact_part):
+        control = tried(scheme)
+        if looks_exact and control.estimate.sigma_star <= 1e-13 * abs(scheme.exact_part):
             return _exact(problem, "control_variate")
-    if methods != ["none"]:  # Even where it may not be chosen, it measures the plain variance.
-        trials += map(tried, schemes.importance_sampling())
-    if "none" in methods:
-        trials += map(tried, schemes.none())
+        still = tried(schemes.none_along(scheme.direction))  # It measures the plain variance too.
+        to_beat = _BEYOND_ANY_DRIFT * control.estimate.sigma_star
+        is_settled = still.is_informed and 0 < to_beat < still.estimate.sigma_star
+        drifted = [] if is_settled else map(tried, schemes.importance_sampling())
+        trials = [control, *drifted, still]
+    else:
+        trials = [] if methods == ["none"] else [*map(tried, schemes.importance_sampling())]
+        trials += map(tried, schemes.none() if "none" in methods else [])
 
     rivals = ranked([trial for trial in trials if trial.scheme.method in methods])
     uncontrolled = ranked([each for each in trials if each.scheme.method != "control_variate"])

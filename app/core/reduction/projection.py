@@ -17,7 +17,7 @@ from app.core.kernels.paths import Region
 from app.core.reduction.legs import Balance, Legs
 from app.core.stratified.strata import FARTHEST, normal_mass
 
-_SCAN = np.linspace(-FARTHEST, FARTHEST, 75)
+_SCAN = np.linspace(-FARTHEST, FARTHEST, 75).tolist()
 
 
 class Projection:
@@ -26,13 +26,16 @@ class Projection:
     def __init__(self, legs: Legs, direction: Floats) -> None:
         self._legs = legs
         self._loadings = legs.loadings(direction)  # b_k
+        self._half_squares = self._loadings**2 / 2
 
     def region(self) -> Region:
         """Where it is positive. A spread can cross zero twice, or never."""
         # Between turning points it is monotone, so no pair of close roots slips through.
-        turns = _zeros(lambda z: self._log_ratio(z)[1], _SCAN)
-        roots = _zeros(lambda z: self._log_ratio(z)[0], np.union1d(turns, [-FARTHEST, FARTHEST]))
-        return Region(roots, float(self._log_ratio(-FARTHEST)[0] > 0))
+        slopes = self._legs.amounts * self._loadings
+        may_turn = slopes.min() < 0 < slopes.max()
+        turns = _zeros(lambda z: self._log_ratio(z)[1], _SCAN) if may_turn else []
+        roots = _zeros(lambda z: self._log_ratio(z)[0], [-FARTHEST, *turns, FARTHEST])
+        return Region(np.array(roots), float(self._log_ratio(-FARTHEST)[0] > 0))
 
     def integral(self, region: Region) -> float:
         """E[A 1{Z in R}]."""
@@ -43,36 +46,34 @@ class Projection:
 
     def scales(self, z: float) -> tuple[float, float]:
         """The size of the received leg, and the slope of the log ratio."""
-        return float(np.exp(self._balance(z).log_received)), float(self._log_ratio(z)[1])
+        return float(np.exp(self._balance(z).log_received)), self._log_ratio(z)[1]
 
     def shares(self, z: float) -> Floats:
         """Each lognormal's share of its leg, negative if it is paid."""
-        balance = self._balance(z)
-        return (balance.received - balance.paid)[:-1]
+        return self._balance(z).signed[:-1]
 
     def root_near(self, z: float) -> float:
         """Newton steps of a fixed number, so that the answer is smooth in the market."""
         root = z
         for _ in range(2):
             ratio, slope = self._log_ratio(root)
-            root -= float(ratio / slope) if abs(ratio) < abs(slope) else 0.0
+            root -= ratio / slope if abs(ratio) < abs(slope) else 0.0
         return root
 
-    def _log_ratio(self, z: Floats | float) -> tuple[Floats, Floats]:
+    def _log_ratio(self, z: float) -> tuple[float, float]:
         """Of the legs, and its slope."""
         balance = self._balance(z)
-        return balance.log_ratio, (balance.received - balance.paid) @ self._loadings
+        return balance.log_ratio, float(balance.signed @ self._loadings)
 
-    def _balance(self, z: Floats | float) -> Balance:
-        return self._legs.balance(self._loadings * (np.asarray(z)[..., None] - self._loadings / 2))
+    def _balance(self, z: float) -> Balance:
+        return self._legs.balance(self._loadings * z - self._half_squares)
 
 
-def _zeros(function: Callable[[Floats | float], Floats], points: Floats) -> Floats:
-    positive = function(points) > 0
-    zeros = []
-    for i in np.flatnonzero(positive[1:] != positive[:-1]):
-        try:
-            zeros.append(brentq(lambda z: float(function(z)), points[i], points[i + 1], xtol=1e-14))
-        except ValueError:  # The change of sign was only rounding.
-            zeros.append(points[i])
-    return np.array(zeros, dtype=np.float64)
+def _zeros(function: Callable[[float], float], points: list[float]) -> list[float]:
+    """One between each two neighbouring points at which the function's signs differ."""
+    signs = [(point, function(point) > 0) for point in points]
+    return [
+        brentq(function, low, high, xtol=1e-14)
+        for (low, below), (high, above) in pairwise(signs)
+        if below != above
+    ]

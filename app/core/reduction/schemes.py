@@ -21,6 +21,7 @@ class Schemes:
 
     def __init__(self, problem: Problem, wishes: Wishes, streams: Words) -> None:
         self._problem, self._wishes, self._streams = problem, wishes, streams
+        self._still = Mixture.of(np.zeros(problem.dimension))
         self._survey: Survey | None = None
 
     @property
@@ -41,12 +42,14 @@ class Schemes:
             yield self._scheme("importance_sampling", mixture, mixture.drifts[0])
 
     def none(self) -> Iterator[Scheme]:
-        still = Mixture.of(np.zeros(self._problem.dimension))
-        plain = self._scheme("none", still, None) if self._wishes.method == "none" else None
+        plain = self.none_along(None) if self._wishes.method == "none" else None
         if plain and len(plain.strata) == 1:  # Any direction will do.
             yield plain
         else:
-            yield from self._sliced("none", still, self._drift_and_slope[1])
+            yield from self._sliced("none", self._still, self._drift_and_slope[1])
+
+    def none_along(self, direction: Floats | None) -> Scheme:
+        return self._scheme("none", self._still, direction)
 
     def rare_deviation(self, scheme: Scheme) -> float:
         """What the survey, if there was one, knows of a scheme's variance that a trial may miss."""
