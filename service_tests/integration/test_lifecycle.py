@@ -47,6 +47,16 @@ def test_sigterm_lets_a_short_run_finish_and_tells_a_long_one_to_retry(start_ser
         assert long.recv(12) == b"HTTP/1.1 503"
 
 
+def test_sigterm_ends_an_event_stream_cleanly(start_server):
+    server = start_server(embedded_worker=False)
+    job = server.client.post("/jobs", json=asian()).headers["Location"]
+    with server.client.stream("GET", f"{job}/events") as stream:
+        assert server.terminate() == 0
+        assert b"event: progress" in stream.read()
+
+    assert "Traceback" not in server.log()
+
+
 def test_while_it_compiles_it_is_alive_not_ready_and_can_be_stopped(
     tmp_path, monkeypatch, start_server
 ):

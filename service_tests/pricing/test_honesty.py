@@ -1,0 +1,85 @@
+"""A small `make calibrate`, and the warnings for intervals that should not be trusted."""
+
+import pytest
+
+from benchmarks.calibrate.coverage import Coverage, measure
+from benchmarks.trades import asian
+from service_tests.oracles import exact_price
+from service_tests.payoffs.trades import market, priced, trade
+
+SEEDS = 150
+TRADES = [asian(0.1, 16), asian(0.2, 12, 90), asian(1.0, 12), asian(0.3, 8, 45, "put")]
+PAPER = {"variance_reduction": "importance_sampling"}
+NARROW = trade(
+    "barrier",
+    market(volatility=0.06),
+    strike=99.5,
+    knock="out",
+    lower=98.5,
+    upper=101.6,
+    monitoring=12,
+)
+
+
+def pooled(**sampling):
+    sampling = {"samples": 10_000} | sampling
+    return Coverage.pooled(
+        [
+            measure(each | {"sampling": sampling}, range(k * SEEDS, (k + 1) * SEEDS))["price"]
+            for k, each in enumerate(TRADES)
+        ]
+    )
+
+
+def is_calibrated(coverage):
+    """Three standard deviations around 95%, for 600 runs."""
+    return 0.923 <= coverage.realized <= 0.977 and abs(coverage.bias) < 0.2
+
+
+@pytest.mark.parametrize(
+    "sampling",
+    [{}, PAPER | {"strata": 100}, {"rel_tolerance": 1e-4, "samples": 40_000}],
+    ids=["auto", "the paper's strata", "tolerance"],
+)
+def test_the_interval_covers(sampling):
+    assert is_calibrated(pooled(**sampling))
+
+
+def test_without_the_safeguards_it_does_not():
+    assert not is_calibrated(pooled(**PAPER, strata=100, safeguards=False))
+
+
+def test_a_payoff_that_no_drift_makes_common_is_covered_and_warned_of():
+    coverage = measure(NARROW, range(100))["price"]
+
+    assert coverage.realized > 0.87
+    assert coverage.warned > 0.9
+
+
+@pytest.mark.parametrize(("right", "strike", "size"), [("call", 180, 2e-5), ("put", 55, 6e-8)])
+def test_far_from_the_money_a_price_keeps_its_digits(right, strike, size):
+    model = market(volatility=0.2, dividend_yield=0)
+    request = trade("asian", model, right=right, strike=strike, maturity=360 / 365, fixings=12)
+    result = priced(request)
+
+    assert exact_price(request) == pytest.approx(size, rel=0.1)
+    assert result.price == pytest.approx(exact_price(request), rel=1e-3, abs=0)
+    assert result.standard_error > 0
+
+
+@pytest.mark.parametrize(
+    ("code", "request_", "sampling"),
+    [
+        ("few_draws", asian(), PAPER | {"strata": 100, "samples": 1000}),
+        ("poor_allocation", asian(), PAPER | {"steps": [50_000], "safeguards": False}),
+        ("heavy_tail", asian(), PAPER | {"drift": [-0.5] * 64, "strata": 1}),
+        ("no_variance_seen", asian(strike=90), {"variance_reduction": "none", "strata": 1}),
+        ("no_control_variate", NARROW, {"variance_reduction": "control_variate"}),
+    ],
+)
+def test_a_run_that_should_not_be_trusted_says_why(code, request_, sampling):
+    assert code in [warning.code for warning in priced(request_, **sampling).warnings]
+
+
+def test_a_healthy_run_has_no_warning():
+    assert [priced(each, samples=100_000).warnings for each in TRADES] == [[]] * len(TRADES)
