@@ -1,4 +1,4 @@
-"""The examples and figures of docs/api.md and docs/cli.md are true."""
+"""The examples and figures of the README, docs/api.md and docs/cli.md are true."""
 
 import json
 import os
@@ -11,6 +11,7 @@ import pytest
 from app import limits
 from service_tests.support.processes import NEYMAN, ROOT, environment
 
+README = (ROOT / "README.md").read_text()
 API = (ROOT / "docs/api.md").read_text()
 CLI = (ROOT / "docs/cli.md").read_text()
 
@@ -40,17 +41,28 @@ def test_each_request_gets_the_answer_shown(client, body, shown):
     assert_shows(client.post(path, json=body).json(), shown)
 
 
-@pytest.mark.parametrize("command", "".join(blocks(API + CLI, "sh")).splitlines())
-def test_each_command_prints_a_price(server, command):
+def printed_by(command, server):
     path = os.pathsep.join([str(Path(NEYMAN[0]).parent), os.environ["PATH"]])
-    printed = subprocess.check_output(
+    return subprocess.check_output(
         command.replace("http://127.0.0.1:8000", server.url),
         shell=True,
         cwd=ROOT,
         env=environment() | {"PATH": path, "no_proxy": "*"},
         text=True,
     )
-    assert re.match(r'(Price|\{"price":) *\d', printed)
+
+
+@pytest.mark.parametrize("command", "".join(blocks(API + CLI, "sh")).splitlines())
+def test_each_command_prints_a_price(server, command):
+    assert re.match(r'(Price|\{"price":) *\d', printed_by(command, server))
+
+
+def test_the_readmes_request_gets_the_answer_shown(server):
+    (command,) = (block for block in blocks(README, "sh") if block.startswith("curl"))
+    answer, shown = json.loads(printed_by(command, server)), json.loads(*blocks(README, "json"))
+
+    assert answer["standard_error"] == pytest.approx(shown.pop("standard_error"), rel=0.2)
+    assert_shows(answer, shown)
 
 
 def test_every_limit_is_listed():
