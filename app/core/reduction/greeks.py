@@ -93,9 +93,12 @@ class Outputs:
     def _holds_path(self, greek: Greek) -> bool:
         if not self._problem.payoff.is_continuous:
             return True
+        if self._design.scheme.method == "control_variate":
+            return False
         # On a path of one step, the strata take out nearly all the likelihood ratio's variance.
-        is_controlled = self._design.scheme.method == "control_variate"
-        return greek.name == "gamma" and self._problem.paths.dimension == 1 and not is_controlled
+        if greek.name == "gamma":
+            return self._problem.paths.dimension == 1
+        return greek.name != "vega" and self._problem.dimension == 1
 
     def _sampled_stencil(self, greek: Greek) -> Stencil:
         if not self._holds_path(greek):

@@ -56,7 +56,7 @@ def plan(problem: Problem, wishes: Wishes, streams: Words) -> Design:
     uncontrolled = ranked([each for each in trials if each.scheme.method != "control_variate"])
     best, pilot = rivals[0], rivals[0].moments
     if wishes.safeguards and len(best.scheme.strata) > 1:
-        pilot = best.extended(sizes.pilot(problem, wishes))
+        pilot = best.extended(sizes.pilot(problem, wishes, len(best.scheme.strata)))
     spent = probes + schemes.samples + sum(trial.samples for trial in trials if trial is not best)
     return Design(
         scheme=best.scheme,

@@ -44,8 +44,10 @@ def trial(problem: Problem, wishes: Wishes) -> int:
     return _draws(problem, max(5 * math.sqrt(wishes.samples), 512))
 
 
-def pilot(problem: Problem, wishes: Wishes) -> int:
-    return _draws(problem, 50 * math.sqrt(wishes.samples))
+def pilot(problem: Problem, wishes: Wishes, strata: int) -> int:
+    """More where a user asks for many strata, or the averaged draws would do all the steering."""
+    for_the_strata = min(250 * strata, 3 * wishes.samples)
+    return _draws(problem, max(50 * math.sqrt(wishes.samples), for_the_strata))
 
 
 def _draws(problem: Problem, wanted: float) -> int:
