@@ -5,7 +5,7 @@ import pytest
 from benchmarks.calibrate.coverage import Coverage, measure
 from benchmarks.trades import asian
 from service_tests.oracles import exact_price
-from service_tests.payoffs.trades import market, priced, trade
+from service_tests.payoffs.trades import assert_worth, market, priced, several, trade
 
 SEEDS = 150
 TRADES = [asian(0.1, 16), asian(0.2, 12, 90), asian(1.0, 12), asian(0.3, 8, 45, "put")]
@@ -54,6 +54,20 @@ def test_a_payoff_that_no_drift_makes_common_is_covered_and_warned_of():
 
     assert coverage.realized > 0.87
     assert coverage.warned > 0.9
+
+
+@pytest.mark.parametrize("method", ["control_variate", "importance_sampling"])
+@pytest.mark.parametrize(
+    ("assets", "correlation", "strike"),
+    [([(100, 0.5), (110, 0.48)], -0.2, 4000), ([(90, 0.24), (100, 0.22), (85, 0.33)], 0.2, 550)],
+)
+def test_a_basket_that_any_one_asset_can_lift_to_its_strike(assets, correlation, strike, method):
+    model, weights = several(*assets, correlation=correlation), [1 / len(assets)] * len(assets)
+    request = trade("european", model, strike=strike, maturity=5, asset_weights=weights)
+    result = priced(request, variance_reduction=method)
+
+    assert len(result.diagnostics.mixture) > 1
+    assert_worth(result, exact_price(request))
 
 
 @pytest.mark.parametrize(("right", "strike", "size"), [("call", 180, 2e-5), ("put", 55, 6e-8)])

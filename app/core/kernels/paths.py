@@ -109,7 +109,6 @@ def sample_paths(
 
     for column in range(len(projections) // WIDTH):
         z = load(projections, column)
-        inside = _inside(region, z)
         fill_normals(streams, free)
         log_ratio = stretch(proposal, free)
         gap = z - dot(direction, free)  # X = Y + u (Z - u'Y), added as the drift is.
@@ -117,6 +116,8 @@ def sample_paths(
             add_multiple(free, gap, direction)
             gap = splat(0.0)
             log_ratio += take_detours(proposal, free, next_uniforms(streams))
+            z = dot(direction, free)
+        inside = _inside(region, z)
 
         for scenario, drift in enumerate(drifts):
             tilt = splat(0.0)

@@ -20,8 +20,9 @@ from app.core.models.lognormal_sum import LognormalSum
 from app.core.reduction import sizes
 from app.core.reduction.bands import Band, band_strata
 from app.core.reduction.bends import bends
+from app.core.reduction.byways import byways
 from app.core.reduction.design import Scheme, Wishes
-from app.core.reduction.drift import nearest_boundary
+from app.core.reduction.drift import nearest_boundary, within_reach
 from app.core.reduction.legs import Legs
 from app.core.reduction.problem import Problem
 from app.core.reduction.projection import Projection
@@ -50,8 +51,12 @@ def controlled(problem: Problem, total: LognormalSum, wishes: Wishes, streams: W
     gaps = _sum_given(problem, direction, probed, streams) / np.maximum(received, 1e-150)
     crossings = -np.arcsinh(gaps) / np.where(np.abs(slopes) > 1e-100, slopes, 1e-100)
 
+    # Beside byways, the main way needs a drift too, or the mixture would credit its band to them.
+    elsewhere, shares = byways(problem, legs, point)
+    drift = within_reach(point) if len(shares) else np.zeros(problem.dimension)
+    drift = drift if wishes.drift is None else wishes.drift
+
     # The strata slice X, and a drift moves the sum's normals away from it.
-    drift = np.zeros(problem.dimension) if wishes.drift is None else wishes.drift
     roots = np.clip(region.roots - direction @ drift, -FARTHEST, FARTHEST)
     exact_part = projection.integral(Region(roots + direction @ drift, region.start))
     bands = [Band.around(root, crossings[k], wishes.samples) for k, root in enumerate(roots)]
@@ -63,7 +68,7 @@ def controlled(problem: Problem, total: LognormalSum, wishes: Wishes, streams: W
     scheme = Scheme(
         method="control_variate",
         drift=drift,
-        proposal=Proposal(direction, axes, stretches),
+        proposal=Proposal(direction, axes, stretches, elsewhere - drift, shares),
         edges=edges,
         region=Region(roots, region.start),
         narrowest_band=min((band.below + band.above for band in bands), default=1.0),

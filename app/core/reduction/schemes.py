@@ -8,8 +8,9 @@ import numpy as np
 from app.core.arrays import Floats, Words
 from app.core.kernels.proposal import Proposal
 from app.core.reduction import sizes
+from app.core.reduction.byways import byways
 from app.core.reduction.design import Method, Scheme, Wishes
-from app.core.reduction.drift import optimal_drift
+from app.core.reduction.drift import nearest_boundary, optimal_drift
 from app.core.reduction.legs import Legs
 from app.core.reduction.problem import Problem
 from app.core.reduction.survey import Mixture, Survey
@@ -36,7 +37,7 @@ class Schemes:
             yield self._scheme("importance_sampling", Mixture.of(given), along)
             return
         drift, _ = self._drift_and_slope
-        yield from self._sliced("importance_sampling", Mixture.of(drift), drift)
+        yield from self._sliced("importance_sampling", self._with_byways(drift), drift)
         if self._survey and self._survey.rare_deviation(Mixture.of(drift)):
             mixture = self._survey.mixture()
             yield self._scheme("importance_sampling", mixture, mixture.drifts[0])
@@ -68,6 +69,18 @@ class Schemes:
             return drift, drift
         self._survey = Survey(problem, self._streams, sizes.survey(problem, self._wishes))
         return self._survey.drift, self._survey.slope
+
+    def _with_byways(self, drift: Floats) -> Mixture:
+        problem, total = self._problem, self._problem.moneyness
+        if total is None or len(problem.market.assets) == 1:
+            return Mixture.of(drift)
+        legs = Legs(total)
+        if (
+            legs.at(np.zeros(problem.dimension)).log_ratio > 0
+        ):  # They lead to where it pays nothing.
+            return Mixture.of(drift)
+        points, shares = byways(problem, legs, nearest_boundary(legs, problem.dimension)[0])
+        return Mixture(np.vstack([drift, points]), np.append(1 - shares.sum(), shares))
 
     def _sliced(self, method: Method, mixture: Mixture, along: Floats) -> Iterator[Scheme]:
         """Along a vector; and along the final prices too, if a survey found that vector."""
