@@ -3,6 +3,7 @@
 import tempfile
 import time
 from contextlib import ExitStack
+from functools import partial
 
 from benchmarks.peers import Request
 from benchmarks.tables import at_least, at_most, publish
@@ -37,10 +38,10 @@ def main() -> None:
         "jobs",
         ["Measure", "Value", "Target", "Verdict"],
         rows,
-        note="The default Asian call, once each, timed by the client from the request to the "
-        f"result; each pair must agree to the last bit. The first pair runs in one server on "
-        f"{THREADS} threads. The workers have one thread each, and share the machine with the "
-        "server and with PostgreSQL, whose `fsync` is off.",
+        note="The default Asian call, timed by the client from the request to the result; each "
+        f"pair must agree to the last bit. The first pair runs once, in one server on {THREADS} "
+        "threads. The second is the mean of two runs each. Its workers have one thread each, and "
+        "share the machine with the server and with PostgreSQL, whose `fsync` is off.",
     )
 
 
@@ -56,17 +57,22 @@ def _direct_and_embedded(directory: str) -> tuple[int, float, float]:
 
 def _one_worker_and_two(directory: str, postgres: Postgres, samples: int) -> tuple[float, float]:
     url = postgres.create_database()
-    runs = []
-    with ExitStack() as stack:
-        server = stack.enter_context(serve(directory, database_url=url, embedded_worker=False))
+    seconds, prices = {1: 0.0, 2: 0.0}, set()
+    with serve(directory, database_url=url, embedded_worker=False) as server:
         server.wait_ready()
-        for _ in range(2):
-            worker = stack.enter_context(work(directory, database_url=url, threads=1))
-            worker.wait_for_log("is taking jobs")
-            runs.append(_job(server, _request(samples)))
-    (one, price), (two, price_on_two) = runs
-    assert price_on_two == price
-    return one, two
+        for count in (1, 2, 2, 1):  # So that a drift in the machine's speed falls on both.
+            with ExitStack() as stack:
+                start = partial(work, directory, database_url=url, threads=1)
+                workers = [stack.enter_context(start()) for _ in range(count)]
+                for worker in workers:
+                    worker.wait_for_log("is taking jobs")
+                taken, price = _job(server, _request(samples))
+                for worker in workers:
+                    worker.terminate()
+            seconds[count] += taken / 2
+            prices.add(price)
+    assert len(prices) == 1
+    return seconds[1], seconds[2]
 
 
 def _request(samples: int) -> Request:

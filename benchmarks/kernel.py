@@ -1,6 +1,5 @@
 """The cost of one path step, beside the least that NumPy could spend on it."""
 
-import statistics
 import time
 from collections.abc import Callable
 from contextlib import closing
@@ -14,7 +13,7 @@ from benchmarks.trades import asian, sampled
 
 PATHS, FIXINGS = 10_000_000, 64
 BLOCK, BLOCKS = 16_384, 4_000  # A block stays in cache.
-ROUNDS = 7
+ROUNDS = 15
 
 
 def main() -> None:
@@ -30,7 +29,7 @@ def main() -> None:
             )
             for _ in range(ROUNDS)
         ]
-    floor, one, two = map(statistics.median, zip(*rounds, strict=True))
+    floor, one, two = map(min, zip(*rounds, strict=True))
     rows = [
         ["NumPy floor", floor, "", "", ""],
         ["Neyman, one thread, against the floor", one, *at_least(floor / one, 6)],

@@ -22,7 +22,7 @@ from app.pricing.stored import dump, load
 from app.schemas.request import PriceRequest
 from app.schemas.result import PriceResult
 
-_POLL_SECONDS = 0.1
+_POLL_SECONDS = 0.15
 _SAVE_SECONDS = 0.25
 
 logger = logging.getLogger(__name__)

@@ -89,10 +89,11 @@ class Worker:
 
         A slot refills only on a poll. With a slot a thread, the batches in hand keep the threads
         busy meanwhile, and at the end of a step no worker sits on batches while another idles.
+        Each poll takes milliseconds from the sampling, so the jobs' own queues are polled less.
         """
         for name, slots, poll_seconds in (
-            (records.SHORT_QUEUE, _JOBS_PER_QUEUE, 0.1),
-            (records.LONG_QUEUE, _JOBS_PER_QUEUE, 0.25),
+            (records.SHORT_QUEUE, _JOBS_PER_QUEUE, 0.25),
+            (records.LONG_QUEUE, _JOBS_PER_QUEUE, 0.5),
             (batches.BATCH_QUEUE, self._threads.count, 0.1),
         ):
             self._client.register_queue(

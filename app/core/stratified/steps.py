@@ -37,7 +37,9 @@ class Step:
 
     @property
     def batches(self) -> int:
-        return math.ceil(self.blocks / _BLOCKS_IN_BATCH)
+        """One, or an even number, so that a pair of workers ends the step together."""
+        fewest = math.ceil(self.blocks / _BLOCKS_IN_BATCH)
+        return fewest + fewest % 2 if fewest > 1 else 1
 
     def batch(self, index: int) -> range:
         """The blocks of a batch."""
