@@ -95,6 +95,7 @@ def sample_paths(
     ratio and the inner product of its normals with each of `probes`.
     """
     direction, drifts = proposal.direction, scenarios.drifts
+    axis = proposal.axes[0] if len(proposal.axes) else direction  # Any will do, unstretched.
     outputs = np.zeros((len(scenarios.stencils), len(projections)))
     log_weights = np.empty(len(projections))
     probed = np.empty((len(probes), len(projections)))
@@ -110,11 +111,12 @@ def sample_paths(
     for column in range(len(projections) // WIDTH):
         z = load(projections, column)
         fill_normals(streams, free)
-        log_ratio = stretch(proposal, free)
-        gap = z - dot(direction, free)  # X = Y + u (Z - u'Y), added as the drift is.
+        log_ratio, projection, extra = stretch(proposal, axis, free)
+        gap = z - projection  # X = Y + u (Z - u'Y), added as the drift is.
         if len(proposal.detours):
             add_multiple(free, gap, direction)
-            gap = splat(0.0)
+            add_multiple(free, extra, axis)
+            gap = extra = splat(0.0)
             log_ratio += take_detours(proposal, free, next_uniforms(streams))
             z = dot(direction, free)
         inside = _inside(region, z)
@@ -122,7 +124,8 @@ def sample_paths(
         for scenario, drift in enumerate(drifts):
             tilt = splat(0.0)
             for row in range(len(direction)):
-                shifted = fused(direction[row], gap, load(free, row) + drift[row])
+                widened = fused(axis[row], extra, load(free, row))
+                shifted = fused(direction[row], gap, widened + drift[row])
                 store(normals, row, shifted)
                 tilt = fused(drift[row], shifted, tilt)
             log_weight = log_ratio + (half_squares[scenario] - tilt)

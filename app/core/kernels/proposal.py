@@ -42,15 +42,31 @@ def add_multiple(tile: Floats, multiple: Lanes, vector: Floats) -> None:
 
 
 @inline
-def stretch(proposal: Proposal, normals: Floats) -> Lanes:
-    """Widen the normals along the axes, and return the log of the likelihood ratio."""
-    log_weight = splat(0.0)
-    for k in range(len(proposal.axes)):
-        axis, factor = proposal.axes[k], proposal.stretches[k]
-        along = dot(axis, normals)
-        add_multiple(normals, (factor - 1.0) * along, axis)
-        log_weight += math.log(factor) - 0.5 * (factor * factor - 1.0) * along * along
-    return log_weight
+def _log_ratio(factor: float, along: Lanes) -> Lanes:
+    """Of a standard normal to one drawn as `factor * along`."""
+    return math.log(factor) - 0.5 * (factor * factor - 1.0) * along * along
+
+
+@inline
+def stretch(proposal: Proposal, axis: Floats, normals: Floats) -> tuple[Lanes, Lanes, Lanes]:
+    """Widen the normals along every axis but the first, which is `axis`.
+
+    Returns the log likelihood ratio, u'normals, and the multiple of `axis` that is still to add.
+    Most proposals have one axis at most, so it shares the passes that u needs anyway.
+    """
+    log_ratio = splat(0.0)
+    for k in range(1, len(proposal.axes)):
+        along = dot(proposal.axes[k], normals)
+        add_multiple(normals, (proposal.stretches[k] - 1.0) * along, proposal.axes[k])
+        log_ratio += _log_ratio(proposal.stretches[k], along)
+
+    along, projection = splat(0.0), splat(0.0)
+    for row in range(len(axis)):
+        normal = load(normals, row)
+        along = fused(axis[row], normal, along)
+        projection = fused(proposal.direction[row], normal, projection)
+    factor = proposal.stretches[0] if len(proposal.axes) else 1.0
+    return log_ratio + _log_ratio(factor, along), projection, (factor - 1.0) * along
 
 
 @inline
