@@ -4,7 +4,7 @@ from contextlib import ExitStack
 
 import pytest
 
-from service_tests.support import processes
+from service_tests.support import forks, processes
 from service_tests.support.postgres import Postgres, find_binaries
 
 
@@ -46,7 +46,7 @@ def start_server(tmp_path, cleanup):
     """
 
     def start(*, wait=True, **settings):
-        started = cleanup.enter_context(processes.serve(tmp_path, **settings))
+        started = cleanup.enter_context(forks.serve(tmp_path, **settings))
         return started.wait_ready() if wait else started
 
     return start
@@ -55,7 +55,7 @@ def start_server(tmp_path, cleanup):
 @pytest.fixture
 def start_worker(tmp_path, cleanup):
     """Start workers, as in `start_worker(database_url=postgres_url)`, without waiting."""
-    return lambda **settings: cleanup.enter_context(processes.work(tmp_path, **settings))
+    return lambda **settings: cleanup.enter_context(forks.work(tmp_path, **settings))
 
 
 @pytest.fixture(scope="session")

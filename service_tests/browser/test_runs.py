@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from app.schemas.examples import example
 from service_tests.browser.workbench import Workbench
-from service_tests.support import processes
+from service_tests.support import forks
 from service_tests.support.trades import ENDLESS, asian
 
 KEY = "open-sesame"
@@ -15,7 +15,7 @@ KEY = "open-sesame"
 
 @pytest.fixture(scope="module")
 def locked(browser, tmp_path_factory):
-    with processes.serve(tmp_path_factory.mktemp("locked"), api_key=KEY) as server:
+    with forks.serve(tmp_path_factory.mktemp("locked"), api_key=KEY) as server:
         yield server.wait_ready()
 
 

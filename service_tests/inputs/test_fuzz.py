@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from schemathesis import checks
 
 from app.schemas.examples import TITLES, example
-from service_tests.support.processes import ROOT, serve
+from service_tests.support.forks import serve
+from service_tests.support.processes import ROOT
 
 checks.load_all_checks()
 CHECKS = [

@@ -2,7 +2,7 @@
 
 import pytest
 
-from service_tests.support import processes
+from service_tests.support import forks
 from service_tests.support.trades import asian
 
 KEY = "the-key-of-this-test"
@@ -12,7 +12,7 @@ PROBES = ["/health", "/ready", "/metrics"]
 @pytest.fixture(scope="module")
 def guarded(tmp_path_factory):
     directory = tmp_path_factory.mktemp("guarded")
-    with processes.serve(directory, api_key=f"{KEY}\n", log_level="DEBUG") as server:
+    with forks.serve(directory, api_key=f"{KEY}\n", log_level="DEBUG") as server:
         yield server.wait_ready()
 
 

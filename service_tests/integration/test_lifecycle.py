@@ -57,11 +57,9 @@ def test_sigterm_ends_an_event_stream_cleanly(start_server):
     assert "Traceback" not in server.log()
 
 
-def test_while_it_compiles_it_is_alive_not_ready_and_can_be_stopped(
-    tmp_path, monkeypatch, start_server
-):
+def test_while_it_compiles_it_is_alive_not_ready_and_can_be_stopped(tmp_path, monkeypatch, cleanup):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "empty"))
-    server = start_server(wait=False).wait_listening()
+    server = cleanup.enter_context(processes.serve(tmp_path)).wait_listening()
 
     ready = server.client.get("/ready")
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from service_tests.support import processes
+from service_tests.support import forks
 from service_tests.support.trades import ENDLESS, asian, post_without_waiting
 from service_tests.support.waiting import wait_until
 
@@ -13,7 +13,7 @@ HOURS = asian(samples=ENDLESS)
 def small(tmp_path_factory):
     room = {"threads": 1, "max_direct_runs": 1, "max_waiting_runs": 1}
     directory = tmp_path_factory.mktemp("small")
-    with processes.serve(directory, **room, sync_seconds=1e9, batch_seconds=0.5) as server:
+    with forks.serve(directory, **room, sync_seconds=1e9, batch_seconds=0.5) as server:
         yield server.wait_ready()
 
 

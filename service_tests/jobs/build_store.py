@@ -25,7 +25,7 @@ def main():
             cancelled = submit(client, endless(), "cancelled")
             past(client, cancelled, 0)
             client.post(f"{cancelled}/cancel")
-            past(client, submit(client, in_batches(3), "half-run"), FIRST_STEP)
+            past(client, submit(client, in_batches(4), "half-run"), FIRST_STEP)
             server.kill()
         with serve(directory, embedded_worker=False) as server:
             submit(server.wait_ready().client, asian(), "queued")

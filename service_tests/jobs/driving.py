@@ -14,10 +14,13 @@ FIRST_STEP = 20_000
 
 
 def in_batches(count):
-    """A request with a small first step, and a second of `count` batches."""
+    """A request with a small first step, and the least second one that has `count` batches.
+
+    A step has one batch or an even number.
+    """
     run = Run.plan(PriceRequest(**asian(samples=ENDLESS, steps=[ENDLESS])))
     step = run.next_step(run.start())
-    samples = FIRST_STEP + (count * 10 - 1) * step.samples // (10 * step.batches)
+    samples = FIRST_STEP + round(max(count - 1.9, 1.1) * step.samples / step.batches)
     return asian(samples=samples, steps=[FIRST_STEP, samples])
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from app.schemas.examples import TITLES, example
 from service_tests.jobs.driving import events, submit
-from service_tests.support.processes import serve
+from service_tests.support.forks import serve
 from service_tests.support.trades import asian
 
 MAX_JOBS = 16

@@ -20,7 +20,7 @@ from service_tests.support.waiting import wait_until
 
 @pytest.fixture(scope="module")
 def request_():
-    return in_batches(5)
+    return in_batches(6)
 
 
 @pytest.fixture(scope="module")

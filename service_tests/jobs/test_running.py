@@ -18,7 +18,7 @@ from service_tests.jobs.driving import (
     submit,
     wait_for,
 )
-from service_tests.support.processes import serve, work
+from service_tests.support.forks import serve, work
 from service_tests.support.trades import ENDLESS, asian, timeless
 from service_tests.support.waiting import wait_until
 
@@ -96,7 +96,7 @@ def test_max_seconds_ends_a_job_with_its_estimate(client, seconds, steps):
 
 
 def test_events_show_progress_and_end_with_the_final_job(client):
-    request = in_batches(3)
+    request = in_batches(4)
     job = submit(client, request)
     with client.stream("GET", f"{job}/events") as response:
         *earlier, last = events(response)

@@ -23,15 +23,19 @@ def environment(**settings):
     return inherited | {f"NEYMAN_{name.upper()}": str(value) for name, value in settings.items()}
 
 
+def _execute(command, directory, env, log):
+    with log.open("ab") as output:
+        streams = {"stdin": subprocess.DEVNULL, "stdout": output, "stderr": output}
+        return subprocess.Popen(command, cwd=directory, env=env, **streams)
+
+
 class Process:
     """A command that runs in `directory`, where its log and its default store go."""
 
-    def __init__(self, command, directory, env):
+    def __init__(self, command, directory, env, start=_execute):
         with tempfile.NamedTemporaryFile(dir=directory, suffix=".log", delete=False) as log:
             self._log = Path(log.name)
-            self.process = subprocess.Popen(
-                command, cwd=directory, env=env, stdin=subprocess.DEVNULL, stdout=log, stderr=log
-            )
+        self.process = start(command, directory, env, self._log)
 
     def __enter__(self):
         return self
@@ -102,9 +106,9 @@ class Server(Process):
             self.client.close()
 
 
-def serve(directory, neyman=NEYMAN, **settings):
+def serve(directory, **settings):
     """Start `neyman serve` on a free loopback port, without waiting for it."""
-    return Server([*neyman, "serve", "--port", "0"], directory, environment(**settings))
+    return Server([*NEYMAN, "serve", "--port", "0"], directory, environment(**settings))
 
 
 def work(directory, **settings):
