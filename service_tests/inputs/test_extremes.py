@@ -119,7 +119,7 @@ def with_vectors(request, dimension):
 @pytest.mark.parametrize("kind", ["asian", "european", "digital", "barrier", "lookback", "rainbow"])
 def test_an_accepted_request_gives_finite_numbers(kind):
     sampled = 0
-    for seed in range(60):
+    for seed in range(150):
         request = extreme_request(seed, kind)
         if (result := priced(request)) and result.samples:
             priced(with_vectors(request, len(result.diagnostics.direction)))

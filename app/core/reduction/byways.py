@@ -49,8 +49,6 @@ def _crossing(legs: Legs, way: Floats, reach: float) -> list[Floats]:
     def log_ratio(length: float) -> float:
         return legs.at(length * way).log_ratio
 
-    return (
-        [brentq(log_ratio, 0, reach, xtol=1e-3) * way]
-        if log_ratio(0) * log_ratio(reach) < 0
-        else []
-    )
+    if log_ratio(0) * log_ratio(reach) < 0:
+        return [brentq(log_ratio, 0, reach, xtol=1e-3) * way]
+    return []

@@ -27,7 +27,7 @@ from app.core.reduction.legs import Legs
 from app.core.reduction.problem import Problem
 from app.core.reduction.projection import Projection
 from app.core.reduction.sampler import Sampler, Scenario
-from app.core.stratified.strata import FARTHEST
+from app.core.stratified.strata import FARTHEST, FARTHEST_WEIGHTED
 
 _PROBES = 16 * WIDTH  # Paths through each root.
 _ROUNDING = 5e-14  # Of a payoff, relative to its legs.
@@ -63,6 +63,8 @@ def controlled(problem: Problem, total: LognormalSum, wishes: Wishes, streams: W
     edges = wishes.strata
     if not isinstance(edges, np.ndarray):
         edges = band_strata(bands, edges or sizes.band_strata(wishes)).edges
+        if drift.any():
+            edges = np.unique(np.clip(edges, -FARTHEST_WEIGHTED, FARTHEST_WEIGHTED))
 
     axes, stretches = bends(total, projection.shares(min(probed, key=abs)), direction)
     scheme = Scheme(

@@ -11,7 +11,7 @@ from app.core.arrays import Counts, Floats, Words
 from app.core.kernels.random import normals_by_stratum
 
 FARTHEST = 37.0  # Standard deviations. Beyond it, probabilities underflow.
-_FARTHEST_JUMP = 20.0  # Beyond it, the square of a likelihood ratio can overflow.
+FARTHEST_WEIGHTED = 20.0  # Beyond it, the square of a likelihood ratio can overflow.
 
 
 def normal_mass(lower: Floats, upper: Floats) -> Floats:
@@ -63,7 +63,7 @@ class Strata:
 
     def around(self, point: float) -> "Strata":
         """With two more edges, for a thin stratum that holds a jump of the function."""
-        point = min(max(point, -_FARTHEST_JUMP), _FARTHEST_JUMP)
+        point = min(max(point, -FARTHEST_WEIGHTED), FARTHEST_WEIGHTED)
         reach = 0.1 / (len(self) * max(abs(point), 1.0))
         others = self.edges[np.abs(self.edges - point) > 2 * reach]
         return Strata(np.sort(np.append(others, [point - reach, point + reach])))
