@@ -33,7 +33,9 @@ def byways(problem: Problem, legs: Legs, nearest: Floats) -> tuple[Floats, Float
             rising = legs.gradient(today.signed * (owners == asset))
             if rising.any():
                 way = -np.sign(today.log_ratio) * problem.direction_of(rising)
-                found += _crossing(legs, way, _early(float(way @ nearest) / distance, distance))
+                reach = _early(float(way @ nearest) / distance, distance)
+                if today.log_ratio * legs.at(reach * way).log_ratio < 0:
+                    found.append(_crossing(legs, way, reach))
     points = np.array(found).reshape(-1, problem.dimension)
     odds = np.exp(np.clip((distance**2 - np.sum(points**2, axis=1)) / 2, math.log(_LEAST_ODDS), 0))
     return points, odds / (1 + odds.sum())
@@ -45,10 +47,6 @@ def _early(cosine: float, distance: float) -> float:
     return likely if cosine * likely < distance - _STRAY else (distance - _STRAY) / cosine
 
 
-def _crossing(legs: Legs, way: Floats, reach: float) -> list[Floats]:
-    def log_ratio(length: float) -> float:
-        return legs.at(length * way).log_ratio
-
-    if log_ratio(0) * log_ratio(reach) < 0:
-        return [brentq(log_ratio, 0, reach, xtol=1e-3) * way]
-    return []
+def _crossing(legs: Legs, way: Floats, reach: float) -> Floats:
+    length: float = brentq(lambda t: legs.at(t * way).log_ratio, 0, reach, xtol=1e-3)
+    return length * way

@@ -21,7 +21,7 @@ def optimal_drift(legs: Legs, dimension: int) -> Floats:
 
     def improve(x: Floats) -> Floats:
         balance = legs.at(x)
-        base = legs.gradient(balance.received)
+        base = legs.gradient(np.maximum(balance.signed, 0.0))  # Of what is received.
         slope = legs.gradient(balance.signed)
         if (gain := float(slope @ slope)) < _FLAT:
             return base

@@ -17,8 +17,7 @@ from app.core.models.lognormal_sum import LognormalSum
 class Balance(NamedTuple):
     log_received: float
     log_ratio: float
-    received: Floats  # Each term's share of what is received.
-    signed: Floats  # The same, and less than zero, each term's share of what is paid.
+    signed: Floats  # Each term's share of its leg, negative if it is paid.
 
 
 class Legs:
@@ -49,9 +48,9 @@ class Legs:
 
 
 @kernel
-def weigh(amounts: Floats, logs: Floats) -> tuple[float, float, Floats, Floats]:
+def weigh(amounts: Floats, logs: Floats) -> tuple[float, float, Floats]:
     """A `Balance` from each term's sign and log size. Compiled, as planning asks for dozens."""
-    received, signed = np.zeros(len(logs)), np.zeros(len(logs))
+    signed = np.zeros(len(logs))
     log_legs = np.empty(2)
     for leg, sign in enumerate((1.0, -1.0)):
         top, total = -math.inf, 0.0
@@ -65,6 +64,5 @@ def weigh(amounts: Floats, logs: Floats) -> tuple[float, float, Floats, Floats]:
         for k in range(len(logs)):
             if sign * amounts[k] > 0:
                 signed[k] *= sign / total
-                received[k] = max(signed[k], 0.0)
         log_legs[leg] = top + math.log(total)
-    return log_legs[0], log_legs[0] - log_legs[1], received, signed
+    return log_legs[0], log_legs[0] - log_legs[1], signed

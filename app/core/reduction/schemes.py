@@ -75,9 +75,8 @@ class Schemes:
         if total is None or len(problem.market.assets) == 1:
             return Mixture.of(drift)
         legs = Legs(total)
-        if (
-            legs.at(np.zeros(problem.dimension)).log_ratio > 0
-        ):  # They lead to where it pays nothing.
+        # In the money, byways lead to where it pays nothing.
+        if legs.at(np.zeros(problem.dimension)).log_ratio > 0:
             return Mixture.of(drift)
         points, shares = byways(problem, legs, nearest_boundary(legs, problem.dimension)[0])
         return Mixture(np.vstack([drift, points]), np.append(1 - shares.sum(), shares))
