@@ -1,6 +1,6 @@
 """`neyman serve` and `neyman worker`, forked from a process that has already done their imports.
 
-They are real processes that take real signals, and start in a tenth of the time. Whatever happens
+They are real processes that take real signals, but they start much sooner. Whatever happens
 at import, such as finding the kernels' cache, needs `processes` instead.
 """
 
