@@ -8,7 +8,7 @@ from threading import Event
 from typing import Self
 
 from app.jobs import Jobs, JobsConfig
-from app.pricing.direct import Threads, warm_up
+from app.runs.direct import Threads, warm_up
 from app.settings import Settings
 
 logger = logging.getLogger(__name__)

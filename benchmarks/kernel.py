@@ -6,7 +6,7 @@ from contextlib import closing
 
 import numpy as np
 
-from app.pricing.direct import Threads, price, warm_up
+from app.runs.direct import Threads, price, warm_up
 from app.schemas.request import PriceRequest
 from benchmarks.tables import at_least, publish
 from benchmarks.trades import asian, sampled

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from contextlib import closing
 from typing import TypeVar
 
-from app.pricing.direct import Threads, price
+from app.runs.direct import Threads, price
 from app.schemas.request import PriceRequest
 from app.schemas.result import PriceResult
 from benchmarks.peers import Request, Trial

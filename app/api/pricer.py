@@ -9,8 +9,8 @@ from contextvars import copy_context
 from app.api import metrics
 from app.api.direct_runs import ShouldStop
 from app.errors import BusyError, InvalidRequestError, NeymanError
-from app.pricing.direct import finish
-from app.pricing.run import Run
+from app.runs.direct import finish
+from app.runs.run import Run
 from app.runtime import Runtime
 from app.schemas.batch import BatchItem, Priced, Refused
 from app.schemas.problem import Problem
@@ -34,7 +34,7 @@ class BatchLimitError(BusyError):
 
 def price_directly(runtime: Runtime, request: PriceRequest, should_stop: ShouldStop) -> PriceResult:
     runtime.wait_until_warm()
-    run = Run.plan(request)
+    run = Run.planned(request)
     seconds, limit = run.estimated_seconds(runtime.threads.count), runtime.settings.sync_seconds
     if seconds > limit:
         raise TooLongError(

@@ -9,7 +9,7 @@ from app.schemas.request import PriceRequest
 from app.schemas.result import PriceResult
 
 if TYPE_CHECKING:
-    from app.pricing.direct import Threads
+    from app.runs.direct import Threads
 
 
 class LocalPricer:
@@ -20,7 +20,7 @@ class LocalPricer:
         self._threads: Threads | None = None
 
     def price(self, request: PriceRequest, stop: Event, on_progress: OnProgress) -> PriceResult:
-        from app.pricing import direct
+        from app.runs import direct
 
         self._threads = self._threads or direct.Threads(self._thread_count)
         return direct.price(

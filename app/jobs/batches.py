@@ -7,16 +7,16 @@ from functools import lru_cache
 
 from dbos import DBOS, DBOSClient
 
-from app.core.reduction.design import Design
+from app.core.planning.plan import Plan
 from app.core.stratified.estimator import Step
 from app.core.stratified.moments import Moments
 from app.jobs import records
 from app.jobs.errors import WorkerLostError
-from app.jobs.records import Batch, Plan, Submission, as_json, status_of
+from app.jobs.records import Batch, StoredPlan, Submission, as_json, status_of
 from app.jobs.watch import Abandoned, Watch
-from app.pricing.direct import Threads, sample_batch
-from app.pricing.run import ALGORITHM_VERSION, Run
-from app.pricing.stored import dump, load
+from app.runs.direct import Threads, sample_batch
+from app.runs.run import ALGORITHM_VERSION, Run
+from app.runs.stored import dump, load
 from app.schemas.job import UNFINISHED
 
 # During an upgrade, a worker must not sample for a plan that another algorithm made.
@@ -39,9 +39,9 @@ def sample(batch: Batch, threads: Threads, stopping: threading.Event) -> Moments
 def _planned_run(job_id: str, plan_id: str) -> Run:
     job = DBOS.get_workflow_status(job_id)
     stored = DBOS.get_event(job_id, records.PLAN_EVENT, timeout_seconds=0)
-    if job is None or stored is None or (plan := Plan.model_validate(stored)).id != plan_id:
+    if job is None or stored is None or (plan := StoredPlan.model_validate(stored)).id != plan_id:
         raise Abandoned
-    return Run(Submission.of(job).seeded_request, load(Design, plan.design))
+    return Run(Submission.of(job).seeded_request, load(Plan, plan.design))
 
 
 class Window:

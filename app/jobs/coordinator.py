@@ -9,16 +9,16 @@ from typing import Any
 
 from dbos import DBOS, DBOSClient, WorkflowStatus
 
-from app.core.reduction.design import Design
+from app.core.planning.plan import Plan
 from app.core.stratified.estimator import State, Step
 from app.core.stratified.moments import Moments
 from app.jobs import records
 from app.jobs.batches import Window
-from app.jobs.records import Checkpoint, Plan, Report, as_json, status_of
+from app.jobs.records import Checkpoint, Report, StoredPlan, as_json, status_of
 from app.jobs.watch import Watch
-from app.pricing.direct import Threads, sample_batch
-from app.pricing.run import ALGORITHM_VERSION, Run
-from app.pricing.stored import dump, load
+from app.runs.direct import Threads, sample_batch
+from app.runs.run import ALGORITHM_VERSION, Run
+from app.runs.stored import dump, load
 from app.schemas.request import PriceRequest
 from app.schemas.result import PriceResult
 
@@ -129,19 +129,19 @@ class Coordinator:
         return report.started_at
 
     def _plan(self, request: PriceRequest) -> tuple[str, Run]:
-        run = Run.plan(request)
-        plan = Plan(id=uuid.uuid4().hex, algorithm=ALGORITHM_VERSION, design=dump(run.design))
+        run = Run.planned(request)
+        plan = StoredPlan(id=uuid.uuid4().hex, algorithm=ALGORITHM_VERSION, design=dump(run.plan))
         DBOS.set_event(records.PLAN_EVENT, as_json(plan))
         return plan.id, run
 
     def _resume_plan(self, request: PriceRequest) -> tuple[str, Run] | None:
         if (stored := self._event(records.PLAN_EVENT)) is None:
             return None
-        plan = Plan.model_validate(stored)
+        plan = StoredPlan.model_validate(stored)
         if plan.algorithm != ALGORITHM_VERSION:
             logger.warning("Job %s starts again, as the algorithm has changed", self._job_id)
             return None
-        return plan.id, Run(request, load(Design, plan.design))
+        return plan.id, Run(request, load(Plan, plan.design))
 
     def _start_state(self) -> tuple[State, Step | None, int]:
         logger.info("Job %s starts", self._job_id)

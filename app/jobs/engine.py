@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 from app.jobs.database import Database
 from app.jobs.errors import StoreUnavailableError, summary
-from app.pricing.direct import Threads
+from app.runs.direct import Threads
 from app.schemas.job import Job, JobStatus
 from app.schemas.request import PriceRequest
 

@@ -25,7 +25,7 @@ BATCH_WORKFLOW = "batch"
 SHORT_QUEUE = "short-runs"
 LONG_QUEUE = "long-runs"
 
-PLAN_EVENT = "plan"  # A `Plan`.
+PLAN_EVENT = "plan"  # A `StoredPlan`.
 CHECKPOINT_EVENT = "checkpoint"  # A `Checkpoint`.
 REPORT_EVENT = "report"  # A `Report`.
 ESTIMATE_EVENT = "estimate"  # The `PriceResult` to show if the job is cancelled now.
@@ -74,7 +74,7 @@ class Report(BaseModel):
     )
 
 
-class Plan(BaseModel):
+class StoredPlan(BaseModel):
     """The outcome of the pilot. Only the same version of the algorithm may read `design`.
 
     Checkpoints and batches carry the `id`, so those of an earlier plan are never merged.

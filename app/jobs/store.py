@@ -22,7 +22,7 @@ from app.jobs.errors import (
     WorkerLostError,
 )
 from app.jobs.records import DBOS_STATUSES, Report, Submission, status_of
-from app.pricing.run import Run, with_seed
+from app.runs.run import Run, with_seed
 from app.schemas.job import UNFINISHED, Job, JobError, JobStatus
 from app.schemas.request import PriceRequest
 from app.schemas.result import PriceResult, Progress

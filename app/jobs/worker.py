@@ -19,8 +19,8 @@ from app.jobs.fleet import Membership
 from app.jobs.records import Batch, Json, Submission, as_json
 from app.jobs.store import connect
 from app.jobs.watch import Abandoned
-from app.pricing.direct import Threads, warm_up
-from app.pricing.stored import dump
+from app.runs.direct import Threads, warm_up
+from app.runs.stored import dump
 
 _MAX_RECOVERIES = 25  # So that a job that kills its workers ends as failed.
 _STORE_ATTEMPTS = 10  # With pauses that double from a second.

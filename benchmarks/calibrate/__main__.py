@@ -6,7 +6,7 @@ from concurrent.futures import Executor, ProcessPoolExecutor
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # Each core has a process. NumPy reads this on import.
 
-from app.pricing.direct import price, warm_up
+from app.runs.direct import price, warm_up
 from app.schemas.request import PriceRequest
 from benchmarks.calibrate.coverage import Coverage, measure
 from benchmarks.calibrate.trades import ASIANS, FAMILIES

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from app.pricing.direct import price
+from app.runs.direct import price
 from app.schemas.request import PriceRequest
 from service_tests.oracles import exact_greek, exact_price
 

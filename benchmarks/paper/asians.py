@@ -1,6 +1,6 @@
 """Section 3.2: Asian options with importance sampling and 100 equiprobable strata."""
 
-from app.pricing.direct import price
+from app.runs.direct import price
 from app.schemas.request import PriceRequest
 from app.schemas.result import PriceResult
 from benchmarks.trades import asian, sampled

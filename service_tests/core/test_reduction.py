@@ -6,10 +6,10 @@ from scipy.optimize import minimize
 
 from app.core.kernels.proposal import Proposal
 from app.core.kernels.random import new_streams
-from app.core.reduction.problem import Problem
-from app.core.reduction.sampler import Sampler, Scenario
-from app.pricing.resolve import resolve
+from app.core.sampling.problem import Problem
+from app.core.sampling.sampler import Sampler, Scenario
 from app.schemas.request import PriceRequest
+from app.trades.resolve import resolve
 from benchmarks.trades import asian
 from service_tests.payoffs.trades import priced
 

@@ -10,7 +10,7 @@ import pytest
 
 from app import limits
 from app.errors import InvalidRequestError
-from app.pricing.direct import price
+from app.runs.direct import price
 from app.schemas.request import PriceRequest
 from app.schemas.validation import validate
 from service_tests.support.edits import curve

@@ -2,7 +2,7 @@
 
 import pytest
 
-from app.pricing.direct import price
+from app.runs.direct import price
 from app.schemas.request import PriceRequest
 from service_tests.support.trades import ENDLESS, asian, timeless
 from service_tests.support.waiting import wait_until

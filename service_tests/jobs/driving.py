@@ -4,8 +4,8 @@ import json
 import sqlite3
 from contextlib import closing
 
-from app.pricing.direct import Threads, price
-from app.pricing.run import Run
+from app.runs.direct import Threads, price
+from app.runs.run import Run
 from app.schemas.request import PriceRequest
 from service_tests.support.trades import ENDLESS, asian, timeless
 from service_tests.support.waiting import wait_until
@@ -18,7 +18,7 @@ def in_batches(count):
 
     A step has one batch or an even number.
     """
-    run = Run.plan(PriceRequest(**asian(samples=ENDLESS, steps=[ENDLESS])))
+    run = Run.planned(PriceRequest(**asian(samples=ENDLESS, steps=[ENDLESS])))
     step = run.next_step(run.start())
     samples = FIRST_STEP + round(max(count - 1.9, 1.1) * step.samples / step.batches)
     return asian(samples=samples, steps=[FIRST_STEP, samples])

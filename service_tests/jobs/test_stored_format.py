@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from app.pricing.run import ALGORITHM_VERSION
+from app.runs.run import ALGORITHM_VERSION
 from service_tests.jobs.build_store import KEYS, STORE
 from service_tests.jobs.driving import FIRST_STEP, direct_result, finished, result_of, sql, submit
 from service_tests.support.trades import asian, timeless

@@ -5,7 +5,7 @@ from contextlib import closing
 
 import pytest
 
-from app.pricing.direct import Threads
+from app.runs.direct import Threads
 from app.schemas.option import Option
 from service_tests.oracles import exact_greek, exact_price
 from service_tests.payoffs.trades import (

@@ -2,7 +2,7 @@
 
 import pytest
 
-from app.pricing.direct import price
+from app.runs.direct import price
 from app.schemas.request import PriceRequest
 
 SIGMAS = 4.5

@@ -3,11 +3,11 @@
 import pytest
 
 from app.errors import InvalidRequestError
-from app.pricing.contracts import build_contract
 from app.schemas.examples import TITLES, example
 from app.schemas.option import Option
 from app.schemas.request import PriceRequest
 from app.schemas.validation import validate
+from app.trades.contracts import build_contract
 from service_tests.support.edits import ABSENT, curve, edited, refusal
 from service_tests.support.processes import ROOT
 

@@ -3,10 +3,10 @@
 import pytest
 
 from app.errors import InvalidRequestError
-from app.pricing.resolve import resolve
 from app.schemas.examples import example
 from app.schemas.request import PriceRequest
 from app.schemas.validation import validate
+from app.trades.resolve import resolve
 
 ABSENT = object()
 

@@ -4,7 +4,7 @@ import gc
 
 import app.api.server
 import app.jobs.worker
-import app.pricing.machine
+import app.runs.warm_up
 
-app.pricing.machine.warm_up()
+app.runs.warm_up.warm_up()
 gc.freeze()

@@ -10,7 +10,7 @@ import numpy as np
 from app.core.arrays import Counts, Floats
 from app.core.kernels.lanes import fused, load, splat, store
 from app.core.kernels.paths import implements, simulate
-from app.core.models.curves import Curve
+from app.core.market.curves import Curve
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""Greeks, as finite differences across bumped markets on the same draws."""

@@ -1,0 +1,1 @@
+"""The mathematics of the control variate for a sum of lognormals."""

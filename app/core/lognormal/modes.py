@@ -1,0 +1,52 @@
+"""Other ways to the exercise boundary than the likeliest one.
+
+Far from the money, a basket of loosely correlated assets is reached by one asset's move about as
+easily as by another's. Draws that gather around one of those ways never meet the rest, and the
+price comes out too low with a small error. So a share of the paths is sent along each.
+"""
+
+import math
+
+import numpy as np
+from scipy.optimize import brentq
+
+from app.core.arrays import Floats
+from app.core.lognormal.log_ratio import Legs
+from app.core.sampling.problem import Problem
+
+_DEPTH = 14.0  # A way that is e^14 times less likely than the main one is left out.
+_STRAY = 0.7  # Standard deviations short of a flat boundary.
+_LEAST_ODDS = 0.1  # Of a byway to the main way.
+
+
+def byways(problem: Problem, legs: Legs, nearest: Floats) -> tuple[Floats, Floats]:
+    """Where each asset's own move meets the boundary well before its tangent at `nearest`.
+
+    Returns those points as rows, and the share of the paths that each deserves.
+    """
+    assets, distance = len(problem.market.assets), float(np.linalg.norm(nearest))
+    found = []
+    if assets > 1 and distance > _STRAY:
+        today = legs.at(np.zeros(problem.dimension))
+        owners = np.arange(len(today.signed)) % assets
+        for asset in range(assets):
+            rising = legs.gradient(today.signed * (owners == asset))
+            if rising.any():
+                way = -np.sign(today.log_ratio) * problem.direction_of(rising)
+                reach = _early(float(way @ nearest) / distance, distance)
+                if today.log_ratio * legs.at(reach * way).log_ratio < 0:
+                    found.append(_crossing(legs, way, reach))
+    points = np.array(found).reshape(-1, problem.dimension)
+    odds = np.exp(np.clip((distance**2 - np.sum(points**2, axis=1)) / 2, math.log(_LEAST_ODDS), 0))
+    return points, odds / (1 + odds.sum())
+
+
+def _early(cosine: float, distance: float) -> float:
+    """How far a way may go and be both likely enough and short of the tangent."""
+    likely = math.sqrt(distance**2 + 2 * _DEPTH)
+    return likely if cosine * likely < distance - _STRAY else (distance - _STRAY) / cosine
+
+
+def _crossing(legs: Legs, way: Floats, reach: float) -> Floats:
+    length: float = brentq(lambda t: legs.at(t * way).log_ratio, 0, reach, xtol=1e-3)
+    return length * way

@@ -1,0 +1,79 @@
+"""The conditional mean of a sum of lognormals A given Z = u'X, which is in closed form.
+
+With b_k = c_k'u,
+
+    E[A | Z = z] = sum_k F_k exp(b_k z - b_k^2 / 2),    E[A 1{Z in R}] = sum_k F_k P(Z + b_k in R).
+"""
+
+import math
+from collections.abc import Callable
+from itertools import pairwise
+
+import numpy as np
+from scipy.optimize import brentq
+
+from app.core.arrays import Floats
+from app.core.kernels.paths import Region
+from app.core.lognormal.log_ratio import Balance, Legs
+from app.core.stratified.strata import FARTHEST, normal_mass
+
+_SCAN = np.linspace(-FARTHEST, FARTHEST, 75).tolist()
+
+
+class Projection:
+    """E[A | Z = z], as a function of z."""
+
+    def __init__(self, legs: Legs, direction: Floats) -> None:
+        self._legs = legs
+        self._loadings = legs.loadings(direction)  # b_k
+        self._half_squares = self._loadings**2 / 2
+
+    def region(self) -> Region:
+        """Where it is positive. A spread can cross zero twice, or never."""
+        # Between turning points it is monotone, so no pair of close roots slips through.
+        slopes = self._legs.amounts * self._loadings
+        may_turn = slopes.min() < 0 < slopes.max()
+        turns = _zeros(lambda z: self._log_ratio(z)[1], _SCAN) if may_turn else []
+        roots = _zeros(lambda z: self._log_ratio(z)[0], [-FARTHEST, *turns, FARTHEST])
+        return Region(np.array(roots), float(self._log_ratio(-FARTHEST)[0] > 0))
+
+    def integral(self, region: Region) -> float:
+        """E[A 1{Z in R}]."""
+        ends = [-np.inf, *region.roots, np.inf]
+        inside = list(pairwise(ends))[0 if region.start else 1 :: 2]
+        masses = [normal_mass(low - self._loadings, up - self._loadings) for low, up in inside]
+        return math.fsum(math.fsum((self._legs.amounts * mass).tolist()) for mass in masses)
+
+    def scales(self, z: float) -> tuple[float, float]:
+        """The size of the received leg, and the slope of the log ratio."""
+        return float(np.exp(self._balance(z).log_received)), self._log_ratio(z)[1]
+
+    def shares(self, z: float) -> Floats:
+        """Each lognormal's share of its leg, negative if it is paid."""
+        return self._balance(z).signed[:-1]
+
+    def root_near(self, z: float) -> float:
+        """Newton steps of a fixed number, so that the answer is smooth in the market."""
+        root = z
+        for _ in range(2):
+            ratio, slope = self._log_ratio(root)
+            root -= ratio / slope if abs(ratio) < abs(slope) else 0.0
+        return root
+
+    def _log_ratio(self, z: float) -> tuple[float, float]:
+        """Of the legs, and its slope."""
+        balance = self._balance(z)
+        return balance.log_ratio, float(balance.signed @ self._loadings)
+
+    def _balance(self, z: float) -> Balance:
+        return self._legs.balance(self._loadings * z - self._half_squares)
+
+
+def _zeros(function: Callable[[float], float], points: list[float]) -> list[float]:
+    """One between each two neighbouring points at which the function's signs differ."""
+    signs = [(point, function(point) > 0) for point in points]
+    return [
+        brentq(function, low, high, xtol=1e-14)
+        for (low, below), (high, above) in pairwise(signs)
+        if below != above
+    ]

@@ -1,0 +1,1 @@
+"""Market data: curves, dividends and volatility surfaces."""

@@ -1,0 +1,1 @@
+"""Pilots, drifts, budgets, the time grid, and the choice of method."""

@@ -1,1 +1,0 @@
-"""Variance reduction: drifts, directions, the control variate, and the choice among them."""

@@ -1,0 +1,1 @@
+"""A plan as draws: points, path construction, the proposal and pre-integration."""

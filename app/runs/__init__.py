@@ -1,0 +1,1 @@
+"""Plan, step, stop and report: the one loop behind a request, a job and the command line."""

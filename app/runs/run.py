@@ -1,0 +1,166 @@
+"""One pricing run, as the steps that a direct request, a job and the command line all take.
+
+run = Run.planned(request)
+state = run.start()
+while step := run.next_step(state):
+    for each batch of the step, in order:
+        state = state.merged(step, the batch's `run.sample` moments, merged in order)
+run.result(state, elapsed)
+"""
+
+import math
+import secrets
+import time
+from dataclasses import replace
+from functools import cached_property
+from typing import Literal
+
+from app import limits
+from app.core.greeks.outputs import Outputs
+from app.core.kernels.random import new_streams
+from app.core.planning import planner, sizes
+from app.core.planning.plan import Plan
+from app.core.sampling.problem import Problem
+from app.core.sampling.sampler import Sampler, nominal_seconds
+from app.core.stratified.estimator import Estimator, State, Step
+from app.core.stratified.moments import Moments
+from app.runs.budget import Budget
+from app.runs.pacing import Pacing
+from app.runs.report import Report
+from app.runs.warm_up import slowness
+from app.schemas.request import PriceRequest
+from app.schemas.result import PriceResult, Progress, StopReason
+from app.trades.resolve import Trade, resolve
+
+# Raise it with any change to what a stored plan, step or state means, or to a seed's draws.
+ALGORITHM_VERSION = 1
+
+Interruption = Literal["cancelled", "time_limit"]
+
+
+def with_seed(request: PriceRequest) -> PriceRequest:
+    """The request, with a seed drawn for it if it had none."""
+    if request.sampling.seed is not None:
+        return request
+    sampling = request.sampling.model_copy(update={"seed": secrets.randbelow(limits.MAX_SEED + 1)})
+    return request.model_copy(update={"sampling": sampling})
+
+
+class Run:
+    """A seeded request and its plan. It never changes, so threads may share it."""
+
+    def __init__(
+        self,
+        request: PriceRequest,
+        plan: Plan,
+        posed: tuple[Trade, Problem] | None = None,
+        planning_seconds: float = 0.0,
+    ) -> None:
+        if request.sampling.seed is None:
+            raise ValueError("A run needs a seed.")
+        self.request, self.plan, self.seed = request, plan, request.sampling.seed
+        self.planning_seconds = planning_seconds
+        self._trade, self._problem = posed or _pose(request)
+        self._budget = Budget(request.sampling)
+        self._pacing = Pacing(self._budget, plan)
+        self._estimator = Estimator(
+            plan.scheme.strata.probabilities,
+            request.sampling.allocation,
+            plan.pilot if request.sampling.safeguards else None,
+        )
+
+    @staticmethod
+    def check(request: PriceRequest) -> None:
+        """Raise whatever `plan` would refuse, without running a pilot."""
+        Budget(request.sampling).settings(_pose(request)[1])
+
+    @classmethod
+    def planned(cls, request: PriceRequest) -> "Run":
+        started = time.perf_counter()
+        request = with_seed(request)
+        budget, posed = Budget(request.sampling), _pose(request)
+        settings = budget.settings(posed[1])
+
+        def sized_for(samples: int) -> "Run":
+            streams = new_streams(request.sampling.seed or 0)
+            plan = planner.plan(posed[1], replace(settings, samples=samples), streams)
+            return cls(request, plan, posed, time.perf_counter() - started)
+
+        if not budget.has_tolerance or request.sampling.steps:
+            return sized_for(budget.samples)
+        # A tolerance leaves the budget open, so a small plan finds out what it will be.
+        run = sized_for(min(budget.samples, sizes.SMALLEST_TRUSTED))
+        needed = run._pacing.expected_samples(run.start())
+        return run if needed < 4 * sizes.SMALLEST_TRUSTED else sized_for(needed)
+
+    def start(self) -> State:
+        return self._estimator.start()
+
+    def next_step(self, state: State) -> Step | None:
+        total = self._pacing.next_total(state)
+        if total is None:
+            return None
+        draws = self._estimator.allocate(state, total - state.samples)
+        # One asset's Greeks leave the blocks as they are, and so the price's digits too.
+        seconds = nominal_seconds(self._problem, math.ceil(self._scenarios / 9))
+        return Step.divided(len(state.history), draws, seconds)
+
+    def sample(self, step: Step, block: int) -> Moments:
+        """A block's draws depend on the seed and the block's place alone."""
+        streams = new_streams(self.seed, step.number, block)
+        return self._sampler.moments(streams, self.plan.scheme.strata, step.block_draws(block))
+
+    def estimated_seconds(self, thread_count: int) -> float:
+        samples = self._pacing.expected_samples(self.start())
+        work = samples * nominal_seconds(self._problem, self._scenarios)
+        seconds = work * slowness() / thread_count
+        return min(seconds, self.request.sampling.max_seconds or seconds)
+
+    def progress(self, state: State, elapsed: float) -> Progress:
+        drawn, limit = state.samples, self.request.sampling.max_seconds
+        if not drawn:
+            return Progress(
+                samples=0, fraction=0, price=None, standard_error=None, eta_seconds=None
+            )
+        fraction = drawn / self._pacing.expected_samples(state)
+        fraction = min(max(fraction, elapsed / limit if limit else 0.0), 1.0)
+        return Progress(
+            samples=drawn,
+            fraction=fraction,
+            price=self.plan.scheme.exact_part + state.history[-1].value,
+            standard_error=state.history[-1].standard_error(self.request.sampling.allocation),
+            eta_seconds=elapsed * (1 / fraction - 1),
+        )
+
+    def result(
+        self, state: State, elapsed: float, interrupted: Interruption | None = None
+    ) -> PriceResult:
+        """The estimate so far. A run that is not exact must have drawn at least one block."""
+        by_asset = self.request.model.type == "black_scholes_multi"
+        report = Report(self._trade, self._problem, self._budget, self.plan, state, by_asset)
+        reason = self._stop_reason(state, interrupted)
+        return report.result(self._outputs, self.seed, reason, elapsed)
+
+    def _stop_reason(self, state: State, interrupted: Interruption | None) -> StopReason:
+        if self.plan.exact:
+            return "exact"
+        if interrupted and state.samples < self._budget.samples:
+            return interrupted
+        return "tolerance" if self._pacing.meets_tolerance(state) else "samples"
+
+    @cached_property
+    def _outputs(self) -> Outputs:
+        return Outputs(self._problem, self.plan, self.request.greeks)
+
+    @cached_property
+    def _sampler(self) -> Sampler:
+        return self._outputs.sampler()
+
+    @property
+    def _scenarios(self) -> int:
+        return 1 + 2 * len(self._outputs.greeks)
+
+
+def _pose(request: PriceRequest) -> tuple[Trade, Problem]:
+    trade = resolve(request)
+    return trade, Problem.of(trade.contract, trade.market)

@@ -1,0 +1,107 @@
+"""Warnings: the signs that an interval should not be trusted, or that a run fell short."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from app.core.greeks.outputs import Outputs
+from app.core.planning.plan import Plan
+from app.core.sampling.problem import Problem
+from app.core.stratified.estimator import State
+from app.runs.budget import Budget
+from app.schemas.result import Notice, StopReason
+
+_FEW_DRAWS = 30
+_MATTERS = 0.1  # Of sigma*, or of the variance.
+_POOR_EFFICIENCY = 0.8  # At this, a nominal 95% covers 92%.
+_HEAVIEST_DRAW = 0.2  # Of the variance.
+_STARVED = 0.25  # A deviation this small a part of the pilot's has missed a tail.
+
+
+def about_the_run(
+    budget: Budget, plan: Plan, state: State, stop_reason: StopReason
+) -> Iterator[Notice]:
+    if plan.exact:
+        return
+    asked, used = budget.sampling.variance_reduction, plan.scheme.method
+    if asked == "control_variate" and used != asked:
+        yield Notice(
+            code="no_control_variate",
+            message=f"This payoff has no control variate, so the run used `{used}`. Leave "
+            "`variance_reduction` out to let it choose.",
+        )
+    yield from _about_stopping(budget, state, stop_reason)
+    if state.history[-1].sigma_star == 0:
+        yield Notice(
+            code="no_variance_seen",
+            message="No two draws of a stratum differed, so the error is unknown, not zero: what "
+            "moves the price may be too rare to have been drawn. Use more `samples`, and set no "
+            "method, drift or strata of your own.",
+        )
+    else:
+        yield from _about_the_draws(plan, state)
+        yield from _about_the_allocation(budget, state)
+
+
+def about_greeks(problem: Problem, outputs: Outputs) -> Iterator[Notice]:
+    spot = problem.market.assets[0].spot
+    of_spot = any(greek.name in ("delta", "gamma") for greek in outputs.greeks)
+    if of_spot and spot in problem.payoff.spot_kinks():
+        side = "above" if problem.payoff.side_at_kink > 0 else "below"
+        yield Notice(
+            code="one_sided_greeks",
+            message=f"The price has a corner at the spot, {spot:g}, so delta and gamma are those "
+            f"just {side} it. Move the spot a little to see the other side.",
+        )
+
+
+def _about_stopping(budget: Budget, state: State, stop_reason: StopReason) -> Iterator[Notice]:
+    if stop_reason == "time_limit":
+        yield Notice(
+            code="time_limit",
+            message=f"The run reached `max_seconds` after {state.samples:,} draws. Allow more "
+            "time for a narrower interval.",
+        )
+    elif stop_reason == "samples" and budget.has_tolerance:
+        reached = budget.quantile * state.history[-1].realized_error
+        yield Notice(
+            code="tolerance_not_met",
+            message=f"The run reached its cap of {state.samples:,} draws at a half-width of "
+            f"{reached:.3g}. Raise `samples`, or loosen the tolerance.",
+        )
+
+
+def _about_the_draws(plan: Plan, state: State) -> Iterator[Notice]:
+    moments, estimate = state.moments, state.history[-1]
+    seen = state.probabilities * moments.deviations()
+    # The pilot is a second witness: a starved stratum's own draws say that it does not matter.
+    expected = seen if plan.pilot is None else state.probabilities * plan.pilot.deviations()
+    weights = np.maximum(seen, expected)
+    thin = moments.counts < _FEW_DRAWS
+    starved = thin | ((seen < _STARVED * expected) & (moments.counts < 10 * _FEW_DRAWS))
+    if (share := weights[starved].sum() / weights.sum()) > _MATTERS:
+        yield Notice(
+            code="few_draws",
+            message=f"Strata that hold {share:.0%} of the deviation have too few draws to measure "
+            "it, so the interval may be too narrow. Use more `samples` or fewer `strata`.",
+        )
+
+    heaviest = np.max(state.probabilities * moments.reach() / moments.counts)
+    share = float(heaviest / estimate.realized_error)
+    if share**2 > _HEAVIEST_DRAW:
+        yield Notice(
+            code="heavy_tail",
+            message=f"One draw carries {share**2:.0%} of the variance, so the error itself is "
+            "uncertain. Use more `samples`, and set no method, drift or strata of your own.",
+        )
+
+
+def _about_the_allocation(budget: Budget, state: State) -> Iterator[Notice]:
+    estimate = state.history[-1]
+    ratio = estimate.standard_error(budget.sampling.allocation) / estimate.realized_error
+    if ratio**2 < _POOR_EFFICIENCY:
+        yield Notice(
+            code="poor_allocation",
+            message=f"`confidence_interval` assumes an ideal allocation, and the one made has "
+            f"{ratio**-2:.2g} times its variance. Use `realized_interval`, or more `samples`.",
+        )

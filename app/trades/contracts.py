@@ -1,0 +1,196 @@
+"""A request's `option` as the core's contract: one registered function for each kind."""
+
+from dataclasses import dataclass, field
+from functools import singledispatch
+from typing import TypedDict
+
+import numpy as np
+
+from app.core.arrays import Floats
+from app.core.payoffs.asian import Asian
+from app.core.payoffs.barrier import Barrier
+from app.core.payoffs.base import Payoff
+from app.core.payoffs.digital import Digital
+from app.core.payoffs.european import European
+from app.core.payoffs.lookback import Lookback
+from app.core.payoffs.rainbow import Rainbow
+from app.errors import InvalidRequestError
+from app.schemas.option import (
+    AsianOption,
+    BarrierOption,
+    DigitalOption,
+    EuropeanOption,
+    LookbackOption,
+    Option,
+    RainbowOption,
+)
+from app.schemas.result import Notice
+from app.schemas.schedule import Monitoring
+from app.trades import fixings
+from app.trades.dates import Timeline
+from app.trades.schedules import Observations, observations
+
+
+class _Common(TypedDict):
+    call: bool
+    maturity: float
+    payment: float
+
+
+@dataclass
+class Reading:
+    """What a contract is read against, and what is learnt in reading it."""
+
+    option: Option
+    timeline: Timeline
+    assets: int
+    maturity: float  # Negative once it has expired.
+    payment: float
+
+    upcoming: Observations = field(default_factory=lambda: Observations(np.empty(0)))
+    past_count: int = 0
+    warnings: list[Notice] = field(default_factory=list)
+
+    def common(self, *, needs_final_price: bool = True) -> _Common:
+        """The fields that every contract has."""
+        if self.maturity < 0 and needs_final_price:
+            raise InvalidRequestError(
+                "/option/maturity",
+                "The option has expired, and its payoff depends on the price then. Set the "
+                "maturity to 0 and the spot to that price, and keep the payment as it is.",
+            )
+        call = self.option.right == "call"
+        return {"call": call, "maturity": max(self.maturity, 0.0), "payment": self.payment}
+
+    def weights(self, given: list[float] | None) -> Floats:
+        weights = given or [1.0]
+        if len(weights) != self.assets:
+            raise InvalidRequestError(
+                "/option/asset_weights",
+                f'"asset_weights" needs one weight for each asset of the model: {self.assets}, '
+                f"not {len(given or [])}.",
+            )
+        return np.array(weights)
+
+    def require_one_asset(self, what: str) -> None:
+        if self.assets > 1:
+            raise InvalidRequestError(
+                "/model/assets", f"{what} is on one asset, but the model has {self.assets}."
+            )
+
+    def monitoring(self, given: Monitoring) -> Floats | None:
+        """The monitoring times still to come; None if continuous."""
+        if isinstance(given, str):
+            return None
+        pointer = "/option/monitoring"
+        schedule = observations(given, pointer, self.timeline, self.maturity).distinct()
+        if not schedule.times.size:
+            raise InvalidRequestError(pointer, 'Give at least one time, or "continuous".')
+        self.past_count = schedule.past_count
+        self.upcoming = schedule.after(self.past_count)
+        return self.upcoming.times
+
+    def warn(self, code: str, message: str) -> None:
+        self.warnings.append(Notice(code=code, message=message))
+
+
+@singledispatch
+def build_contract(option: Option, reading: Reading) -> Payoff:
+    raise NotImplementedError(f"No contract is registered for {type(option).__name__}.")
+
+
+@build_contract.register
+def _european(option: EuropeanOption, reading: Reading) -> European:
+    weights = reading.weights(option.asset_weights)
+    return European(**reading.common(), strike=option.strike, asset_weights=weights)
+
+
+@build_contract.register
+def _rainbow(option: RainbowOption, reading: Reading) -> Rainbow:
+    return Rainbow(**reading.common(), strike=option.strike, best=option.on == "max")
+
+
+@build_contract.register
+def _digital(option: DigitalOption, reading: Reading) -> Digital:
+    reading.require_one_asset("A digital")
+    cash = 1.0 if option.cash is None and option.payout == "cash" else option.cash
+    return Digital(**reading.common(), strike=option.strike, cash=cash)
+
+
+@build_contract.register
+def _barrier(option: BarrierOption, reading: Reading) -> Barrier:
+    reading.require_one_asset("A barrier option")
+    common, monitoring = reading.common(), reading.monitoring(option.monitoring)
+    if reading.past_count and option.already_hit is None:
+        reading.warn(
+            "past_monitoring",
+            "Some monitoring dates are past, and the price assumes no hit on them. Set "
+            '"already_hit" to true or false to say which it was.',
+        )
+    return Barrier(
+        **common,
+        strike=option.strike,
+        knock_in=option.knock == "in",
+        lower=option.lower,
+        upper=option.upper,
+        monitoring=monitoring,
+        rebate=option.rebate,
+        rebate_at_hit=option.rebate_paid == "at_hit" and option.knock == "out",
+        already_hit=bool(option.already_hit),
+    )
+
+
+@build_contract.register
+def _lookback(option: LookbackOption, reading: Reading) -> Lookback:
+    reading.require_one_asset("A lookback")
+    common, monitoring = reading.common(), reading.monitoring(option.monitoring)
+    if reading.past_count and option.running_extreme is None:
+        raise InvalidRequestError(
+            "/option/running_extreme",
+            'Some monitoring dates are past, so "running_extreme" must give the extreme on them.',
+        )
+    return Lookback(
+        **common,
+        strike=option.strike,
+        monitoring=monitoring,
+        running_extreme=option.running_extreme,
+    )
+
+
+@build_contract.register
+def _asian(option: AsianOption, reading: Reading) -> Asian:
+    common = reading.common(needs_final_price=option.strike is None)
+    weights = reading.weights(option.asset_weights)
+    schedule = observations(option.fixings, "/option/fixings", reading.timeline, reading.maturity)
+    past, upcoming = fixings.split_fixings(schedule, option.past_fixings, reading.timeline.today)
+    reading.past_count, reading.upcoming = len(past), upcoming
+
+    geometric = option.average == "geometric"
+    if geometric:
+        reading.require_one_asset("A geometric Asian")
+        for pointer, values in (("/option/asset_weights", weights), (fixings.POINTER, past)):
+            if (values <= 0).any():
+                raise InvalidRequestError(
+                    pointer, f"A geometric average needs positive values, not {values.min():g}."
+                )
+    elif (past <= 0).any() and weights.min() >= 0:  # Oil and power have fixed below zero.
+        reading.warn(
+            "unusual_past_fixing",
+            f"A past fixing of {past.min():g} went into the average. Check that it is no gap in "
+            "the data.",
+        )
+    if reading.maturity > 0 and len(schedule.distinct().times) < len(schedule.times):
+        reading.warn(
+            "repeated_fixing",
+            "A time stands more than once in the schedule, and counts that often in the average. "
+            "Remove the repeats if that is not meant.",
+        )
+    return Asian(
+        **common,
+        strike=option.strike,
+        multiplier=option.multiplier or 1.0,
+        fixings=upcoming.times,
+        past=past,
+        asset_weights=weights,
+        geometric=geometric,
+    )
