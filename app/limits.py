@@ -12,12 +12,24 @@ MAX_ASSETS = 200
 MAX_DIMENSION = 50_000  # dates x assets
 MAX_GREEKS_WORK = 1_000_000  # dates x assets^2
 MAX_PILLARS = 500
+MAX_CALENDARS = 10  # In one joint calendar.
+MAX_DIVIDENDS = 1_000  # Of one asset.
+MAX_CONTRACTS = 200  # Futures.
+MAX_SURFACE_TIMES = 200
+MAX_SURFACE_LEVELS = 200  # Or strikes.
+
+# The book.
+MAX_BOOK_TRADES = 20_000
+MAX_BOOK_MARKETS = 2_000
+MAX_BOOK_SCENARIOS = 50
+MAX_NAME_LENGTH = 200  # Of an id, or a market's name.
 
 # The run.
 MIN_SAMPLES = 2
 MAX_SAMPLES = 10**12
 MAX_STRATA = 10_000
 MAX_STEPS = 1_000
+MAX_TIME_STEPS = 20_000
 MAX_ALLOCATIONS = 1_000_000  # strata x steps
 MAX_SEED = 2**53 - 1  # The last integer that every JSON reader keeps exactly.
 MAX_SECONDS = 30 * 86_400
@@ -31,5 +43,9 @@ MAX_RATE = 1
 MAX_VOLATILITY = 5
 MAX_TOTAL_VARIANCE = 250  # volatility^2 x time
 MAX_ACCRUAL = 30  # |rate| x time
+MAX_MEAN_REVERSION = 100  # A year.
+MAX_VOL_OF_VOL = 5
+MAX_JUMP_INTENSITY = 100  # A year.
+MAX_JUMP_SIZE = 2  # The mean and the deviation of a jump in log price.
 MAX_DRIFT = 30  # Its length, in standard deviations.
 MAX_BOUNDARY = 20  # Of a stratum, in standard deviations.

@@ -1,7 +1,5 @@
 """The application: its routes, and who may call them."""
 
-from importlib.metadata import version
-
 from fastapi import Depends, FastAPI, Request, Response
 from fastapi_offline import FastAPIOffline
 from starlette.requests import ClientDisconnect
@@ -9,6 +7,7 @@ from starlette.requests import ClientDisconnect
 from app.api import body, job_routes, price_routes, problems, status_routes, workbench
 from app.api.auth import require_api_key
 from app.api.observation import CLIENT_HUNG_UP
+from app.version import VERSION
 
 DESCRIPTION = """\
 Prices options by Monte Carlo with adaptive stratified sampling (Etoré and Jourdain).
@@ -22,7 +21,7 @@ def create_app() -> FastAPI:
     """The routes alone. `app.api.server` gives them a runtime to work with."""
     app = FastAPIOffline(
         title="Neyman",
-        version=version("neyman"),
+        version=VERSION,
         description=DESCRIPTION,
         redoc_url=None,
         static_url="/docs/static",

@@ -24,6 +24,7 @@ from app.schemas.result import (
     Stratum,
 )
 from app.trades.resolve import Trade
+from app.version import VERSION
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,7 @@ class Report:
     plan: Plan
     state: State
     by_asset: bool  # Whether Greeks come as lists.
+    with_diagnostics: bool
 
     def result(
         self, outputs: Outputs, seed: int, stop_reason: StopReason, elapsed: float
@@ -53,7 +55,8 @@ class Report:
                 *warnings.about_greeks(self.problem, outputs),
             ],
             terms=self.trade.terms,
-            diagnostics=self._diagnostics(elapsed),
+            diagnostics=self._diagnostics(elapsed) if self.with_diagnostics else None,
+            version=VERSION,
         )
 
     @cached_property

@@ -11,6 +11,7 @@ run.result(state, elapsed)
 import math
 import secrets
 import time
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Literal
@@ -18,6 +19,7 @@ from typing import Literal
 from app import limits
 from app.core.greeks.outputs import Outputs
 from app.core.kernels.random import new_streams
+from app.core.market.shift import Shift
 from app.core.planning import planner, sizes
 from app.core.planning.plan import Plan
 from app.core.sampling.problem import Problem
@@ -29,7 +31,7 @@ from app.runs.pacing import Pacing
 from app.runs.report import Report
 from app.runs.warm_up import slowness
 from app.schemas.request import PriceRequest
-from app.schemas.result import PriceResult, Progress, StopReason
+from app.schemas.result import Measure, PriceResult, Progress, StopReason
 from app.trades.resolve import Trade, resolve
 
 # Raise it with any change to what a stored plan, step or state means, or to a seed's draws.
@@ -55,11 +57,12 @@ class Run:
         plan: Plan,
         posed: tuple[Trade, Problem] | None = None,
         planning_seconds: float = 0.0,
+        shifts: Sequence[Shift] = (),
     ) -> None:
         if request.sampling.seed is None:
             raise ValueError("A run needs a seed.")
         self.request, self.plan, self.seed = request, plan, request.sampling.seed
-        self.planning_seconds = planning_seconds
+        self.planning_seconds, self._shifts = planning_seconds, shifts
         self._trade, self._problem = posed or _pose(request)
         self._budget = Budget(request.sampling)
         self._pacing = Pacing(self._budget, plan)
@@ -75,7 +78,7 @@ class Run:
         Budget(request.sampling).settings(_pose(request)[1])
 
     @classmethod
-    def planned(cls, request: PriceRequest) -> "Run":
+    def planned(cls, request: PriceRequest, shifts: Sequence[Shift] = ()) -> "Run":
         started = time.perf_counter()
         request = with_seed(request)
         budget, posed = Budget(request.sampling), _pose(request)
@@ -84,7 +87,7 @@ class Run:
         def sized_for(samples: int) -> "Run":
             streams = new_streams(request.sampling.seed or 0)
             plan = planner.plan(posed[1], replace(settings, samples=samples), streams)
-            return cls(request, plan, posed, time.perf_counter() - started)
+            return cls(request, plan, posed, time.perf_counter() - started, shifts)
 
         if not budget.has_tolerance or request.sampling.steps:
             return sized_for(budget.samples)
@@ -98,8 +101,10 @@ class Run:
 
     def next_step(self, state: State) -> Step | None:
         total = self._pacing.next_total(state)
-        if total is None:
-            return None
+        return None if total is None else self.step_to(state, total)
+
+    def step_to(self, state: State, total: int) -> Step:
+        """The step that brings the run to `total` paths: at least `least_step` more."""
         draws = self._estimator.allocate(state, total - state.samples)
         # One asset's Greeks leave the blocks as they are, and so the price's digits too.
         seconds = nominal_seconds(self._problem, math.ceil(self._scenarios / 9))
@@ -109,6 +114,26 @@ class Run:
         """A block's draws depend on the seed and the block's place alone."""
         streams = new_streams(self.seed, step.number, block)
         return self._sampler.moments(streams, self.plan.scheme.strata, step.block_draws(block))
+
+    @property
+    def least_step(self) -> int:
+        """The fewest paths that a step can have."""
+        return len(self.plan.scheme.strata)
+
+    @property
+    def seconds_per_path(self) -> float:
+        """From the cost model, and so the same on every machine."""
+        return nominal_seconds(self._problem, self._scenarios)
+
+    def changes(self, state: State) -> list[Measure]:
+        """What each shift does to the price, on the price's own draws."""
+        first = 1 + len(self._outputs.greeks)
+        found = []
+        for output, shift in enumerate(self._shifts, start=first):
+            sampled = state.estimate(output if state.samples else 0)
+            value = self._outputs.exact_change(shift) + sampled.value
+            found.append(Measure(value=value, standard_error=sampled.realized_error))
+        return found
 
     def estimated_seconds(self, thread_count: int) -> float:
         samples = self._pacing.expected_samples(self.start())
@@ -137,7 +162,15 @@ class Run:
     ) -> PriceResult:
         """The estimate so far. A run that is not exact must have drawn at least one block."""
         by_asset = self.request.model.type == "black_scholes_multi"
-        report = Report(self._trade, self._problem, self._budget, self.plan, state, by_asset)
+        report = Report(
+            self._trade,
+            self._problem,
+            self._budget,
+            self.plan,
+            state,
+            by_asset,
+            self.request.diagnostics,
+        )
         reason = self._stop_reason(state, interrupted)
         return report.result(self._outputs, self.seed, reason, elapsed)
 
@@ -150,7 +183,7 @@ class Run:
 
     @cached_property
     def _outputs(self) -> Outputs:
-        return Outputs(self._problem, self.plan, self.request.greeks)
+        return Outputs(self._problem, self.plan, self.request.greeks, self._shifts)
 
     @cached_property
     def _sampler(self) -> Sampler:
@@ -158,7 +191,7 @@ class Run:
 
     @property
     def _scenarios(self) -> int:
-        return 1 + 2 * len(self._outputs.greeks)
+        return 1 + 2 * len(self._outputs.greeks) + len(self._shifts)
 
 
 def _pose(request: PriceRequest) -> tuple[Trade, Problem]:

@@ -7,11 +7,11 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from app.schemas.base import Input, any_spelling
 from app.schemas.model import AnyModel
 from app.schemas.option import AnyOption
-from app.schemas.quantities import Day
+from app.schemas.quantities import Day, Flag
 from app.schemas.sampling import Sampling
 from app.schemas.spelling import read_name
 
-GreekName = Literal["delta", "gamma", "vega", "rho"]
+GreekName = Literal["delta", "gamma", "vega", "rho", "theta"]
 DayCount = Literal["ACT/365F", "ACT/360", "ACT/365.25", "ACT/ACT", "30/360", "30E/360"]
 
 _DAY_COUNTS = {name: name for name in get_args(DayCount)} | {
@@ -45,6 +45,9 @@ class PriceRequest(Input):
         default_factory=Sampling, description="The budget and the method."
     )
     greeks: Greeks = Field(default=[], description="The sensitivities to estimate as well.")
+    diagnostics: Flag = Field(
+        default=True, description="`false` leaves `diagnostics`, most of an answer's size, out."
+    )
     valuation_date: Day | None = Field(
         default=None,
         description="The date of time 0. Required if any time is a date: the service never reads "

@@ -33,6 +33,44 @@ class Greek(BaseModel):
     confidence_interval: Interval = Field(description="From that standard error.")
 
 
+class Measure(BaseModel):
+    """A further quantity, estimated on the price's own draws."""
+
+    value: float = Field(description="The estimate.")
+    standard_error: float = Field(description="Of `value`, for the draws really made.")
+
+
+class NoteLegs(BaseModel):
+    """The present value of each part of a note, in currency. They sum to the price."""
+
+    coupons: Measure = Field(description="All coupons.")
+    redemption: Measure = Field(description="The notional, repaid in full at a call or maturity.")
+    put: Measure = Field(description="The capital lost after a knock-in; zero or negative.")
+
+
+class NoteStatistics(BaseModel):
+    """What becomes of an autocallable, under the pricing measure."""
+
+    call_probabilities: list[Measure] = Field(
+        description="The chance of a call on each observation to come, as in `terms.fixing_times`."
+    )
+    loss_probability: Measure = Field(
+        description="The chance that less than the notional is repaid."
+    )
+    expected_life: Measure = Field(description="The mean years to the call or the maturity.")
+    legs: NoteLegs = Field(description="The price, leg by leg.")
+
+
+class Discretization(BaseModel):
+    """The time grid, and the error that it leaves."""
+
+    time_steps: int = Field(description="The steps of the grid, the trade's own dates included.")
+    bias: float = Field(
+        description="The estimated `price` less the model's exact price, in currency."
+    )
+    bias_standard_error: float = Field(description="Of `bias`, in currency.")
+
+
 class Stratum(BaseModel):
     """One slice of the projection u'X, and what was drawn in it."""
 
@@ -73,6 +111,9 @@ class Diagnostics(BaseModel):
         description="The allocation rule used."
     )
     variance_reduction: Method = Field(description="The method used; what `auto` chose.")
+    points: Literal["sobol", "random"] = Field(
+        default="random", description="The points used; what `auto` chose."
+    )
     candidates: list[Candidate] = Field(
         description="The methods that the pilot compared; empty if there was no choice to make."
     )
@@ -126,9 +167,16 @@ class PriceResult(BaseModel):
         description="Those asked for, by name. Under `black_scholes_multi`, `delta`, `gamma` and "
         "`vega` are lists in the order of the assets."
     )
+    note: NoteStatistics | None = Field(default=None, description="For an autocallable only.")
+    discretization: Discretization | None = Field(
+        default=None, description="Null where paths are exact."
+    )
     warnings: list[Notice] = Field(description="Empty when there is nothing to watch for.")
     terms: Terms = Field(description="The trade as understood.")
-    diagnostics: Diagnostics = Field(description="How the price was reached.")
+    diagnostics: Diagnostics | None = Field(
+        description="How the price was reached; null only if the request left it out."
+    )
+    version: str = Field(default="1.0.0", description="The release of Neyman that priced it.")
 
 
 class Progress(BaseModel):

@@ -12,9 +12,11 @@ from app.schemas.quantities import COUNT, FRACTION, NUMBER, Amount, Flag, not_in
 
 Allocation = Literal["min_variance", "neyman", "proportional"]
 VarianceReduction = Literal["auto", "importance_sampling", "control_variate", "none"]
+Points = Literal["auto", "sobol", "random"]
 
 Samples = Annotated[int, Field(ge=limits.MIN_SAMPLES, le=limits.MAX_SAMPLES), COUNT]
 Steps = Annotated[list[Samples], Field(min_length=1, max_length=limits.MAX_STEPS, fail_fast=True)]
+TimeSteps = Annotated[int, Field(ge=1, le=limits.MAX_TIME_STEPS), COUNT]
 Seed = Annotated[int, Field(ge=0, le=limits.MAX_SEED), COUNT]
 Seconds = Annotated[float, Field(gt=0, le=limits.MAX_SECONDS), NUMBER]
 Confidence = Annotated[float, Field(ge=0.001, le=0.999999999), not_in_percent(1)]
@@ -78,6 +80,18 @@ class Sampling(Input):
         default="auto",
         description="`importance_sampling` is the paper's method. `none` with one stratum is "
         "plain Monte Carlo. `auto` chooses from the trade and a small pilot.",
+    )
+    points: Annotated[Points, any_spelling(Points)] = Field(
+        default="auto",
+        description="`sobol` draws packets of scrambled Sobol points within each stratum. `auto` "
+        "takes them where they pay, unless the request names its own method, strata, steps or "
+        "allocation, or turns `safeguards` off.",
+    )
+    time_steps: TimeSteps | None = Field(
+        default=None,
+        description="The steps of the time grid from 0 to maturity, where paths are not exact. "
+        "The trade's own dates join them. By default, enough to make the bias small beside the "
+        "standard error.",
     )
     drift: Vector | None = Field(
         default=None,

@@ -12,7 +12,7 @@ drift that keeps its payoff smooth in the bump:
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -23,12 +23,13 @@ from app.core.greeks.stencils import Stencil, stencil
 from app.core.kernels.paths import Region
 from app.core.lognormal.log_ratio import Legs
 from app.core.lognormal.projection import Projection
+from app.core.market.shift import Shift
 from app.core.planning.exact import exact_price
 from app.core.planning.plan import Plan
 from app.core.sampling.problem import Problem
 from app.core.sampling.sampler import Sampler, Scenario
 
-Name = Literal["delta", "gamma", "vega", "rho"]
+Name = Literal["delta", "gamma", "vega", "rho", "theta"]
 
 # Bumps, as parts of a parameter's scale.
 _FIRST_ORDER = 1e-4
@@ -59,7 +60,10 @@ class _Bumped(NamedTuple):
 class Outputs:
     """The price and then the Greeks: the part of each that is exact, and a sampler of the rest."""
 
-    def __init__(self, problem: Problem, plan: Plan, names: Sequence[Name]) -> None:
+    def __init__(
+        self, problem: Problem, plan: Plan, names: Sequence[Name], shifts: Sequence[Shift] = ()
+    ) -> None:
+        self._shifts = shifts
         self._problem, self._plan = problem, plan
         self._today = _Bumped(Scenario(problem, plan.scheme.drift), plan.scheme.exact_part)
         self._markets: dict[_Bump, _Bumped] = {}
@@ -76,6 +80,10 @@ class Outputs:
         for row, column, weight in entries:
             stencils[row, column] = weight
         markets = [self._bumped(bump) if bump else self._today for bump in columns]
+        stencils = np.pad(stencils, (0, len(self._shifts)))
+        for k, shift in enumerate(self._shifts, start=-len(self._shifts)):
+            stencils[k, 0], stencils[k, k] = -1.0, 1.0
+            markets.append(self._shifted(shift))
         scheme = self._plan.scheme
         scenarios = [market.scenario for market in markets]
         return Sampler(scenarios, scheme.proposal, scheme.region, stencils)
@@ -89,6 +97,22 @@ class Outputs:
         ]
         total = math.fsum(terms)
         return total if abs(total) > 1e-14 * sum(map(abs, terms)) else 0.0
+
+    def exact_change(self, shift: Shift) -> float:
+        return self._shifted(shift).exact_part - self._today.exact_part
+
+    def _shifted(self, shift: Shift) -> _Bumped:
+        market = self._problem.market
+        assets = tuple(
+            replace(
+                asset,
+                spot=asset.spot * (1 + shift.spot),
+                volatility=asset.volatility.shifted(shift.volatility),
+            )
+            for asset in market.assets
+        )
+        moved = replace(market, assets=assets, rate=market.rate.shifted(shift.rate))
+        return self._follow(self._problem.under(moved), holds_path=False)
 
     def _holds_path(self, greek: Greek) -> bool:
         if not self._problem.payoff.is_continuous:

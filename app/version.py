@@ -1,0 +1,5 @@
+"""This release, as pyproject.toml names it."""
+
+from importlib.metadata import version
+
+VERSION = version("neyman")
