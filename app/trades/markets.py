@@ -10,7 +10,8 @@ from app.core.arrays import Floats
 from app.core.market.curves import Curve
 from app.core.models.black_scholes import Asset, BlackScholes
 from app.errors import InvalidRequestError
-from app.schemas.model import BlackScholesModel, MultiAssetModel, Pillar, Underlying
+from app.schemas.market import Pillar
+from app.schemas.model import BlackScholesModel, Model, MultiAssetModel, Underlying
 from app.schemas.result import Notice
 from app.trades.dates import Timeline
 
@@ -22,10 +23,10 @@ _CORRELATION = "/model/correlation"
 Quotes = float | Sequence[Pillar]
 
 
-def build_market(
-    model: BlackScholesModel | MultiAssetModel, timeline: Timeline, horizon: float
-) -> BlackScholes:
+def build_market(model: Model, timeline: Timeline, horizon: float) -> BlackScholes:
     """The market, checked to stay within range for `horizon` years."""
+    if not isinstance(model, BlackScholesModel | MultiAssetModel):
+        raise InvalidRequestError("/model/type", f"{model.type} cannot be priced yet.")
     curves = _Curves(timeline, horizon)
     rate = curves.rates(model.rate, "/model/rate")
     if isinstance(model, BlackScholesModel):
@@ -109,6 +110,8 @@ class _Curves:
 
 
 def _asset(quoted: BlackScholesModel | Underlying, pointer: str, curves: _Curves) -> Asset:
+    if quoted.dividends:
+        raise InvalidRequestError(f"{pointer}/dividends", "Dividends cannot be priced yet.")
     volatility = curves.volatilities(quoted.volatility, f"{pointer}/volatility")
     if quoted.spot is None:
         assert isinstance(quoted, BlackScholesModel)
