@@ -2,9 +2,8 @@
 
 import argparse
 import importlib
-import os
 
-PARTS = ("kernel", "asian", "exotics", "scaling", "service", "load", "jobs")
+PARTS = ("sobol", "kernel", "asian", "exotics", "scaling", "service", "load", "jobs")
 
 
 def main() -> None:
@@ -14,8 +13,6 @@ def main() -> None:
     if unknown := set(parts) - set(PARTS):
         parser.error(f"no part is called {', '.join(unknown)}; choose from {', '.join(PARTS)}")
 
-    # "One thread" must hold for BLAS too, here and in the peers. NumPy reads these on import.
-    os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", VECLIB_MAXIMUM_THREADS="1")
     for part in ["machine", *parts]:
         importlib.import_module(f"benchmarks.{part}").main()
 

@@ -19,10 +19,8 @@ def publish(
     page: str = "benchmarks.md",
     note: str = "",
 ) -> None:
-    """Replace the table `name` of `page`. Floats get three digits; `note` goes under the table."""
-    lines = [header, ["---"] * len(header), *rows]
-    table = "\n".join(f"| {' | '.join(map(_cell, line))} |" for line in lines)
-    block = f"{table}\n\n{note}".strip()
+    """Replace the table `name` of `page`. `note` goes under the table."""
+    block = f"{markdown(header, rows)}\n\n{note}".strip()
     print(f"\n{block}\n", flush=True)
 
     path = DOCS / page
@@ -31,6 +29,19 @@ def publish(
     if found != 1:
         raise LookupError(f"{path} must mark the table {name!r} once, not {found} times")
     path.write_text(text, "utf-8")
+
+
+def markdown(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    return "\n".join(map(line, [header, ["---"] * len(header), *rows]))
+
+
+def line(cells: Sequence[object]) -> str:
+    """Floats get three digits."""
+    return f"| {' | '.join(map(_cell, cells))} |"
+
+
+def times(ratio: float) -> str:
+    return f"{_cell(float(ratio))}x"
 
 
 def at_least(value: float, target: float, unit: str = "x") -> tuple[str, str, str]:

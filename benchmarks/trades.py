@@ -37,3 +37,49 @@ BARRIER = {
     "model": _market(100, 0.1, 0.3),
 }
 LOOKBACK = {"option": _call("lookback", 0.5, monitoring=50), "model": _market(100, 0.1, 0.3)}
+
+ONE_ASSET = _market(100, 0.05, 0.25)
+
+
+def several(count: int, correlation: float = 0.5) -> Request:
+    """Assets at 100, with volatilities spread evenly from 0.2 to 0.35."""
+    volatilities = [round(0.2 + 0.15 * k / (count - 1), 4) for k in range(count)]
+    assets = [{"spot": 100, "volatility": volatility} for volatility in volatilities]
+    return {
+        "type": "black_scholes_multi",
+        "rate": 0.05,
+        "assets": assets,
+        "correlation": correlation,
+    }
+
+
+def trade(kind: str, model: Request = ONE_ASSET, **terms: object) -> Request:
+    """A one-year call struck at 100, but for `terms`. A term of None is left out."""
+    option = _call(kind, 1) | terms
+    return {"option": {k: v for k, v in option.items() if v is not None}, "model": model}
+
+
+def phoenix(model: Request = ONE_ASSET, **terms: object) -> Request:
+    """A two-year quarterly Phoenix note with memory, but for `terms`."""
+    option = {
+        "type": "autocallable",
+        "maturity": 2,
+        "observations": 8,
+        "coupon": 0.02,
+        "coupon_barrier": 0.7,
+        "memory": True,
+        "autocall_barrier": 1,
+        "knock_in_barrier": 0.6,
+    }
+    return {"option": option | terms, "model": model}
+
+
+# The trades that are set beside scrambled Sobol points.
+OPTIONS = {
+    "down-and-out": trade("barrier", knock="out", lower=90, monitoring=26),
+    "up-and-out": trade("barrier", knock="out", upper=130, monitoring=12),
+    "basket": trade("european", several(5, 0.2), asset_weights=[0.2] * 5),
+    "lookback": trade("lookback", right="put", strike=None, strike_type="floating", monitoring=52),
+    "worst-of": trade("rainbow", several(4), right="put", on="min"),
+}
+NOTES = {"phoenix": phoenix(), "phoenix-worst-of": phoenix(several(3))}
