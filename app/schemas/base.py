@@ -41,10 +41,13 @@ class Input(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _known_keys_only(cls, value: object) -> object:
+    def _read_keys(cls, value: object) -> object:
+        """Refuses unknown keys, and reads `null` for an optional field as its absence."""
         fields = cls.__pydantic_fields__
-        if not isinstance(value, dict) or value.keys() <= fields.keys():
+        if not isinstance(value, dict):
             return value
+        if value.keys() <= fields.keys():
+            return {k: v for k, v in value.items() if v is not None or fields[k].is_required()}
         unknown = islice((key for key in value if key not in fields), MAX_FAULTS)
         errors = [_error(_unknown(key, fields), key) for key in unknown]
         raise ValidationError.from_exception_data("request", errors)

@@ -16,9 +16,17 @@ from app.schemas.spelling import (
     read_number,
 )
 
+MAX_LEVEL = 10  # A note's barrier or strike, over the initial level.
+MAX_RETURN = 5  # A coupon, or a cliquet's sum of returns.
+MAX_PERIOD_RETURN = 1  # A cliquet's local bound.
+
 NUMBER = BeforeValidator(read_number)
 FRACTION = BeforeValidator(read_fraction)
 COUNT = BeforeValidator(read_count)
+
+
+def as_fraction(percent: float) -> str:
+    return f"{percent / 100:.2f}" if percent.is_integer() else f"{percent / 100:.10g}"
 
 
 def not_in_percent(most: float) -> BeforeValidator:
@@ -27,14 +35,24 @@ def not_in_percent(most: float) -> BeforeValidator:
     def read(value: object) -> float:
         number = read_fraction(value)
         if most < abs(number) <= 100 * most:
-            meant = f"{number / 100:.2f}" if number.is_integer() else f"{number / 100:.10g}"
             raise ValueError(
                 f"{number:g} means {100 * number:g}%, and the limit is {most:g}. "
-                f"For {number:g}%, write {meant}."
+                f"For {number:g}%, write {as_fraction(number)}."
             )
         return number
 
     return BeforeValidator(read)
+
+
+def _read_level(value: object) -> float:
+    level = read_fraction(value)
+    if level > MAX_LEVEL:
+        raise ValueError(
+            f"{level:g} means {100 * level:g}% of the initial level, and the limit is {MAX_LEVEL}. "
+            f"For {level:g}%, write {as_fraction(level)}. For a price of {level:g}, divide it by "
+            "the initial level."
+        )
+    return level
 
 
 def _read_time(value: object, _: object) -> float | date:
@@ -67,3 +85,10 @@ Volatility = Annotated[
     float, Field(ge=0, le=limits.MAX_VOLATILITY), not_in_percent(limits.MAX_VOLATILITY)
 ]
 Correlation = Annotated[float, Field(ge=-1, le=1), not_in_percent(1)]
+
+Level = Annotated[float, Field(ge=0, le=MAX_LEVEL), BeforeValidator(_read_level)]
+Coupon = Annotated[float, Field(ge=0, le=MAX_RETURN), not_in_percent(MAX_RETURN)]
+Return = Annotated[float, Field(ge=-MAX_RETURN, le=MAX_RETURN), not_in_percent(MAX_RETURN)]
+PeriodReturn = Annotated[
+    float, Field(ge=-MAX_PERIOD_RETURN, le=MAX_PERIOD_RETURN), not_in_percent(MAX_PERIOD_RETURN)
+]

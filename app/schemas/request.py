@@ -31,7 +31,6 @@ def _read_day_count(value: object) -> str:
 Greeks = Annotated[
     list[Annotated[GreekName, any_spelling(GreekName)]],
     Field(fail_fast=True),
-    BeforeValidator(lambda names: [] if names is None else names),
     AfterValidator(lambda names: list(dict.fromkeys(names))),
 ]
 
@@ -41,9 +40,7 @@ class PriceRequest(Input):
 
     option: AnyOption = Field(description="The contract.")
     model: AnyModel = Field(description="The market at valuation.")
-    sampling: Annotated[Sampling, BeforeValidator(lambda v: {} if v is None else v)] = Field(
-        default_factory=Sampling, description="The budget and the method."
-    )
+    sampling: Sampling = Field(default_factory=Sampling, description="The budget and the method.")
     greeks: Greeks = Field(default=[], description="The sensitivities to estimate as well.")
     diagnostics: Flag = Field(
         default=True, description="`false` leaves `diagnostics`, most of an answer's size, out."

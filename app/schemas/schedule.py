@@ -1,8 +1,8 @@
 """The ways to say when a trade looks at the market."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal, get_args
 
-from pydantic import Field
+from pydantic import Field, WrapValidator
 
 from app import limits
 from app.schemas.base import Input, any_spelling, one_of, refuse
@@ -11,6 +11,7 @@ from app.schemas.spelling import is_date_like, nearest, quote
 
 Frequency = Literal["daily", "weekly", "monthly"]
 Continuous = Literal["continuous"]
+KnockInStyle = Literal["at_maturity", "continuous"]
 
 DateCount = Annotated[int, Field(ge=1, le=limits.MAX_DATES), COUNT]
 Times = Annotated[list[Time], Field(max_length=limits.MAX_DATES, fail_fast=True)]
@@ -42,7 +43,23 @@ class CalendarSchedule(Input):
     )
 
 
+class WindowSchedule(Input):
+    """Every instant from one time to another."""
+
+    start: Time = Field(description="When the window opens: years from valuation, or a date.")
+    end: Time = Field(description="When it closes: years from valuation, or a date.")
+    frequency: Annotated[Continuous, any_spelling(Continuous)] = Field(
+        description="Always `continuous`."
+    )
+
+
+def _is_window(value: object) -> bool:
+    return isinstance(value, dict) and bool(nearest(value.get("frequency"), ["continuous"]))
+
+
 def _schedule_form(value: object) -> str:
+    if _is_window(value):
+        refuse("These are single dates, so they cannot be continuous.", "frequency")
     if isinstance(value, dict):
         if "count" in value and "frequency" in value:
             refuse('Give "count" or "frequency", not both.', "count")
@@ -60,18 +77,27 @@ def _schedule_form(value: object) -> str:
     return "list" if isinstance(value, list) else "count"
 
 
-def _monitoring_form(value: object) -> str:
-    return "continuous" if nearest(value, ["continuous"]) else _schedule_form(value)
-
-
 _FORMS = {"count": DateCount, "list": Times, "even": EvenSchedule, "calendar": CalendarSchedule}
+
+
+def _schedule_or_window_or(names: Any) -> WrapValidator:
+    def form(value: object) -> str:
+        if nearest(value, get_args(names)):
+            return "name"
+        return "window" if _is_window(value) else _schedule_form(value)
+
+    more = {"name": Annotated[names, any_spelling(names)], "window": WindowSchedule}
+    return one_of(_FORMS | more, form)
+
 
 Schedule = Annotated[
     DateCount | Times | EvenSchedule | CalendarSchedule, one_of(_FORMS, _schedule_form)
 ]
 Monitoring = Annotated[
-    Continuous | DateCount | Times | EvenSchedule | CalendarSchedule,
-    one_of(
-        _FORMS | {"continuous": Annotated[Continuous, any_spelling(Continuous)]}, _monitoring_form
-    ),
+    Continuous | DateCount | Times | EvenSchedule | CalendarSchedule | WindowSchedule,
+    _schedule_or_window_or(Continuous),
+]
+KnockInMonitoring = Annotated[
+    KnockInStyle | DateCount | Times | EvenSchedule | CalendarSchedule | WindowSchedule,
+    _schedule_or_window_or(KnockInStyle),
 ]

@@ -15,17 +15,16 @@ from app.core.payoffs.european import European
 from app.core.payoffs.lookback import Lookback
 from app.core.payoffs.rainbow import Rainbow
 from app.errors import InvalidRequestError
-from app.schemas.option import (
-    AsianOption,
-    BarrierOption,
-    DigitalOption,
-    EuropeanOption,
-    LookbackOption,
-    Option,
-    RainbowOption,
-)
+from app.schemas.option import Option
+from app.schemas.option.asian import AsianOption
+from app.schemas.option.barrier import BarrierOption
+from app.schemas.option.base import CallOrPut
+from app.schemas.option.digital import DigitalOption
+from app.schemas.option.european import EuropeanOption
+from app.schemas.option.lookback import LookbackOption
+from app.schemas.option.rainbow import RainbowOption
 from app.schemas.result import Notice
-from app.schemas.schedule import Monitoring
+from app.schemas.schedule import Monitoring, WindowSchedule
 from app.trades import fixings
 from app.trades.dates import Timeline
 from app.trades.schedules import Observations, observations
@@ -59,7 +58,7 @@ class Reading:
                 "The option has expired, and its payoff depends on the price then. Set the "
                 "maturity to 0 and the spot to that price, and keep the payment as it is.",
             )
-        call = self.option.right == "call"
+        call = isinstance(self.option, CallOrPut) and self.option.right == "call"
         return {"call": call, "maturity": max(self.maturity, 0.0), "payment": self.payment}
 
     def weights(self, given: list[float] | None) -> Floats:
@@ -83,6 +82,8 @@ class Reading:
         if isinstance(given, str):
             return None
         pointer = "/option/monitoring"
+        if isinstance(given, WindowSchedule):
+            raise InvalidRequestError(pointer, "A window cannot be priced yet.")
         schedule = observations(given, pointer, self.timeline, self.maturity).distinct()
         if not schedule.times.size:
             raise InvalidRequestError(pointer, 'Give at least one time, or "continuous".')
@@ -96,7 +97,12 @@ class Reading:
 
 @singledispatch
 def build_contract(option: Option, reading: Reading) -> Payoff:
-    raise NotImplementedError(f"No contract is registered for {type(option).__name__}.")
+    raise InvalidRequestError("/option/type", f'"{option.type}" cannot be priced yet.')
+
+
+def _refuse_unread(**given: object) -> None:
+    for name in filter(given.get, given):
+        raise InvalidRequestError(f"/option/{name}", f'"{name}" cannot be priced yet.')
 
 
 @build_contract.register
@@ -107,6 +113,7 @@ def _european(option: EuropeanOption, reading: Reading) -> European:
 
 @build_contract.register
 def _rainbow(option: RainbowOption, reading: Reading) -> Rainbow:
+    _refuse_unread(asset_weights=option.asset_weights)
     return Rainbow(**reading.common(), strike=option.strike, best=option.on == "max")
 
 
@@ -119,6 +126,7 @@ def _digital(option: DigitalOption, reading: Reading) -> Digital:
 
 @build_contract.register
 def _barrier(option: BarrierOption, reading: Reading) -> Barrier:
+    _refuse_unread(payout=option.payout != "vanilla")
     reading.require_one_asset("A barrier option")
     common, monitoring = reading.common(), reading.monitoring(option.monitoring)
     if reading.past_count and option.already_hit is None:
@@ -142,6 +150,7 @@ def _barrier(option: BarrierOption, reading: Reading) -> Barrier:
 
 @build_contract.register
 def _lookback(option: LookbackOption, reading: Reading) -> Lookback:
+    _refuse_unread(includes_spot=not option.includes_spot)
     reading.require_one_asset("A lookback")
     common, monitoring = reading.common(), reading.monitoring(option.monitoring)
     if reading.past_count and option.running_extreme is None:
@@ -159,6 +168,11 @@ def _lookback(option: LookbackOption, reading: Reading) -> Lookback:
 
 @build_contract.register
 def _asian(option: AsianOption, reading: Reading) -> Asian:
+    _refuse_unread(
+        fixing_weights=option.fixing_weights, accrued_average=option.accrued_average is not None
+    )
+    if isinstance(option.fixings, str | WindowSchedule):
+        raise InvalidRequestError("/option/fixings", "A continuous average cannot be priced yet.")
     common = reading.common(needs_final_price=option.strike is None)
     weights = reading.weights(option.asset_weights)
     schedule = observations(option.fixings, "/option/fixings", reading.timeline, reading.maturity)

@@ -99,7 +99,7 @@ def test_a_wrong_value_is_blamed_with_advice(name, pointer, value, advice):
         ("asian", {"sampling": {"strata": [0, 1, 1]}}, "/sampling/strata/2"),
         ("asian-paper", {"sampling": {"steps": [1000, 400]}}, "/sampling/steps/1"),
         ("asian", {"sampling": {"drift": [1], "variance_reduction": "none"}}, "/sampling/drift"),
-        ("asian", {"greeks": ["delta", "theta"]}, "/greeks/1"),
+        ("asian", {"greeks": ["delta", "charm"]}, "/greeks/1"),
         ("spread", {"model": {"correlation": [[1, 2], [0, 1]]}}, "/model/correlation/0/1"),
         ("spread", {"model": {"assets": [{"spot": 1}]}}, "/model/assets/0/volatility"),
         ("barrier", {"option": {"knock": "in"}}, "/option/rebate_paid"),
