@@ -1,23 +1,32 @@
-"""How kernels are compiled, and where the machine code is kept."""
+"""How kernels are compiled."""
 
-import hashlib
+import itertools
 import os
-import tempfile
+import secrets
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.bytecode import FunctionIdentity
+from numba.core.ccallback import CFunc
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.sigutils import normalize_signature
+
+from app.core.kernels.cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # No fast-math flag: the compiler may not reorder a sum, so a seed's digits do not depend on it.
 OPTIONS = {"nogil": True, "error_model": "numpy"}
 
+_entry_points: dict[tuple[Callable[..., Any], Any], Any] = {}
+
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
-    return cast(Function, numba.njit(cache=True, **OPTIONS)(function))
+    dispatcher: Any = numba.njit(**OPTIONS)(function)
+    dispatcher._cache = KernelCache(function)
+    return cast(Function, dispatcher)
 
 
 def inline(function: Function) -> Function:
@@ -26,27 +35,36 @@ def inline(function: Function) -> Function:
     return cast(Function, numba.njit(**options, **OPTIONS)(function))
 
 
-def _source_digest() -> str:
-    """Numba sees changes to a kernel's own file only, not to the functions that it inlines."""
-    core = Path(__file__).parent.parent
-    digest = hashlib.sha256()
-    for package in ("kernels", "models", "payoffs"):
-        for source in sorted((core / package).glob("*.py")):
-            digest.update(source.read_bytes())
-    return digest.hexdigest()[:16]
+def entry_point(function: Callable[..., Any], signature: Any) -> int:
+    """The address of a function compiled as a C callback, for other kernels to call.
+
+    It is cached on disk, and lives as long as the process. Any thread may ask, and ask again.
+    """
+    key = function, signature
+    if key not in _entry_points:
+        with global_compiler_lock:
+            if key not in _entry_points:
+                _entry_points[key] = _callback(function, signature)
+    return int(_entry_points[key].address)
 
 
-def _cache_directory() -> str:
-    """A writable place for this source's code. Numba files it by CPU model and features."""
-    user_cache = os.environ.get("XDG_CACHE_HOME") or "~/.cache"
-    root = Path(os.environ.get("NUMBA_CACHE_DIR") or f"{user_cache}/neyman")
-    try:
-        directory = root.expanduser() / _source_digest()
-        directory.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=directory).close()
-    except (OSError, RuntimeError):
-        return tempfile.mkdtemp(prefix="neyman-kernels-")
-    return str(directory)
+def _callback(function: Callable[..., Any], signature: Any) -> Any:
+    """`numba.cfunc`, which has no way to be given a cache."""
+    options = {"error_model": OPTIONS["error_model"]}
+    callback: Any = CFunc(function, normalize_signature(signature), {}, options)
+    callback._cache = KernelCache(function)
+    callback.compile()
+    return callback
 
 
-numba.config.CACHE_DIR = _cache_directory()
+def _number_symbols_apart() -> None:
+    """Numba tells functions of one name apart by a count that starts at 1 in every process.
+
+    Two that different processes had cached could then share a symbol, and one run for the other.
+    """
+    FunctionIdentity._unique_ids = itertools.count(secrets.randbits(48))
+
+
+_number_symbols_apart()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_number_symbols_apart)
