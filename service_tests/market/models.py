@@ -1,5 +1,12 @@
-"""A request's `model` of each kind, to edit."""
+"""A request's `model` of each kind, to edit, and what reading it says."""
 
+import pytest
+
+from app.errors import InvalidRequestError
+from app.schemas.request import PriceRequest
+from app.schemas.validation import validate
+from app.trades.dates import Timeline
+from app.trades.markets import read_market
 from service_tests.support.edits import ABSENT
 
 ASSET = {"spot": 100, "dividend_yield": 0.01}
@@ -31,10 +38,10 @@ MODELS = {
 }
 
 
-def request(kind, maturity=1, **changes):
+def request(kind, **changes):
     """A call under that model, with some of its fields changed. ABSENT removes one."""
     model = {"type": kind, "rate": 0.03} | MODELS[kind] | changes
-    option = {"type": "european", "right": "call", "strike": 100, "maturity": maturity}
+    option = {"type": "european", "right": "call", "strike": 100, "maturity": 1}
     if "assets" in model:
         option["asset_weights"] = [1] * len(model["assets"])
     return {
@@ -42,3 +49,18 @@ def request(kind, maturity=1, **changes):
         "option": option,
         "model": {key: value for key, value in model.items() if value is not ABSENT},
     }
+
+
+def read(kind, maturity=1, payment=None, **changes):
+    """The core's market, and the warnings."""
+    sent = validate(PriceRequest, request(kind, **changes))
+    timeline = Timeline(sent.valuation_date, sent.day_count)
+    return read_market(sent.model, timeline, maturity, payment or maturity)
+
+
+def refusal(kind, **changes):
+    """The one fault for which the edited model is refused."""
+    with pytest.raises(InvalidRequestError) as caught:
+        read(kind, **changes)
+    (fault,) = caught.value.faults
+    return fault

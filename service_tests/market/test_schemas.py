@@ -3,22 +3,30 @@
 import pytest
 
 from app import limits
-from app.errors import InvalidRequestError
 from app.schemas.model import Model
 from app.schemas.request import PriceRequest
 from app.schemas.validation import validate
-from service_tests.market.models import ASSET, CONTRACTS, JUMPS, MODELS, QUOTES, TABLE, request
+from service_tests.market.models import (
+    ASSET,
+    CONTRACTS,
+    JUMPS,
+    MODELS,
+    QUOTES,
+    TABLE,
+    refusal,
+    request,
+)
 from service_tests.support.edits import ABSENT, curve
 
 FORWARDS = {"spot": ABSENT, "dividend_yield": ABSENT, "forwards": curve((0, 70), (1, 72))}
 
 
-def read(kind, **changes):
+def parsed(kind, **changes):
     return validate(PriceRequest, request(kind, **changes)).model
 
 
 def test_every_kind_of_model_is_tried_here():
-    assert {type(read(kind)) for kind in MODELS} == set(Model.__subclasses__())
+    assert {type(parsed(kind)) for kind in MODELS} == set(Model.__subclasses__())
 
 
 @pytest.mark.parametrize("kind", MODELS)
@@ -30,20 +38,20 @@ def test_a_model_survives_being_stored(kind):
 
 
 def test_greeks_are_lists_for_the_models_that_list_assets():
-    by_asset = {kind for kind in MODELS if read(kind).by_asset}
+    by_asset = {kind for kind in MODELS if parsed(kind).by_asset}
     assert by_asset == {"black_scholes_multi", "local_volatility_multi"}
 
 
 @pytest.mark.parametrize("rho", [-1, 1])
 def test_the_ends_of_each_range_are_allowed(rho):
     no_jumps = {"intensity": 0, "mean": 0, "volatility": 0}
-    model = read("bates", v0=0, kappa=0, theta=0, vol_of_vol=0, rho=rho, jumps=no_jumps)
+    model = parsed("bates", v0=0, kappa=0, theta=0, vol_of_vol=0, rho=rho, jumps=no_jumps)
     assert (model.v0, model.rho, model.jumps.intensity) == (0, rho, 0)
 
 
 def test_parameters_are_read_as_people_type_them():
-    model = read("bates", rho="-70%", kappa="1,5", jumps=JUMPS | {"mean": "-10%"})
-    assert model == read("bates")
+    model = parsed("bates", rho="-70%", kappa="1,5", jumps=JUMPS | {"mean": "-10%"})
+    assert model == parsed("bates")
 
 
 def quoted(**changes):
@@ -132,8 +140,6 @@ def paying(**dividend):
     ],
 )
 def test_a_wrong_value_is_blamed_with_advice(kind, changes, pointer, advice):
-    with pytest.raises(InvalidRequestError) as caught:
-        read(kind, **changes)
-    (fault,) = caught.value.faults
+    fault = refusal(kind, **changes)
     assert fault.pointer == f"/model/{pointer}"
     assert advice in fault.detail

@@ -1,0 +1,71 @@
+"""A number or a list of pillars as a curve, checked to stay within range."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from app import limits
+from app.core.market.curves import Curve
+from app.errors import InvalidRequestError
+from app.schemas.market import Pillar
+from app.trades.markets.reading import ROUNDING, UNUSUAL_RATE, UNUSUAL_VOLATILITY, MarketReading
+
+Quotes = float | Sequence[Pillar]
+
+
+def read_curve(quotes: Quotes, pointer: str, reading: MarketReading) -> Curve:
+    if isinstance(quotes, float | int):
+        return Curve.flat(quotes)
+    by_time: dict[float, float] = {}
+    for index, pillar in enumerate(quotes):
+        at = f"{pointer}/{index}/time"
+        time = reading.timeline.years(pillar.time, at)
+        if time < 0:
+            raise InvalidRequestError(at, f"{pillar.time} is before valuation. Remove it.")
+        if by_time.setdefault(time, pillar.value) != pillar.value:
+            raise InvalidRequestError(at, f"The curve has two values at {pillar.time}.")
+    times = sorted(by_time)
+    return Curve(np.array(times), np.array([by_time[time] for time in times]))
+
+
+def read_rates(quotes: Quotes, pointer: str, reading: MarketReading, name: str = "rate") -> Curve:
+    curve = read_curve(quotes, pointer, reading)
+    largest = np.abs(curve.values).max()
+    if largest * reading.horizon > limits.MAX_ACCRUAL:
+        raise InvalidRequestError(
+            pointer,
+            f"{largest:g} a year for {reading.horizon:g} years is past the limit of "
+            f"{limits.MAX_ACCRUAL} on rate times time.",
+        )
+    reading.warn_of_percentage(name, curve.values, UNUSUAL_RATE)
+    return curve
+
+
+def read_volatilities(quotes: Quotes, pointer: str, reading: MarketReading) -> Curve:
+    curve = read_curve(quotes, pointer, reading)
+    if not isinstance(quotes, float | int):
+        _check_variance_rises(curve, quotes, pointer, reading)
+    variance = curve.total_variance(np.array([reading.horizon]))[0]
+    if variance > limits.MAX_TOTAL_VARIANCE:
+        raise InvalidRequestError(
+            pointer,
+            f"Volatility squared times {reading.horizon:g} years is {variance:g}, past the limit "
+            f"of {limits.MAX_TOTAL_VARIANCE}. For 2%, write 0.02.",
+        )
+    reading.warn_of_percentage("volatility", curve.values, UNUSUAL_VOLATILITY)
+    return curve
+
+
+def _check_variance_rises(
+    curve: Curve, pillars: Sequence[Pillar], pointer: str, reading: MarketReading
+) -> None:
+    variances = curve.values**2 * curve.times
+    for before in np.flatnonzero(variances[1:] < variances[:-1] * (1 - ROUNDING)):
+        time = curve.times[before + 1]
+        index = [reading.timeline.years(pillar.time, pointer) for pillar in pillars].index(time)
+        raise InvalidRequestError(
+            f"{pointer}/{index}",
+            f"Total variance falls from {variances[before]:.6g} to {variances[before + 1]:.6g} "
+            f"at the pillar {pillars[index].time}, which is an arbitrage. The volatility "
+            f"there must be at least {np.sqrt(variances[before] / time):.10g}.",
+        )
