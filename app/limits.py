@@ -23,6 +23,10 @@ MAX_BOOK_TRADES = 20_000
 MAX_BOOK_MARKETS = 2_000
 MAX_BOOK_SCENARIOS = 50
 MAX_NAME_LENGTH = 200  # Of an id, or a market's name.
+MAX_BOOK_FIGURES = 300_000  # The Greeks and scenarios of all the trades.
+MAX_QUANTITY = 1e12
+MAX_SPOT_MOVE = 4  # Of a scenario, upward.
+MAX_MOVE = 0.5  # Of a scenario's volatility or rate.
 
 # The run.
 MIN_SAMPLES = 2

@@ -2,12 +2,15 @@
 
 from fastapi import Depends, FastAPI, Request, Response
 from fastapi_offline import FastAPIOffline
+from starlette.middleware.gzip import GZipMiddleware
 from starlette.requests import ClientDisconnect
 
-from app.api import body, job_routes, price_routes, problems, status_routes, workbench
+from app.api import body, book_routes, job_routes, price_routes, problems, status_routes, workbench
 from app.api.auth import require_api_key
 from app.api.observation import CLIENT_HUNG_UP
 from app.version import VERSION
+
+COMPRESSED_BYTES = 16 * 2**10  # A smaller answer is sent sooner than it is compressed.
 
 DESCRIPTION = """\
 Prices options by Monte Carlo with adaptive stratified sampling (Etoré and Jourdain).
@@ -28,7 +31,7 @@ def create_app() -> FastAPI:
         swagger_ui_parameters={"validatorUrl": None, "displayRequestDuration": True},
         generate_unique_id_function=lambda route: route.name,
     )
-    for router in (price_routes.router, job_routes.router):
+    for router in (price_routes.router, book_routes.router, job_routes.router):
         app.include_router(
             router, dependencies=[Depends(require_api_key)], responses=problems.responses(401)
         )
@@ -37,6 +40,8 @@ def create_app() -> FastAPI:
     problems.install(app)
     body.install(app)
     app.add_exception_handler(ClientDisconnect, _answer_no_one)
+    # It leaves event streams alone. Higher levels gain little on digits, and take far longer.
+    app.add_middleware(GZipMiddleware, minimum_size=COMPRESSED_BYTES, compresslevel=1)
     return app
 
 

@@ -1,8 +1,8 @@
 """Request bodies: read within limits, validated, and described in the OpenAPI schema.
 
 FastAPI's own reader takes a body of any size before it checks the API key, and keeps the last of
-two equal keys. So a route takes `PriceBody` or `BatchBody`, and describes it with
-`openapi_extra=PRICE_BODY` or `BATCH_BODY`.
+two equal keys. So a route takes `PriceBody` or its like, and describes it with
+`openapi_extra=PRICE_BODY`.
 """
 
 from collections.abc import Callable
@@ -16,6 +16,7 @@ from starlette.requests import ClientDisconnect
 
 from app.errors import MalformedJsonError, UnsupportedMediaTypeError
 from app.schemas.batch import BatchItem, BatchRequest, batch_items
+from app.schemas.book import EXAMPLE_BOOK, Book, BookRequest
 from app.schemas.decoding import check_size, decode
 from app.schemas.examples import TITLES, example
 from app.schemas.problem import Problem
@@ -35,6 +36,10 @@ async def _price_body(request: Request) -> PriceRequest:
 
 async def _batch_body(request: Request) -> list[BatchItem]:
     return await _parse(request, lambda data: batch_items(decode(data)))
+
+
+async def _book_body(request: Request) -> Book:
+    return await _parse(request, Book.read)
 
 
 async def _parse(request: Request, parse: Callable[[bytes], T]) -> T:
@@ -78,7 +83,10 @@ def install(app: FastAPI) -> None:
     def openapi() -> dict[str, Any]:
         if app.openapi_schema is None:
             _, models = models_json_schema(
-                [(model, "validation") for model in (PriceRequest, BatchRequest, Problem)],
+                [
+                    (model, "validation")
+                    for model in (PriceRequest, BatchRequest, BookRequest, Problem)
+                ],
                 ref_template=_REF,
             )
             schema = generate()
@@ -91,6 +99,7 @@ def install(app: FastAPI) -> None:
 
 PriceBody = Annotated[PriceRequest, Depends(_price_body)]
 BatchBody = Annotated[list[BatchItem], Depends(_batch_body)]
+BookBody = Annotated[Book, Depends(_book_body)]
 
 PRICE_BODY = _describe(
     PriceRequest,
@@ -100,3 +109,4 @@ BATCH_BODY = _describe(
     BatchRequest,
     {"two-trades": {"value": {"requests": [example("asian"), example("barrier")]}}},
 )
+BOOK_BODY = _describe(BookRequest, {"three-trades": {"value": EXAMPLE_BOOK}})

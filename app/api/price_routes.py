@@ -4,7 +4,7 @@ import re
 from functools import partial
 from typing import Annotated
 
-from fastapi import APIRouter, Header, Request, Response
+from fastapi import APIRouter, Depends, Header, Request, Response
 
 from app.api import problems
 from app.api.body import BATCH_BODY, PRICE_BODY, BatchBody, PriceBody
@@ -17,12 +17,23 @@ from app.schemas.job import Job
 from app.schemas.result import PriceResult
 
 JSON = "application/json"
-Prefer = Annotated[
-    list[str] | None,
-    Header(description="`respond-async` makes a job of the request, however short its run."),
-]
 
 router = APIRouter(tags=["Pricing"])
+
+
+async def _prefers_async(
+    request: Request,
+    prefer: Annotated[
+        str | None,
+        Header(description="`respond-async` makes a job of the request, however short its run."),
+    ] = None,
+) -> bool:
+    """RFC 7240: the header may repeat, commas part preferences, and `;` starts their parameters."""
+    every = ",".join(request.headers.getlist("prefer")) if prefer is not None else ""
+    return "respond-async" in re.split(r"\s*[,;]\s*", every.lower())
+
+
+PrefersAsync = Annotated[bool, Depends(_prefers_async)]
 
 
 @router.post(
@@ -37,14 +48,14 @@ router = APIRouter(tags=["Pricing"])
     openapi_extra=PRICE_BODY,
 )
 async def price(
-    request: Request, body: PriceBody, prefer: Prefer = None, idempotency_key: IdempotencyKey = None
+    request: Request, body: PriceBody, as_job: PrefersAsync, idempotency_key: IdempotencyKey = None
 ) -> Response:
     """Answers directly if the run should end within `NEYMAN_SYNC_SECONDS`, 10 by default.
 
     A longer run becomes a job, which gives the same digits.
     """
     runtime = runtime_of(request)
-    if _prefers_async(prefer or []):
+    if as_job:
         response = accepted(await runtime.jobs.submit(body, idempotency_key))
         response.headers["Preference-Applied"] = "respond-async"
         return response
@@ -74,8 +85,3 @@ async def batch(request: Request, items: BatchBody) -> Response:
     """
     work = partial(price_batch, runtime_of(request), items)
     return Response(await direct_runs_of(request).run(request, work), media_type=JSON)
-
-
-def _prefers_async(headers: list[str]) -> bool:
-    """RFC 7240: commas part preferences, and a semicolon starts their parameters."""
-    return "respond-async" in re.split(r"\s*[,;]\s*", ",".join(headers).lower())

@@ -1,6 +1,7 @@
 """The `neyman` command. Each subcommand imports what it needs when it runs, to start fast."""
 
 import os
+from typing import Annotated
 
 import typer
 
@@ -17,6 +18,24 @@ cli = typer.Typer(
 cli.command()(serve)
 cli.command()(worker)
 cli.command()(price)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from app.version import VERSION
+
+        typer.echo(f"neyman {VERSION}")
+        raise typer.Exit
+
+
+@cli.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Print the version."),
+    ] = False,
+) -> None:
+    """Holds the options that come before a subcommand."""
 
 
 def main() -> None:

@@ -150,7 +150,10 @@ def _run(result: PriceResult) -> Iterator[tuple[str, str]]:
     if result.stop_reason == "exact":
         yield "Method", "exact: nothing was left to sample"
         return
-    run = result.diagnostics
+    if (run := result.diagnostics) is None:
+        yield "Paths", f"{result.samples:,}{_STOPS[result.stop_reason]}"
+        yield "Seed", str(result.seed)
+        return
     method = run.variance_reduction.replace("none", "no variance reduction").replace("_", " ")
     strata = f"{len(run.strata):,} strata, {run.allocation}" if run.strata[1:] else "one stratum"
     yield "Method", f"{method}, {strata}"

@@ -1,0 +1,37 @@
+"""POST /price/book."""
+
+from fastapi import APIRouter, Request, Response
+
+from app.api import metrics, problems
+from app.api.body import BOOK_BODY, BookBody
+from app.api.direct_runs import ShouldStop
+from app.api.price_routes import JSON
+from app.api.state import direct_runs_of, runtime_of
+from app.books.direct import price_book
+from app.schemas.book_result import BookResult
+
+router = APIRouter(tags=["Books"])
+
+
+@router.post(
+    "/price/book",
+    summary="Price a book",
+    response_model=BookResult,
+    response_description="Each trade's price or error, the totals and the scenarios.",
+    responses=problems.responses(413, 415, 422, 429, 503),
+    openapi_extra=BOOK_BODY,
+)
+async def book(request: Request, body: BookBody) -> Response:
+    """Prices each trade on paths of its own, and sums them with their errors.
+
+    A trade that is invalid gets an error in its place, and the total is marked incomplete.
+    """
+    runtime = runtime_of(request)
+
+    def work(should_stop: ShouldStop) -> str:
+        runtime.wait_until_warm()
+        result = price_book(body, runtime.threads, should_stop=should_stop)
+        metrics.DIRECT_SAMPLES.inc(result.samples)
+        return result.model_dump_json()
+
+    return Response(await direct_runs_of(request).run(request, work), media_type=JSON)

@@ -1,0 +1,99 @@
+"""What a book remembers of a trade: a few numbers, however many paths it drew."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from app.core.arrays import Floats
+from app.schemas.result import Measure, PriceResult
+
+PRICE, BIAS, FIRST_GREEK = 0, 1, 2  # The places of a trade's figures. Scenarios come last.
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """The figures of one unit of a trade, and their standard errors."""
+
+    quantity: float
+    values: Floats
+    errors: Floats
+    greeks: tuple[str, ...]  # The name of each, once for each asset that it has.
+    listed: tuple[str, ...]  # Those that a result gives as lists.
+    samples: int
+    seconds_per_path: float
+    scouted_error: float  # Of the price, as paths that do not enter it have measured it.
+    time_steps: int | None
+    warning_codes: tuple[str, ...]
+    warning_messages: tuple[str, ...]
+    has_own_grid: bool = False  # Whether the book chose `time_steps`, and not the run.
+
+    @classmethod
+    def of(
+        cls,
+        quantity: float,
+        result: PriceResult,
+        changes: list[Measure],
+        seconds_per_path: float,
+        scouted_error: float,
+    ) -> Self:
+        """The error is the realized one, as the shortfalls of the ideal one would add up."""
+        assert result.diagnostics is not None
+        grid = result.discretization
+        greeks = [
+            (name, greek)
+            for name, given in result.greeks.items()
+            for greek in (given if isinstance(given, list) else [given])
+        ]
+        figures = [
+            (result.price, result.diagnostics.realized_standard_error),
+            (grid.bias, grid.bias_standard_error) if grid else (0.0, 0.0),
+            *((greek.value, greek.standard_error) for _, greek in greeks),
+            *((change.value, change.standard_error) for change in changes),
+        ]
+        values, errors = np.array(figures, dtype=np.float64).T
+        return cls(
+            quantity=quantity,
+            values=values,
+            errors=errors,
+            greeks=tuple(name for name, _ in greeks),
+            listed=tuple(name for name, given in result.greeks.items() if isinstance(given, list)),
+            samples=result.samples,
+            seconds_per_path=seconds_per_path,
+            scouted_error=scouted_error,
+            time_steps=grid.time_steps if grid else None,
+            warning_codes=tuple(warning.code for warning in result.warnings),
+            warning_messages=tuple(warning.message for warning in result.warnings),
+        )
+
+    @property
+    def is_exact(self) -> bool:
+        return self.samples == 0
+
+    def pooled(self, other: Self) -> Self:
+        """With an independent run. Weights by paths keep the mean unbiased; by errors would not."""
+        if self.is_exact or other.is_exact:
+            return self if self.is_exact else other
+        samples = self.samples + other.samples
+        ours, theirs = self.samples / samples, other.samples / samples
+        return replace(
+            self if ours > theirs else other,
+            values=ours * self.values + theirs * other.values,
+            errors=np.hypot(ours * self.errors, theirs * other.errors),
+            samples=samples,
+            scouted_error=float(np.hypot(ours * self.scouted_error, theirs * other.scouted_error)),
+        )
+
+
+def summed(estimates: list[Estimate], places: slice) -> tuple[Floats, Floats]:
+    """Some figures of the holdings, summed, and their errors, which are independent."""
+    values = np.array([each.quantity * each.values[places] for each in estimates])
+    errors = np.array([each.quantity * each.errors[places] for each in estimates])
+    return values.sum(axis=0), np.hypot.reduce(errors, axis=0, initial=0.0)
+
+
+def total(estimates: list[Estimate], place: int = PRICE) -> Measure:
+    if not estimates:
+        return Measure(value=0.0, standard_error=0.0)
+    (value,), (error,) = summed(estimates, slice(place, place + 1 or None))
+    return Measure(value=float(value), standard_error=float(error))

@@ -1,0 +1,125 @@
+"""The state of a book's run, as the steps that a direct request, a job and the command all take.
+
+ledger = Ledger(book, seed)
+while not ledger.is_done:
+    for piece in ledger.pieces():  # Priced anywhere, and entered in order.
+        ledger.enter(piece, price_piece(book, seed, piece, ...))
+ledger.result()
+"""
+
+import secrets
+from collections.abc import Iterator
+
+from app import limits
+from app.books.estimates import Estimate, total
+from app.books.pieces import Outcome, Piece
+from app.books.report import Report
+from app.books.rounds import Order, Rounds
+from app.runs.budget import Budget
+from app.runs.run import Interruption
+from app.schemas.book import Book
+from app.schemas.book_result import BookResult
+from app.schemas.problem import Problem
+from app.schemas.result import Progress
+
+
+def seed_for(book: Book) -> int:
+    seed = book.request.sampling.seed
+    return secrets.randbelow(limits.MAX_SEED + 1) if seed is None else seed
+
+
+class Ledger:
+    """Its size depends on the trades, and not on their paths."""
+
+    def __init__(self, book: Book, seed: int) -> None:
+        self.book, self.seed = book, seed
+        self._rounds = Rounds(book)
+        self._estimates: dict[int, Estimate] = {}
+        self._problems: dict[int, Problem] = {}
+        self._round, self._orders = 0, self._rounds.first()
+        self._order, self._piece = 0, 0  # The place of the next piece to be entered.
+        # Nominal seconds: entered, ordered and still to come, and expected of later rounds.
+        self._work_done, self._work_later = 0.0, 0.0
+        self._work_left = _work(self._orders)
+        self._fraction = 0.0
+
+    @property
+    def is_done(self) -> bool:
+        return not self._orders
+
+    def pieces(self) -> Iterator[Piece]:
+        """What is left of this round."""
+        round, orders, first, start = self._round, self._orders, self._order, self._piece
+        return (
+            piece
+            for place in range(first, len(orders))
+            for piece in orders[place].split(round, start if place == first else 0)
+        )
+
+    def enter(self, piece: Piece, outcome: Outcome) -> None:
+        """Takes the outcome of the next piece. The last of a round opens the next round."""
+        order = self._orders[self._order]
+        assert (piece.round, piece.trade, piece.number) == (self._round, order.trade, self._piece)
+        self._record(piece, outcome)
+        self._count(order, outcome)
+        self._piece += 1
+        if self._piece == order.pieces:
+            self._order, self._piece = self._order + 1, 0
+        if self._order == len(self._orders):
+            self._orders, self._work_later = self._rounds.after(self._round, self._estimates)
+            self._round, self._order, self._work_left = self._round + 1, 0, _work(self._orders)
+
+    def seconds_left(self, elapsed: float) -> float | None:
+        """At the pace so far. What a tolerance needs is known only after the first round."""
+        if not self._work_done:
+            return None
+        left = max(self._work_left, 0.0) + self._work_later
+        if self._round == 0:  # The trades to come are taken to be like those that have been.
+            left = (self._work_done + self._work_later) / self._order * len(self._orders)
+            left -= self._work_done
+        limit = self.book.request.sampling.max_seconds
+        seconds = max(elapsed * left / self._work_done, 0.0)
+        return min(seconds, max(limit - elapsed, 0.0)) if limit else seconds
+
+    def progress(self, elapsed: float) -> Progress:
+        """It has a total once every trade has had its first turn."""
+        estimates, left = list(self._estimates.values()), self.seconds_left(elapsed)
+        fraction = 0.0 if left is None else elapsed / max(elapsed + left, 1e-9)
+        if self._round == 0 and Budget(self.book.request.sampling).has_tolerance:
+            fraction, left = fraction / 4, None
+        self._fraction = max(self._fraction, fraction)
+        so_far = total(estimates) if self._round else None
+        return Progress(
+            samples=sum(each.samples for each in estimates),
+            fraction=self._fraction,
+            price=so_far.value if so_far else None,
+            standard_error=so_far.standard_error if so_far else None,
+            eta_seconds=left,
+        )
+
+    def result(self, interrupted: Interruption | None = None) -> BookResult:
+        interrupted = None if self.is_done else interrupted
+        return Report(self.book, self._estimates, self._problems, interrupted).result(self.seed)
+
+    def _record(self, piece: Piece, outcome: Outcome) -> None:
+        earlier = self._estimates.get(piece.trade)
+        if isinstance(outcome, Problem):
+            self._estimates.pop(piece.trade, None)
+            self._problems[piece.trade] = outcome
+        elif piece.trade not in self._problems:
+            self._estimates[piece.trade] = (
+                outcome if earlier is None or piece.replaces else earlier.pooled(outcome)
+            )
+
+    def _count(self, order: Order, outcome: Outcome) -> None:
+        self._work_done += order.seconds_per_piece
+        self._work_left -= order.seconds_per_piece
+        if self._round == 0 and isinstance(outcome, Estimate) and not outcome.is_exact:
+            budget = Budget(self.book.request.sampling)
+            undrawn = 0 if budget.has_tolerance else budget.samples - outcome.samples
+            self._work_done += outcome.samples * outcome.seconds_per_path
+            self._work_later += undrawn * outcome.seconds_per_path
+
+
+def _work(orders: list[Order]) -> float:
+    return sum(order.pieces * order.seconds_per_piece for order in orders)

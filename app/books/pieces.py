@@ -1,0 +1,152 @@
+"""A book's unit of work: one whole run of one trade, on a seed of its own.
+
+A piece's digits depend on the book, its seed and the piece alone, so any thread or worker may price
+it, and twice is harmless. A trade that needs many paths has many pieces, which are pooled.
+"""
+
+import logging
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from app import limits
+from app.books.estimates import Estimate
+from app.core.market.shift import Shift
+from app.core.stratified.estimator import State, Step
+from app.errors import InvalidRequestError, NeymanError
+from app.runs.budget import Budget
+from app.runs.direct import ShouldStop, Threads, sample_batch
+from app.runs.run import Run
+from app.schemas.book import Book
+from app.schemas.problem import Problem
+from app.schemas.request import PriceRequest
+from app.schemas.validation import validate
+
+FIRST_SAMPLES = 8_192  # Of a run that finds out what a trade needs.
+_LONGEST_SECONDS = 1.0  # Nominal, and so the same on every machine.
+_SCOUTED_SHARE = 8
+
+logger = logging.getLogger(__name__)
+
+Outcome = Estimate | Problem
+
+
+class StoppedError(Exception):
+    """A piece was cut short, and so has no digits to give."""
+
+
+@dataclass(frozen=True)
+class Piece:
+    trade: int
+    round: int
+    number: int  # Among that trade's pieces in that round.
+    samples: int
+    time_steps: int | None = None
+    replaces: bool = False  # Whether it takes the place of the trade's estimate, or joins it.
+
+
+def first_samples(book: Book) -> int:
+    """Enough for the strata that the request names, if it does."""
+    strata = book.request.sampling.strata or 0
+    return max(FIRST_SAMPLES, 40 * (len(strata) if isinstance(strata, list) else strata))
+
+
+def most_samples(book: Book, seconds_per_path: float) -> int:
+    """Of one piece."""
+    return max(int(_LONGEST_SECONDS / max(seconds_per_path, 1e-9)), 2 * first_samples(book))
+
+
+def price_piece(
+    book: Book, seed: int, piece: Piece, threads: Threads | None, should_stop: ShouldStop
+) -> Outcome:
+    """Raises StoppedError alone: whatever is wrong with a trade is its outcome."""
+    try:
+        return _Pricing(book, seed, piece, threads, should_stop).estimate()
+    except StoppedError:
+        raise
+    except Exception as error:
+        if not isinstance(error, NeymanError):
+            logger.exception("Trade %d of a book failed", piece.trade)
+        return Problem.of(error)
+
+
+@dataclass(frozen=True)
+class _Pricing:
+    book: Book
+    seed: int
+    piece: Piece
+    threads: Threads | None
+    should_stop: ShouldStop
+
+    def estimate(self) -> Estimate:
+        if self.should_stop():
+            raise StoppedError
+        trade, model = self.book.trade(self.piece.trade)
+        shared = self.book.request.model_dump(include={"greeks", "valuation_date", "day_count"})
+        try:
+            request = validate(PriceRequest, shared | {"option": trade.option, "model": model})
+            run = self._planned(request)
+            state = run.start()
+            while step := run.next_step(state):
+                state = self._take(run, state, step)
+            result, changes = run.result(state, 0.0), run.changes(state)
+        except InvalidRequestError as error:
+            raise self.book.located(error, self.piece.trade) from None
+        scouted = self._scouted_error(run, state.samples)
+        estimate = Estimate.of(trade.quantity, result, changes, run.seconds_per_path, scouted)
+        if not np.isfinite([estimate.values, estimate.errors]).all():
+            raise InvalidRequestError(
+                f"/trades/{self.piece.trade}",
+                "A price of this trade is not finite. Remove the scenarios that move it furthest.",
+            )
+        return replace(estimate, has_own_grid=self.piece.time_steps is not None)
+
+    @property
+    def _shifts(self) -> list[Shift]:
+        return [Shift(s.spot, s.volatility, s.rate) for s in self.book.request.scenarios]
+
+    def _planned(self, request: PriceRequest) -> Run:
+        run = Run.planned(self._sized(request, self.piece.samples), self._shifts)
+        # The first round knows no costs. What it leaves undrawn, the next shares out in pieces.
+        most = most_samples(self.book, run.seconds_per_path)
+        if self.piece.round == 0 and self.piece.samples >= 2 * most:
+            return Run.planned(self._sized(request, most), self._shifts)
+        return run
+
+    def _sized(self, request: PriceRequest, samples: int, *, scouts: bool = False) -> PriceRequest:
+        piece, sampling = self.piece, self.book.request.sampling
+        place = np.random.SeedSequence(
+            self.seed, spawn_key=(piece.trade, piece.round, piece.number, int(scouts))
+        )
+        own = {
+            "samples": samples,
+            "seed": int(place.generate_state(1, np.uint64)[0]) & limits.MAX_SEED,
+            "time_steps": piece.time_steps or sampling.time_steps,
+            **dict.fromkeys(["abs_tolerance", "rel_tolerance", "max_seconds"]),
+        }
+        return request.model_copy(update={"sampling": sampling.model_copy(update=own)})
+
+    def _scouted_error(self, run: Run, samples: int) -> float:
+        """The run's error, measured on other paths, for a tolerance to steer by.
+
+        A run that missed a tail shows both a low price and a low error. Were its own error to
+        decide whether it is kept, such runs would be, and their bias would add up over the book.
+        """
+        if not (samples and Budget(self.book.request.sampling).has_tolerance):
+            return 0.0
+        request = self._sized(run.request, samples, scouts=True)
+        scout = Run(request, run.plan, shifts=self._shifts)
+        wanted = max(samples // _SCOUTED_SHARE, FIRST_SAMPLES // 2, 4 * scout.least_step)
+        state = scout.start()
+        state = self._take(scout, state, scout.step_to(state, min(wanted, samples)))
+        error = scout.progress(state, 0.0).standard_error or 0.0
+        return error * math.sqrt(state.samples / samples)
+
+    def _take(self, run: Run, state: State, step: Step) -> State:
+        for index in range(step.batches):
+            moments = sample_batch(run, step, index, self.threads, self.should_stop)
+            if self.should_stop():
+                raise StoppedError
+            state = state.merged(step, moments)
+        return state
