@@ -15,7 +15,7 @@ from pydantic import (
 )
 from pydantic_core import InitErrorDetails
 
-from app.schemas.spelling import nearest, printable, quote, read_name, suggest
+from app.schemas.spelling import find_name, nearest, printable, quote, read_name, suggest
 
 MAX_FAULTS = 20
 
@@ -53,11 +53,16 @@ class Input(BaseModel):
         raise ValidationError.from_exception_data("request", errors)
 
 
-def any_spelling(literal: object) -> BeforeValidator:
-    """Reads a `Literal`'s names in any letter case and spacing."""
+def any_spelling(literal: object, **aliases: str) -> BeforeValidator:
+    """Reads a `Literal`'s names, and any `aliases` of them, in any letter case and spacing."""
     assert get_origin(literal) is Literal
     names = get_args(literal)
-    return BeforeValidator(lambda value: read_name(value, names))
+
+    def read(value: object) -> str:
+        alias = find_name(value, aliases)
+        return aliases[alias] if alias else read_name(value, names)
+
+    return BeforeValidator(read)
 
 
 def one_of(forms: Mapping[str, Any], choose: Callable[[Any], str]) -> WrapValidator:

@@ -3,18 +3,11 @@
 from datetime import date
 from typing import Annotated
 
-from pydantic import BeforeValidator, Field, WrapValidator
+from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, WithJsonSchema
 
 from app import limits
-from app.schemas.spelling import (
-    is_date_like,
-    quote,
-    read_count,
-    read_date,
-    read_flag,
-    read_fraction,
-    read_number,
-)
+from app.schemas import times
+from app.schemas.spelling import read_count, read_date, read_flag, read_fraction, read_number
 
 MAX_LEVEL = 10  # A note's barrier or strike, over the initial level.
 MAX_RETURN = 5  # A coupon, or a cliquet's sum of returns.
@@ -55,23 +48,32 @@ def _read_level(value: object) -> float:
     return level
 
 
-def _read_time(value: object, _: object) -> float | date:
-    if is_date_like(value):
-        return read_date(value)
-    advice = 'Write years from valuation, as in 0.5, or a date, as in "2025-03-04".'
-    try:
-        years = read_number(value)
-    except ValueError as error:
-        raise ValueError(f"{error} {advice}") from None
-    if abs(years) > limits.MAX_YEARS:
-        raise ValueError(f"{quote(value)} is past the limit of {limits.MAX_YEARS} years. {advice}")
-    return years
+def _written_as(*forms: dict[str, object]) -> WithJsonSchema:
+    return WithJsonSchema({"anyOf": list(forms)})
 
+
+_YEARS: dict[str, object] = {
+    "type": "number",
+    "minimum": -limits.MAX_YEARS,
+    "maximum": limits.MAX_YEARS,
+}
+_DATE: dict[str, object] = {"type": "string", "format": "date"}
+_DATE_TIME: dict[str, object] = {"type": "string", "pattern": times.MOMENT_PATTERN}
+_TENOR: dict[str, object] = {"type": "string", "pattern": times.TENOR_PATTERN}
+_WRITE = PlainSerializer(times.write_time)
 
 Flag = Annotated[bool, BeforeValidator(read_flag)]
 Day = Annotated[date, BeforeValidator(read_date)]
-Years = Annotated[float, Field(ge=-limits.MAX_YEARS, le=limits.MAX_YEARS)]
-Time = Annotated[Years | date, WrapValidator(_read_time)]
+Moment = Annotated[date, PlainValidator(times.read_moment), _WRITE, _written_as(_DATE, _DATE_TIME)]
+DayOrTenor = Annotated[
+    float | date, PlainValidator(times.read_day_or_tenor), _WRITE, _written_as(_DATE, _TENOR)
+]
+Time = Annotated[
+    float | date,
+    PlainValidator(times.read_time),
+    _WRITE,
+    _written_as(_YEARS, _DATE, _DATE_TIME, _TENOR),
+]
 
 Amount = Annotated[float, Field(ge=-limits.MAX_AMOUNT, le=limits.MAX_AMOUNT), NUMBER]
 Cash = Annotated[float, Field(ge=0, le=limits.MAX_AMOUNT), NUMBER]

@@ -1,31 +1,48 @@
 """What a user sends to have one trade priced."""
 
-from typing import Annotated, Literal, get_args
+from typing import Annotated, Literal, Self, get_args
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from app.schemas.base import Input, any_spelling
+from app.schemas.base import Input, any_spelling, refuse
 from app.schemas.model import AnyModel
 from app.schemas.option import AnyOption
-from app.schemas.quantities import Day, Flag
+from app.schemas.quantities import Flag, Moment
 from app.schemas.sampling import Sampling
-from app.schemas.spelling import read_name
+from app.schemas.schedule import Calendars
+from app.schemas.spelling import find_name, quote
 
 GreekName = Literal["delta", "gamma", "vega", "rho", "theta"]
-DayCount = Literal["ACT/365F", "ACT/360", "ACT/365.25", "ACT/ACT", "30/360", "30E/360"]
+DayCount = Literal[
+    "ACT/365F",
+    "ACT/360",
+    "ACT/365.25",
+    "ACT/ACT",
+    "30/360",
+    "30/360 US",
+    "30E/360",
+    "30E/360 ISDA",
+    "BUS/252",
+]
 
 _DAY_COUNTS = {name: name for name in get_args(DayCount)} | {
     "ACT/365": "ACT/365F",
     "ACT/365 Fixed": "ACT/365F",
     "ACT/ACT ISDA": "ACT/ACT",
     "30/360 Bond Basis": "30/360",
+    "30U/360": "30/360 US",
+    "30/360 German": "30E/360 ISDA",
+    "Business/252": "BUS/252",
 }
 
 
 def _read_day_count(value: object) -> str:
-    if isinstance(value, str):
-        value = value.upper().replace("ACTUAL", "ACT")
-    return str(_DAY_COUNTS[read_name(value, _DAY_COUNTS)])
+    """Offers no nearest name, as conventions that differ by a letter are not the same."""
+    short = value.upper().replace("ACTUAL", "ACT") if isinstance(value, str) else value
+    if name := find_name(short, _DAY_COUNTS):
+        return str(_DAY_COUNTS[name])
+    known = ", ".join(get_args(DayCount))
+    raise ValueError(f"{quote(value)} is not known here. Use one of: {known}.")
 
 
 Greeks = Annotated[
@@ -45,12 +62,23 @@ class PriceRequest(Input):
     diagnostics: Flag = Field(
         default=True, description="`false` leaves `diagnostics`, most of an answer's size, out."
     )
-    valuation_date: Day | None = Field(
+    valuation_date: Moment | None = Field(
         default=None,
-        description="The date of time 0. Required if any time is a date: the service never reads "
-        "the clock to price.",
+        description="The date of time 0, which may have a time of day. Required if any time is a "
+        "date: the service never reads the clock to price.",
     )
     day_count: Annotated[DayCount, BeforeValidator(_read_day_count)] = Field(
         default="ACT/365F",
         description="How dates become years. `ACT/ACT` is ISDA's, `30/360` the bond basis.",
     )
+    day_count_calendar: Calendars | None = Field(
+        default=None,
+        description="The calendar whose business days `BUS/252` counts; by default Brazil's, "
+        "`ANBIMA`.",
+    )
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if self.day_count_calendar is not None and self.day_count != "BUS/252":
+            refuse('Only "day_count": "BUS/252" counts business days.', "day_count_calendar")
+        return self

@@ -11,7 +11,9 @@ from collections.abc import Collection
 from contextlib import suppress
 from datetime import date
 from decimal import Decimal
-from difflib import get_close_matches
+from difflib import SequenceMatcher
+
+from app.schemas.hints import ADVICE, SYNONYMS
 
 _LONGEST = 64  # Longer text is no number, date or name, and is not quoted in full.
 _YEARS = range(1900, 2300)
@@ -33,6 +35,7 @@ _GROUPED = re.compile(
 _THOUSANDS_OR_DECIMALS = re.compile(r"([+-]?[1-9]\d{0,2})([.,])(\d{3})", re.ASCII)
 _ISO = re.compile(r"\d{4}-\d\d-\d\d", re.ASCII)
 _MIDNIGHT = re.compile(r"[t ]0?0:00(:00(\.0+)?)? ?(z|[+-]00:?00)?$")
+_RUN_TOGETHER = re.compile(r"(\d{1,4})([a-z]{3,9})(\d{1,4})", re.ASCII)
 _DATE_PARTS = re.compile(r"(\w+?)(?:st|nd|rd|th)?[-/. ]+(\w+?)(?:st|nd|rd|th)?[-/., ]+(\d+)", re.A)
 
 
@@ -54,41 +57,51 @@ def printable(text: str) -> str:
 
 
 def nearest(word: object, names: Collection[str]) -> str | None:
-    """The name that `word` misspells or abbreviates, if there is one."""
-    key, by_key = _key(word), {_key(name): name for name in names}
-    abbreviated = [whole for whole in by_key if len(key) > 2 and whole.startswith(key)]
-    matches = get_close_matches(key, by_key, n=1) or abbreviated
-    return by_key[matches[0]] if matches else None
+    """The one name that `word` spells, misspells or abbreviates, if there is one."""
+    if not (key := _key(word)):
+        return None
+    matches = (
+        [name for name in names if key in map(_key, (name, *SYNONYMS.get(name, ())))]
+        or [name for name in names if _is_slip(key, _key(name))]
+        or [name for name in names if _abbreviates(key, name)]
+    )
+    return matches[0] if len(matches) == 1 else None
 
 
 def suggest(word: object, names: Collection[str]) -> str:
-    """A sentence that offers the nearest of `names`, or all of them if none is near."""
-    name = nearest(word, names)
-    return f'Did you mean "{name}"?' if name else f"Use one of: {', '.join(names)}."
+    """A sentence that offers the name that means the same as `word`, or else all of `names`."""
+    for name, words, advice in ADVICE:
+        if name in names and _key(word) in map(_key, words):
+            return advice
+    meant = nearest(word, names)
+    return f'Did you mean "{meant}"?' if meant else f"Use one of: {', '.join(names)}."
 
 
-def read_name(value: object, names: Collection[str]) -> str:
-    """One of `names`, whatever the letter case, spaces, hyphens and underscores."""
+def find_name(value: object, names: Collection[str]) -> str | None:
+    """The one of `names` that it is, whatever the letter case, spaces, hyphens and underscores."""
     if isinstance(value, str) and value in names:
         return value
     key = _key(value)
-    for name in names:
-        if key == _key(name):
-            return name
+    return next((name for name in names if key == _key(name)), None)
+
+
+def read_name(value: object, names: Collection[str]) -> str:
+    if name := find_name(value, names):
+        return name
     raise ValueError(f"{quote(value)} is not known here. {suggest(value, names)}")
 
 
 def read_flag(value: object) -> bool:
     if isinstance(value, bool):
         return value
-    if _tidy(value) not in ("true", "false"):
+    if tidy(value) not in ("true", "false"):
         raise ValueError(f"Expected true or false, not {quote(value)}.")
-    return _tidy(value) == "true"
+    return tidy(value) == "true"
 
 
 def read_number(value: object) -> float:
     if isinstance(value, str):
-        value = float(_decimal(_tidy(value), value))
+        value = float(_decimal(tidy(value), value))
     if isinstance(value, bool) or not isinstance(value, int | float):
         raise ValueError(f"Expected a number, not {quote(value)}.")
     if not math.isfinite(value):
@@ -98,7 +111,7 @@ def read_number(value: object) -> float:
 
 def read_fraction(value: object) -> float:
     """A number that may be written as a percentage."""
-    text = _tidy(value)
+    text = tidy(value)
     if not text.endswith("%"):
         return read_number(value)
     # Shifting the decimal point, where dividing would round, makes "1.1%" the very same as 0.011.
@@ -106,7 +119,7 @@ def read_fraction(value: object) -> float:
 
 
 def read_count(value: object) -> int:
-    if match := _THOUSANDS_OR_DECIMALS.fullmatch(_tidy(value)):
+    if match := _THOUSANDS_OR_DECIMALS.fullmatch(tidy(value)):
         if match[2] == ".":
             raise _two_numbers(value, match)
         return int(match[1] + match[3])
@@ -122,7 +135,7 @@ def read_date(value: object) -> date:
     with suppress(ValueError):  # The short way, as a batch can hold half a million dates.
         if isinstance(value, str) and _ISO.fullmatch(value) and int(value[:4]) in _YEARS:
             return date.fromisoformat(value)
-    readings = _dates(str(value) if isinstance(value, int) else _tidy(value))
+    readings = _dates(str(value) if isinstance(value, int) else tidy(value))
     if not readings:
         raise ValueError(
             f"{quote(value)} is not a date from {_YEARS[0]} to {_YEARS[-1]}. "
@@ -139,12 +152,14 @@ def is_date_like(value: object) -> bool:
     if isinstance(value, str):
         if _ISO.fullmatch(value):
             return True
-        text = _tidy(value)
-        return bool(_dates(text) or (_DATE_PARTS.match(text) and not _PLAIN.fullmatch(text)))
+        text = tidy(value)
+        if _dates(text) or _RUN_TOGETHER.fullmatch(text):
+            return True
+        return bool(_DATE_PARTS.match(text) and not _PLAIN.fullmatch(text))
     return isinstance(value, date)
 
 
-def _tidy(value: object) -> str:
+def tidy(value: object) -> str:
     """Text in lower case with single plain spaces; empty for anything but short text."""
     if not isinstance(value, str) or len(value) > 4 * _LONGEST:
         return ""
@@ -152,7 +167,25 @@ def _tidy(value: object) -> str:
 
 
 def _key(value: object) -> str:
-    return re.sub(r"[ _()-]", "", _tidy(value))
+    return re.sub(r"[ _()-]", "", tidy(value))
+
+
+def _is_slip(key: str, name: str) -> bool:
+    """Whether a slip or two of the fingers turn `name` into `key`, and no other word does."""
+    if re.findall(r"\d+", key) != re.findall(r"\d+", name) or abs(len(key) - len(name)) > 2:
+        return False
+    shared = sum(block.size for block in SequenceMatcher(None, key, name).get_matching_blocks())
+    slips = max(len(key), len(name)) - shared
+    if len(name) <= 4:  # One letter changed makes another word: veta is not vega.
+        return len(key) > 2 and slips <= 1 and (len(key) != len(name) or set(key) == set(name))
+    return slips <= (2 if len(name) >= 8 and key[:2] == name[:2] else 1)
+
+
+def _abbreviates(key: str, name: str) -> bool:
+    """A first word alone does not: `vol` is no `vol_of_vol`."""
+    words = name.lower().split("_")
+    whole_words = ("".join(words[:count]) for count in range(len(words)))
+    return len(key) > 2 and _key(name).startswith(key) and key not in whole_words
 
 
 def _decimal(text: str, original: str) -> str:
@@ -181,7 +214,7 @@ def _dates(text: str) -> set[date]:
     text = _MIDNIGHT.sub("", text)
     if re.fullmatch(r"\d{8}", text, re.ASCII):
         text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
-    if not (match := _DATE_PARTS.fullmatch(text)):
+    if not (match := _RUN_TOGETHER.fullmatch(text) or _DATE_PARTS.fullmatch(text)):
         return set()
     a, b, c = match.groups()
     readings = set()

@@ -1,102 +1,106 @@
-"""Business days, and the dates of a daily, weekly or monthly schedule."""
+"""Business days: those of one or more exchanges, less any listed holidays."""
 
+from bisect import bisect_left
 from calendar import monthrange
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable
+from dataclasses import dataclass
 from datetime import date, timedelta
-from functools import cache, lru_cache
+from functools import lru_cache
 
 from app.errors import InvalidRequestError
-from app.schemas.schedule import CalendarSchedule
-from app.schemas.spelling import read_name
+from app.schemas.result import Notice
+from app.trades import exchanges
 
-_DAY = timedelta(days=1)
+DAY = timedelta(days=1)
 _SATURDAY = 5
-_LONGEST_CLOSURE = 31  # In days.
-_ALIASES = {"TARGET": "XECB", "NASDAQ": "XNAS", "EURONEXT": "ENX", "XETRA": "XETR", "ICE": "IFEU"}
 
 
-def calendar_dates(
-    schedule: CalendarSchedule, pointer: str, is_too_late: Callable[[date], bool]
-) -> list[date]:
-    """The schedule's dates. None is rolled onto a day that `is_too_late`."""
-    is_open = _business_days(schedule, pointer)
-    if schedule.frequency == "daily":
-        return list(filter(is_open, _every(_DAY, schedule.start, schedule.end)))
+@dataclass(frozen=True)
+class Calendar:
+    """With no exchange, the weekend is Saturday and Sunday."""
 
-    def rolled(day: date) -> date:
-        """Modified following, but never out of the contract's life."""
-        for following in _every(_DAY, day, _month_end(day.year, day.month)):
-            if following > day and is_too_late(following):
-                break
-            if is_open(following):
-                return following
-        for back in range(1, _LONGEST_CLOSURE):
-            if is_open(preceding := day - back * _DAY):
-                return preceding
-        raise InvalidRequestError(pointer, f"No business day is within a month of {day}.")
+    exchanges: tuple[str, ...] = ()
+    holidays: frozenset[date] = frozenset()
+    corrected: bool = True
 
-    if schedule.frequency == "weekly":
-        return [rolled(day) for day in _every(7 * _DAY, schedule.start, schedule.end)]
-    return [rolled(day) for day in _monthly(schedule.start, schedule.end)]
+    def is_open(self, day: date) -> bool:
+        if day in self.holidays:
+            return False
+        if not self.exchanges:
+            return day.weekday() < _SATURDAY
+        closures = exchanges.closures if self.corrected else exchanges.listed_closures
+        return not any(day in closures(exchange, day.year) for exchange in self.exchanges)
 
+    def ends_month(self, day: date) -> bool:
+        """Whether no business day follows `day` in its month."""
+        return not any(map(self.is_open, every(DAY, day + DAY, month_end(day))))
 
-def _every(step: timedelta, start: date, end: date) -> Iterator[date]:
-    return (start + index * step for index in range((end - start) // step + 1))
+    def count(self, start: date, end: date) -> int:
+        """The business days from `start` up to, but not including, `end`."""
+        whole_years = sum(len(_open_days(self, year)) for year in range(start.year, end.year))
+        before = [bisect_left(_open_days(self, day.year), day) for day in (start, end)]
+        return whole_years + before[1] - before[0]
 
 
-def _monthly(start: date, end: date) -> Iterator[date]:
-    """The start's day of each month; or month ends, if it runs from one to another."""
-    month_ends = all(day == _month_end(day.year, day.month) for day in (start, end))
-    for months in range(12 * start.year + start.month - 1, 12 * end.year + end.month):
-        last = _month_end(months // 12, months % 12 + 1)
-        day = last if month_ends else last.replace(day=min(start.day, last.day))
-        if day <= end:
-            yield day
+def read_calendar(
+    given: str | list[str] | None, pointer: str, first: date, last: date, holidays: Iterable[date]
+) -> tuple[Calendar, list[Notice]]:
+    """The calendar named at `pointer`, and what to beware of from `first` to `last`."""
+    names = {f"{pointer}/{index}": name for index, name in enumerate(given or [])}
+    found: list[str] = []
+    warnings: list[Notice] = []
+    for at, written in ({pointer: given} if isinstance(given, str) else names).items():
+        try:
+            name = exchanges.read_calendar_name(written)
+        except ValueError as error:
+            raise InvalidRequestError(at, str(error)) from None
+        found.append(exchange := exchanges.exchange_of(name))
+        _check_listed(exchange, at, first.year, last.year)
+        warnings += _warnings(name, exchange, first.year, last.year)
+    return Calendar(tuple(sorted(set(found))), frozenset(holidays)), warnings
 
 
-def _month_end(year: int, month: int) -> date:
-    return date(year, month, monthrange(year, month)[1])
+def every(step: timedelta, start: date, end: date) -> list[date]:
+    return [start + index * step for index in range((end - start) // step + 1)]
 
 
-def _business_days(schedule: CalendarSchedule, pointer: str) -> Callable[[date], bool]:
-    closed = set(schedule.holidays)
-    if schedule.calendar is None:
-        return lambda day: day.weekday() < _SATURDAY and day not in closed
-    try:
-        exchange = _exchanges()[read_name(schedule.calendar, _exchanges())]
-        for year in (schedule.start.year, schedule.end.year):
-            _check_covered(exchange, year)
-    except ValueError as error:
-        raise InvalidRequestError(f"{pointer}/calendar", str(error)) from None
-    return lambda day: day not in closed and day not in _closures(exchange, day.year)
+def month_end(day: date) -> date:
+    return day.replace(day=monthrange(day.year, day.month)[1])
 
 
-# `holidays` is imported on first use: most requests need no calendar, and start-up time matters.
+def add_months(day: date, months: int) -> date:
+    """The same day of a later month, or that month's last if it is shorter."""
+    year, month = divmod(12 * day.year + day.month - 1 + months, 12)
+    last = month_end(date(year, month + 1, 1))
+    return last.replace(day=min(day.day, last.day))
 
 
-@cache
-def _exchanges() -> dict[str, str]:
-    import holidays
-
-    return {name: name for name in holidays.list_supported_financial()} | _ALIASES
+@lru_cache(maxsize=512)
+def _open_days(calendar: Calendar, year: int) -> list[date]:
+    return list(filter(calendar.is_open, exchanges.days_of(year)))
 
 
-def _check_covered(exchange: str, year: int) -> None:
-    import holidays
+def _check_listed(exchange: str, pointer: str, *years: int) -> None:
+    listed = exchanges.listed_years(exchange)
+    for year in years:
+        if year not in listed:
+            raise InvalidRequestError(
+                pointer,
+                f"The holidays of {exchange} are known from {listed[0]} to {listed[-1]}, not for "
+                f'{year}. Remove "calendar" and list them under "holidays".',
+            )
 
-    known = holidays.financial_holidays(exchange)
-    if not known.start_year <= year <= known.end_year:
-        raise ValueError(
-            f"The holidays of {exchange} are known from {known.start_year} to {known.end_year}, "
-            f'not for {year}. Remove "calendar" and list them under "holidays".'
+
+def _warnings(name: str, exchange: str, first: int, last: int) -> Iterable[Notice]:
+    if name in exchanges.SHARED_NAMES:
+        message = f'The calendar "{name}" was read as {exchanges.SHARED_NAMES[name]}.'
+        yield Notice(code="ambiguous_calendar", message=message)
+    sure = exchanges.sure_years(exchange)
+    if doubtful := [year for year in range(first, last + 1) if year not in sure]:
+        years = f"{doubtful[0]} to {doubtful[-1]}" if doubtful[1:] else doubtful[0]
+        yield Notice(
+            code="uncertain_calendar",
+            message=f"The holidays of {name} for {years} may be estimated, wrong or missing. "
+            'Check "terms.fixing_dates" against the exchange\'s own list, and add what is missing '
+            'under "holidays".',
         )
-
-
-@lru_cache(maxsize=1024)
-def _closures(exchange: str, year: int) -> frozenset[date]:
-    """The days without trading. Some exchanges' weekends start on Friday."""
-    import holidays
-
-    known = holidays.financial_holidays(exchange, years=year)
-    days = _every(_DAY, date(year, 1, 1), date(year, 12, 31))
-    return frozenset(day for day in days if not known.is_working_day(day))

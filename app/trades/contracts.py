@@ -1,10 +1,6 @@
 """A request's `option` as the core's contract: one registered function for each kind."""
 
-from dataclasses import dataclass, field
 from functools import singledispatch
-from typing import TypedDict
-
-import numpy as np
 
 from app.core.arrays import Floats
 from app.core.payoffs.asian import Asian
@@ -18,81 +14,29 @@ from app.errors import InvalidRequestError
 from app.schemas.option import Option
 from app.schemas.option.asian import AsianOption
 from app.schemas.option.barrier import BarrierOption
-from app.schemas.option.base import CallOrPut
 from app.schemas.option.digital import DigitalOption
 from app.schemas.option.european import EuropeanOption
 from app.schemas.option.lookback import LookbackOption
 from app.schemas.option.rainbow import RainbowOption
-from app.schemas.result import Notice
 from app.schemas.schedule import Monitoring, WindowSchedule
 from app.trades import fixings
-from app.trades.dates import Timeline
-from app.trades.schedules import Observations, observations
+from app.trades.barriers import warn_if_past_barrier
+from app.trades.reading import Reading
+from app.trades.schedules import observations
 
 
-class _Common(TypedDict):
-    call: bool
-    maturity: float
-    payment: float
-
-
-@dataclass
-class Reading:
-    """What a contract is read against, and what is learnt in reading it."""
-
-    option: Option
-    timeline: Timeline
-    assets: int
-    maturity: float  # Negative once it has expired.
-    payment: float
-
-    upcoming: Observations = field(default_factory=lambda: Observations(np.empty(0)))
-    past_count: int = 0
-    warnings: list[Notice] = field(default_factory=list)
-
-    def common(self, *, needs_final_price: bool = True) -> _Common:
-        """The fields that every contract has."""
-        if self.maturity < 0 and needs_final_price:
-            raise InvalidRequestError(
-                "/option/maturity",
-                "The option has expired, and its payoff depends on the price then. Set the "
-                "maturity to 0 and the spot to that price, and keep the payment as it is.",
-            )
-        call = isinstance(self.option, CallOrPut) and self.option.right == "call"
-        return {"call": call, "maturity": max(self.maturity, 0.0), "payment": self.payment}
-
-    def weights(self, given: list[float] | None) -> Floats:
-        weights = given or [1.0]
-        if len(weights) != self.assets:
-            raise InvalidRequestError(
-                "/option/asset_weights",
-                f'"asset_weights" needs one weight for each asset of the model: {self.assets}, '
-                f"not {len(given or [])}.",
-            )
-        return np.array(weights)
-
-    def require_one_asset(self, what: str) -> None:
-        if self.assets > 1:
-            raise InvalidRequestError(
-                "/model/assets", f"{what} is on one asset, but the model has {self.assets}."
-            )
-
-    def monitoring(self, given: Monitoring) -> Floats | None:
-        """The monitoring times still to come; None if continuous."""
-        if isinstance(given, str):
-            return None
-        pointer = "/option/monitoring"
-        if isinstance(given, WindowSchedule):
-            raise InvalidRequestError(pointer, "A window cannot be priced yet.")
-        schedule = observations(given, pointer, self.timeline, self.maturity).distinct()
-        if not schedule.times.size:
-            raise InvalidRequestError(pointer, 'Give at least one time, or "continuous".')
-        self.past_count = schedule.past_count
-        self.upcoming = schedule.after(self.past_count)
-        return self.upcoming.times
-
-    def warn(self, code: str, message: str) -> None:
-        self.warnings.append(Notice(code=code, message=message))
+def _monitoring(given: Monitoring, reading: Reading) -> Floats | None:
+    """The monitoring times still to come; None if continuous."""
+    if isinstance(given, str):
+        return None
+    pointer = "/option/monitoring"
+    if isinstance(given, WindowSchedule):
+        raise InvalidRequestError(pointer, "A window cannot be priced yet.")
+    schedule = observations(given, pointer, reading).distinct()
+    if not schedule.times.size:
+        raise InvalidRequestError(pointer, 'Give at least one time, or "continuous".')
+    reading.show(schedule, schedule.past_count)
+    return reading.upcoming.times
 
 
 @singledispatch
@@ -107,36 +51,42 @@ def _refuse_unread(**given: object) -> None:
 
 @build_contract.register
 def _european(option: EuropeanOption, reading: Reading) -> European:
-    weights = reading.weights(option.asset_weights)
-    return European(**reading.common(), strike=option.strike, asset_weights=weights)
+    weights = reading.per_asset(option.asset_weights, "asset_weights", [1.0])
+    return European(
+        **reading.life(), call=option.right == "call", strike=option.strike, asset_weights=weights
+    )
 
 
 @build_contract.register
 def _rainbow(option: RainbowOption, reading: Reading) -> Rainbow:
     _refuse_unread(asset_weights=option.asset_weights)
-    return Rainbow(**reading.common(), strike=option.strike, best=option.on == "max")
+    return Rainbow(
+        **reading.life(), call=option.right == "call", strike=option.strike, best=option.on == "max"
+    )
 
 
 @build_contract.register
 def _digital(option: DigitalOption, reading: Reading) -> Digital:
     reading.require_one_asset("A digital")
     cash = 1.0 if option.cash is None and option.payout == "cash" else option.cash
-    return Digital(**reading.common(), strike=option.strike, cash=cash)
+    return Digital(**reading.life(), call=option.right == "call", strike=option.strike, cash=cash)
 
 
 @build_contract.register
 def _barrier(option: BarrierOption, reading: Reading) -> Barrier:
     _refuse_unread(payout=option.payout != "vanilla")
     reading.require_one_asset("A barrier option")
-    common, monitoring = reading.common(), reading.monitoring(option.monitoring)
+    common, monitoring = reading.life(), _monitoring(option.monitoring, reading)
     if reading.past_count and option.already_hit is None:
         reading.warn(
             "past_monitoring",
             "Some monitoring dates are past, and the price assumes no hit on them. Set "
             '"already_hit" to true or false to say which it was.',
         )
+    warn_if_past_barrier(option, monitoring is None or 0 in monitoring, reading)
     return Barrier(
         **common,
+        call=option.right == "call",
         strike=option.strike,
         knock_in=option.knock == "in",
         lower=option.lower,
@@ -152,7 +102,7 @@ def _barrier(option: BarrierOption, reading: Reading) -> Barrier:
 def _lookback(option: LookbackOption, reading: Reading) -> Lookback:
     _refuse_unread(includes_spot=not option.includes_spot)
     reading.require_one_asset("A lookback")
-    common, monitoring = reading.common(), reading.monitoring(option.monitoring)
+    common, monitoring = reading.life(), _monitoring(option.monitoring, reading)
     if reading.past_count and option.running_extreme is None:
         raise InvalidRequestError(
             "/option/running_extreme",
@@ -160,6 +110,7 @@ def _lookback(option: LookbackOption, reading: Reading) -> Lookback:
         )
     return Lookback(
         **common,
+        call=option.right == "call",
         strike=option.strike,
         monitoring=monitoring,
         running_extreme=option.running_extreme,
@@ -173,10 +124,10 @@ def _asian(option: AsianOption, reading: Reading) -> Asian:
     )
     if isinstance(option.fixings, str | WindowSchedule):
         raise InvalidRequestError("/option/fixings", "A continuous average cannot be priced yet.")
-    common = reading.common(needs_final_price=option.strike is None)
-    weights = reading.weights(option.asset_weights)
-    schedule = observations(option.fixings, "/option/fixings", reading.timeline, reading.maturity)
-    past, upcoming = fixings.split_fixings(schedule, option.past_fixings, reading.timeline.today)
+    common = reading.life(needs_final_price=option.strike is None)
+    weights = reading.per_asset(option.asset_weights, "asset_weights", [1.0])
+    schedule = observations(option.fixings, "/option/fixings", reading)
+    past, upcoming = fixings.split_fixings(schedule, option.past_fixings, reading)
     reading.past_count, reading.upcoming = len(past), upcoming
 
     geometric = option.average == "geometric"
@@ -201,6 +152,7 @@ def _asian(option: AsianOption, reading: Reading) -> Asian:
         )
     return Asian(
         **common,
+        call=option.right == "call",
         strike=option.strike,
         multiplier=option.multiplier or 1.0,
         fixings=upcoming.times,

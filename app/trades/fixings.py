@@ -6,20 +6,21 @@ import numpy as np
 
 from app.core.arrays import Floats
 from app.errors import InvalidRequestError
-from app.trades.schedules import Observations
+from app.trades.observations import Observations
+from app.trades.reading import Reading
 
 POINTER = "/option/past_fixings"
 _MOST_NAMED = 30
 
 
 def split_fixings(
-    schedule: Observations, given: list[float] | dict[date, float] | None, today: date | None
+    schedule: Observations, given: list[float] | dict[date, float] | None, reading: Reading
 ) -> tuple[Floats, Observations]:
     """The values already fixed, and the fixings still to come."""
     if isinstance(given, dict) and given:
-        return _by_date(schedule, given, today)
+        return _by_date(schedule, given, reading)
     if schedule.past_count and schedule.dates and not given:
-        return _by_date(schedule, {}, today)
+        return _by_date(schedule, {}, reading)
     if schedule.past_count:
         raise InvalidRequestError(
             POINTER if schedule.dates else "/option/fixings",
@@ -33,24 +34,29 @@ def split_fixings(
 
 
 def _by_date(
-    schedule: Observations, values: dict[date, float], today: date | None
+    schedule: Observations, values: dict[date, float], reading: Reading
 ) -> tuple[Floats, Observations]:
-    if schedule.dates is None or today is None:
+    if schedule.dates is None:
         raise InvalidRequestError(
             POINTER,
             'Fixings by date need a "fixings" schedule made of dates, past ones included. '
             "With any other schedule, give the past values as a list.",
         )
-    fixed = [day for day in schedule.dates if day < today or (day == today and day in values)]
+    today, past = reading.timeline.today, schedule.past_count
+    fixed = schedule.dates[:past] + [
+        day for day in schedule.dates[past:] if day == today and day in values
+    ]
     if missing := sorted(set(fixed) - values.keys()):
         raise InvalidRequestError(
-            POINTER, f"Each fixing before valuation needs its value. Missing: {_name(missing)}."
+            POINTER,
+            f"Each fixing before valuation needs its value. Missing: {_name(missing)}. A day on "
+            'which the market was closed belongs under the schedule\'s "holidays".',
         )
-    if extra := sorted(values.keys() - set(fixed)):
-        reason = "is after valuation" if extra[0] > today else "is not a date of the schedule"
-        raise InvalidRequestError(
-            f"{POINTER}/{extra[0]}",
-            f"{extra[0]} {reason}, so it cannot have fixed. Remove: {_name(extra)}.",
+    if unused := sorted(values.keys() - set(fixed)):
+        reading.warn(
+            "unused_past_fixings",
+            '"past_fixings" has dates that are off the schedule or after valuation, and they were '
+            f"left out of the average: {_name(unused)}.",
         )
     return np.array([values[day] for day in fixed], dtype=float), schedule.after(len(fixed))
 

@@ -1,6 +1,8 @@
 """A request as a trade that is ready to price: times in years, and every part checked."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -10,12 +12,16 @@ from app.core.payoffs.asian import Asian
 from app.core.payoffs.base import Payoff
 from app.errors import InvalidRequestError
 from app.schemas.option import Option
+from app.schemas.option.asian import AsianOption
+from app.schemas.option.barrier import BarrierOption
+from app.schemas.option.lookback import LookbackOption
 from app.schemas.request import PriceRequest
 from app.schemas.result import Notice
 from app.schemas.terms import Terms
-from app.trades.contracts import Reading, build_contract
-from app.trades.dates import Timeline
+from app.trades.contracts import build_contract
+from app.trades.life import read_life, read_timeline
 from app.trades.markets import build_market, market_warnings
+from app.trades.reading import Reading
 
 
 @dataclass(frozen=True)
@@ -28,33 +34,36 @@ class Trade:
 
 def resolve(request: PriceRequest) -> Trade:
     """Raises InvalidRequestError for parts that are each valid but do not fit together."""
-    timeline = Timeline(request.valuation_date, request.day_count)
-    maturity, payment = _life(request.option, timeline)
+    timeline, warnings = read_timeline(request)
+    maturity, payment = read_life(request.option, timeline)
     market = build_market(request.model, timeline, horizon=payment)
-    reading = Reading(request.option, timeline, len(market.assets), maturity, payment)
-    contract = build_contract(request.option, reading)
+    spots = [asset.spot for asset in market.assets]
+    contract, reading = _read(request.option, partial(Reading, timeline, spots, maturity, payment))
     _check_size(contract, market, with_greeks=bool(request.greeks))
-    warnings = reading.warnings + market_warnings(market)
+    warnings += reading.warnings + market_warnings(market)
     return Trade(contract, market, _terms(contract, market, reading), warnings)
 
 
-def _life(option: Option, timeline: Timeline) -> tuple[float, float]:
-    """Years to maturity and to payment."""
-    maturity = payment = timeline.years(option.maturity, "/option/maturity")
-    if option.payment is not None:
-        payment = timeline.years(option.payment, "/option/payment")
-    if payment < maturity:
-        raise InvalidRequestError(
-            "/option/payment",
-            f"The payment, {option.payment}, is before the maturity, {option.maturity}.",
+def _read(option: Option, begin: Callable[[], Reading]) -> tuple[Payoff, Reading]:
+    """The contract. A history that fits only the plainer reading of its schedule is taken too."""
+    reading = begin()
+    try:
+        return build_contract(option, reading), reading
+    except InvalidRequestError as error:
+        if not isinstance(option, AsianOption | BarrierOption | LookbackOption):
+            raise
+        reading = replace(begin(), plain_past=True)
+        try:
+            contract = build_contract(option, reading)
+        except InvalidRequestError:
+            raise error from None
+        reading.warn(
+            "uncorrected_schedule",
+            "The request does not fit its calendar's days with a published price, or the rule for "
+            "month ends, so the schedule keeps dates that they would move or drop. Check it in "
+            f'"terms". The misfit is at {error.detail}',
         )
-    if payment < 0:
-        raise InvalidRequestError(
-            "/option/maturity" if option.payment is None else "/option/payment",
-            f"The option expired at {option.maturity} and was paid before valuation, so nothing "
-            'is left to price. If it is still to be paid, set "payment" to that time.',
-        )
-    return maturity, payment
+        return contract, reading
 
 
 def _check_size(contract: Payoff, market: BlackScholes, *, with_greeks: bool) -> None:

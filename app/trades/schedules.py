@@ -1,80 +1,50 @@
-"""Every form of schedule as sorted times, split into those past and those to come."""
+"""Every form of schedule as sorted times."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 
 import numpy as np
 
 from app import limits
-from app.core.arrays import Floats
 from app.errors import InvalidRequestError
-from app.schemas.schedule import CalendarSchedule, EvenSchedule, Schedule
-from app.trades.calendars import calendar_dates
+from app.schemas.schedule import CalendarSchedule, EvenSchedule, Schedule, WindowSchedule
+from app.trades.calendars import read_calendar
 from app.trades.dates import Timeline
+from app.trades.frequencies import DateRule
+from app.trades.observations import Observations
+from app.trades.reading import Reading
 
 # A time this near the maturity, in years, is the maturity with a rounding error.
-_ROUNDING = 1e-9
+ROUNDING = 1e-9
 
 
-@dataclass(frozen=True)
-class Observations:
-    """Sorted times in years, negative for the past, and their dates if all have one."""
-
-    times: Floats
-    dates: list[date] | None = None
-
-    @property
-    def past_count(self) -> int:
-        return int(np.searchsorted(self.times, 0.0))
-
-    def after(self, count: int) -> "Observations":
-        return Observations(self.times[count:], self.dates and self.dates[count:])
-
-    def distinct(self) -> "Observations":
-        if self.dates is None:
-            return Observations(np.unique(self.times))
-        by_date = dict(zip(self.dates, self.times, strict=True))
-        return Observations(np.array(list(by_date.values())), list(by_date))
-
-    def describe(self, index: int) -> str:
-        return str(self.dates[index]) if self.dates else f"{self.times[index]:.10g} years"
-
-
-def observations(
-    schedule: Schedule, pointer: str, timeline: Timeline, maturity: float
-) -> Observations:
-    """The times of the schedule at `pointer`, for a contract that ends at `maturity`."""
+def observations(schedule: Schedule, pointer: str, reading: Reading) -> Observations:
+    """The times of the schedule at `pointer`, none of them after the maturity."""
+    maturity = reading.maturity
     match schedule:
         case int():
             found = Observations(np.sort(maturity * np.arange(1, schedule + 1) / schedule))
         case list():
-            found = _listed(schedule, pointer, timeline)
+            found = _listed(schedule, pointer, reading.timeline)
         case EvenSchedule():
-            found = _even(schedule, pointer, timeline)
+            found = _even(schedule, pointer, reading.timeline)
         case CalendarSchedule():
-            found = _on_calendar(schedule, pointer, timeline, maturity)
-    if found.times.size and found.times[-1] > maturity + _ROUNDING:
+            found = _on_calendar(schedule, pointer, reading)
+    if found.times.size and found.times[-1] > maturity + ROUNDING:
         raise InvalidRequestError(
             pointer,
             f"The schedule runs to {found.describe(-1)}, which is after the maturity. "
             "End it earlier, or move the maturity.",
         )
-    at_maturity = (found.times > 0) & (found.times > maturity - _ROUNDING)
+    at_maturity = (found.times > 0) & (found.times > maturity - ROUNDING)
     return Observations(np.where(at_maturity, maturity, found.times), found.dates)
 
 
-def _listed(times: Sequence[float | date], pointer: str, timeline: Timeline) -> Observations:
-    years = [timeline.years(time, f"{pointer}/{index}") for index, time in enumerate(times)]
-    dates = sorted(time for time in times if isinstance(time, date))
-    return Observations(np.sort(years), dates if dates and len(dates) == len(times) else None)
-
-
-def _ends(
-    schedule: EvenSchedule | CalendarSchedule, pointer: str, timeline: Timeline
+def ends(
+    schedule: EvenSchedule | CalendarSchedule | WindowSchedule, pointer: str, timeline: Timeline
 ) -> tuple[float, float]:
-    start = timeline.years(schedule.start, f"{pointer}/start")
-    end = timeline.years(schedule.end, f"{pointer}/end")
+    start = timeline.observed(schedule.start, f"{pointer}/start")
+    end = timeline.observed(schedule.end, f"{pointer}/end")
     if end < start:
         raise InvalidRequestError(
             f"{pointer}/end",
@@ -83,27 +53,36 @@ def _ends(
     return start, end
 
 
+def _listed(times: Sequence[float | date], pointer: str, timeline: Timeline) -> Observations:
+    years = [timeline.observed(time, f"{pointer}/{index}") for index, time in enumerate(times)]
+    if not (times and all(isinstance(timeline.dated(time), date) for time in times)):
+        return Observations(np.sort(years))
+    dates = [timeline.day(time, pointer) for time in times]
+    is_one_time_a_day = len(set(zip(dates, years, strict=True))) == len(set(dates))
+    return Observations(np.sort(years), sorted(dates) if is_one_time_a_day else None)
+
+
 def _even(schedule: EvenSchedule, pointer: str, timeline: Timeline) -> Observations:
-    start, end = _ends(schedule, pointer, timeline)
+    start, end = ends(schedule, pointer, timeline)
     gaps = schedule.count - 1
     if gaps == 0 and start != end:
         raise InvalidRequestError(
             f"{pointer}/count", "One time cannot be both ends. Raise the count, or use a list."
         )
-    if isinstance(schedule.start, date) and isinstance(schedule.end, date):
-        step = (schedule.end - schedule.start) / max(gaps, 1)
-        if step.days * gaps == (schedule.end - schedule.start).days:  # Whole days apart.
-            dates = [schedule.start + index * step for index in range(schedule.count)]
+    first, last = timeline.dated(schedule.start), timeline.dated(schedule.end)
+    is_timed = isinstance(first, datetime) or isinstance(last, datetime)
+    if isinstance(first, date) and isinstance(last, date) and not is_timed:
+        step = (last - first) / max(gaps, 1)
+        if step.days * gaps == (last - first).days:  # Whole days apart.
+            dates = [first + index * step for index in range(schedule.count)]
             return _listed(dates, pointer, timeline)
     times = np.linspace(start, end, schedule.count)
     return Observations(np.where(np.abs(times) < 1e-13, 0.0, times))  # Today's is not past.
 
 
-def _on_calendar(
-    schedule: CalendarSchedule, pointer: str, timeline: Timeline, maturity: float
-) -> Observations:
-    _ends(schedule, pointer, timeline)
-    dates = calendar_dates(schedule, pointer, lambda day: timeline.years(day, pointer) > maturity)
+def _on_calendar(schedule: CalendarSchedule, pointer: str, reading: Reading) -> Observations:
+    rule, today = _date_rule(schedule, pointer, reading), reading.timeline.today
+    dates = rule.dates_with_plain_past(today) if reading.plain_past and today else rule.dates()
     if not dates:
         raise InvalidRequestError(
             pointer, f"There is no business day from {schedule.start} to {schedule.end}."
@@ -112,4 +91,42 @@ def _on_calendar(
         raise InvalidRequestError(
             pointer, f"Its {len(dates):,} dates are past the limit of {limits.MAX_DATES:,}."
         )
-    return _listed(dates, pointer, timeline)
+    if missed := rule.near_miss():
+        reading.warn(
+            "schedule_ends_early",
+            f"The last date of {pointer} is {dates[-1]}, as the next, {missed}, is just after its "
+            'end. If one more is meant, move "end" or list the dates.',
+        )
+    return _listed(dates, pointer, reading.timeline)
+
+
+def _date_rule(schedule: CalendarSchedule, pointer: str, reading: Reading) -> DateRule:
+    timeline = reading.timeline
+    ends(schedule, pointer, timeline)
+    start = timeline.day(schedule.start, f"{pointer}/start")
+    end = timeline.day(schedule.end, f"{pointer}/end")
+    calendar, warnings = read_calendar(
+        schedule.calendar, f"{pointer}/calendar", start, end, schedule.holidays
+    )
+    reading.warnings += warnings
+    if timeline.calendar.exchanges == ("ANBIMA",) and {*calendar.exchanges} - {"ANBIMA", "BVMF"}:
+        reading.warn(
+            "ambiguous_calendar",
+            f"BUS/252 counts Brazil's business days, but {pointer} has another calendar. To count "
+            'that one, name it in "day_count_calendar".',
+        )
+    if schedule.end_of_month and not calendar.ends_month(start):
+        raise InvalidRequestError(
+            f"{pointer}/start",
+            f'With "end_of_month" it must close its month, but business days follow {start}.',
+        )
+    return DateRule(
+        start=start,
+        end=end,
+        frequency=schedule.frequency,
+        roll=schedule.roll,
+        end_of_month=schedule.end_of_month,
+        calendar=calendar,
+        is_too_late=lambda day: timeline.is_after(day, reading.maturity),
+        pointer=pointer,
+    )

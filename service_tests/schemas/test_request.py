@@ -37,7 +37,7 @@ def test_every_kind_of_option_has_an_example_and_a_contract():
         ("asian", "/option/type", ["asian"], "a list"),
         ("asian", "/option/right", "buy", "call, put"),
         ("asian", "/option/maturity", ABSENT, '"maturity" is required'),
-        ("asian", "/option/maturity", "6M", "as in 0.5"),
+        ("asian", "/option/maturity", "soon", "as in 0.5"),
         ("asian", "/option/maturity", 20250304, "limit of 100 years"),
         ("asian", "/option/strike", ABSENT, "floating"),
         ("asian", "/option/strike", -1, "spread"),
@@ -121,7 +121,7 @@ def test_names_are_read_in_any_case_and_spacing():
     clean = edited("barrier", day_count="ACT/365F", greeks=["delta"], sampling={})
     typed = edited(
         "barrier",
-        option={"type": "Barrier ", "rebate_paid": "At Hit", "monitoring": "52"},
+        option={"type": "Barrier ", "right": "c", "rebate_paid": "At Hit", "monitoring": "52"},
         model={"type": "Black-Scholes"},
         day_count="Actual/365 (Fixed)",
         greeks=["Delta", "DELTA"],

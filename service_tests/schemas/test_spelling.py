@@ -1,5 +1,6 @@
 from contextlib import suppress
-from datetime import date
+from copy import deepcopy
+from datetime import UTC, date, datetime
 
 import pytest
 from hypothesis import given, settings
@@ -7,6 +8,7 @@ from hypothesis import strategies as st
 
 from app.schemas import spelling
 from app.schemas.spelling import read_count, read_date, read_flag, read_fraction, read_number
+from app.schemas.times import read_time, write_time
 
 MARCH_4 = date(2025, 3, 4)
 
@@ -42,6 +44,16 @@ MARCH_4 = date(2025, 3, 4)
         (read_date, "20250304", MARCH_4),
         (read_date, "2025-03-04T00:00:00.000Z", MARCH_4),
         (read_date, "04-Mar-2025", MARCH_4),
+        (read_date, "04MAR2025", MARCH_4),
+        (read_time, "4mar2025", MARCH_4),
+        (read_time, "6M", 0.5),
+        (read_time, "1y 6m", 1.5),
+        (read_time, "2.5 years", 2.5),
+        (read_time, "2W", 14 / 365),
+        (read_time, "-73d", -0.2),
+        (read_time, "2025-03-04T00:00:00Z", MARCH_4),
+        (read_time, "4 Mar 2025 9:30", datetime(2025, 3, 4, 9, 30)),
+        (read_time, "2025-03-04T16:00:00-05:00", datetime(2025, 3, 4, 21, tzinfo=UTC)),
         (read_date, "March 4th, 2025", MARCH_4),
         (read_date, "4 August 2025", date(2025, 8, 4)),
         (read_date, "13/04/2025", date(2025, 4, 13)),
@@ -75,6 +87,11 @@ def test_what_has_one_reading_is_read(read, written, meant):
         (read_date, "2025-13-04", "not a date"),
         (read_date, "2025-03-04T16:30:00", "no time of day"),
         (read_date, 45720, "not a date"),
+        (read_time, "04MAR25", "not a date"),
+        (read_time, "0.1Y", "whole number of months"),
+        (read_time, "101Y", "limit of 100 years"),
+        (read_time, "2025-03-04T25:00", "00:00 to 23:59"),
+        (read_time, "03/04/2025 10:00", "two ways"),
     ],
 )
 def test_what_has_two_or_none_is_refused_with_advice(read, written, advice):
@@ -89,6 +106,16 @@ def test_any_text_is_read_or_refused(text):
         with suppress(ValueError):
             value = read(text)
             assert read(value) == value
+
+
+@settings(derandomize=True, max_examples=200, deadline=None)
+@given(
+    st.from_regex(r"-?(\d{1,3}[YMWD]){1,2}|2025-03-04T\d\d:[0-5]0(Z|[+-]\d\d:30)?", fullmatch=True)
+)
+def test_a_time_is_written_back_as_it_is_read(text):
+    with suppress(ValueError):
+        time = read_time(text)
+        assert repr(read_time(write_time(time))) == repr(time) == repr(deepcopy(time))
 
 
 def test_a_quoted_value_is_short_and_printable():

@@ -34,6 +34,14 @@ def test_todays_fixing_replaces_the_spot_once_it_is_known():
     assert asian.fixings.tolist() == [30 / 365]
 
 
+def test_a_history_of_closes_gives_the_scheduled_dates_and_warns_of_the_rest():
+    closes = FIXED | {"2025-01-03": 1, "2025-01-20": None, "2025-04-03": 2}
+    resolved = trade(**seasoned(past_fixings=closes))
+    assert resolved.terms == trade(**seasoned()).terms
+    assert codes(resolved) == ["unused_past_fixings"]
+    assert resolved.warnings[0].message.endswith(": 2025-01-03, 2025-04-03.")
+
+
 def test_a_geometric_average_accrues_geometrically():
     terms = trade(option={"average": "geometric", "fixings": 1, "past_fixings": [20, 80]}).terms
     assert terms.accrued_average == pytest.approx(40)
@@ -65,8 +73,6 @@ def test_a_fixing_below_zero_is_kept_and_warns():
         ({"past_fixings": ABSENT}, "past_fixings", "Missing: 2025-01-02, 2025-02-03."),
         ({"past_fixings": {"2025-01-02": 40}}, "past_fixings", "Missing: 2025-02-03."),
         ({"past_fixings": [40, 44]}, "past_fixings", "object from date to value"),
-        ({"past_fixings": FIXED | {"2025-04-03": 1}}, "past_fixings/2025-04-03", "after valuation"),
-        ({"past_fixings": FIXED | {"2025-01-03": 1}}, "past_fixings/2025-01-03", "not a date of"),
         ({"fixings": 4}, "past_fixings", "as a list"),
         ({"fixings": [-0.1, 0.05], "past_fixings": [40]}, "fixings", "before valuation"),
         (
@@ -185,3 +191,17 @@ def test_growth_that_could_overflow_is_refused():
     assert trade(option={"maturity": 10}, model={"volatility": 5})
     assert "limit of 250" in refusal(option={"maturity": 11}, model={"volatility": 5}).detail
     assert "limit of 30" in refusal(option={"maturity": 31}, model={"rate": -1}).detail
+
+
+@pytest.mark.parametrize(
+    ("option", "warns"),
+    [
+        ({"lower": 110, "monitoring": "continuous"}, True),
+        ({"lower": 100, "monitoring": "continuous"}, True),
+        ({"lower": ABSENT, "upper": 1.2}, True),
+        ({"lower": 100}, False),
+        ({"lower": 110, "already_hit": True}, False),
+    ],
+)
+def test_a_barrier_on_the_wrong_side_of_the_spot_warns(option, warns):
+    assert codes(trade("barrier", option=option)) == ["barrier_breached"] * warns

@@ -18,12 +18,35 @@ from service_tests.support.edits import refusal, trade
         ("30/360", "2025-01-31", "2025-03-31", 60 / 360),
         ("30/360", "2025-02-28", "2025-03-31", 33 / 360),
         ("30E/360", "2025-02-28", "2025-03-31", 32 / 360),
+        ("30/360 US", "2025-02-28", "2025-03-31", 30 / 360),
+        ("30/360 US", "2024-02-29", "2025-02-28", 1),
+        ("30/360 US", "2025-01-15", "2025-03-31", 76 / 360),
+        ("30E/360 ISDA", "2025-02-28", "2025-03-31", 30 / 360),
+        ("30E/360 ISDA", "2024-08-31", "2025-02-28", 180 / 360),
+        ("BUS/252", "2024-12-27", "2025-01-06", 6 / 252),
     ],
 )
 def test_day_counts(day_count, start, end, years):
     start, end = date.fromisoformat(start), date.fromisoformat(end)
     assert Timeline(start, day_count).years(end, "") == pytest.approx(years, rel=1e-14)
     assert Timeline(end, day_count).years(start, "") == pytest.approx(-years, rel=1e-14)
+
+
+def test_isda_leaves_a_maturity_at_the_end_of_february_where_it_is():
+    request = {"option": {"maturity": "2025-02-28"}, "valuation_date": "2024-08-31"}
+    assert trade(**request, day_count="30E/360 (ISDA)").terms.maturity == 178 / 360
+
+
+def test_bus_252_counts_brazils_days_unless_told_otherwise():
+    """Brazil has Carnival on 3 and 4 March, and New York has 17 February."""
+    request = {"valuation_date": "2025-02-03", "day_count": "bus/252"}
+    option = {"maturity": "2025-03-31"}
+    assert trade(**request, option=option).terms.maturity == 38 / 252
+    assert trade(**request, option=option, day_count_calendar="NYSE").terms.maturity == 39 / 252
+    assert refusal(day_count_calendar="NYSE").pointer == "/day_count_calendar"
+
+    option["fixings"] = DAILY | {"calendar": "NYSE"}
+    assert '"day_count_calendar"' in trade(**request, option=option).warnings[0].message
 
 
 def test_yesterday_is_past_under_every_day_count():
@@ -53,12 +76,13 @@ def test_a_count_ends_on_the_maturity_to_the_last_bit():
     assert trade(option={"maturity": 0.1, "fixings": 3}).terms.fixing_times[-1] == 0.1
 
 
-def dates(start, end, maturity="2025-12-31", **rule):
+def scheduled(start, end, maturity="2025-12-31", **rule):
     fixings = {"start": f"2025-{start}", "end": f"2025-{end}", **rule}
-    terms = trade(
-        option={"maturity": maturity, "fixings": fixings}, valuation_date="2025-01-01"
-    ).terms
-    return " ".join(f"{day:%m-%d}" for day in terms.fixing_dates)
+    return trade(option={"maturity": maturity, "fixings": fixings}, valuation_date="2025-01-01")
+
+
+def dates(*ends, **rule):
+    return " ".join(f"{day:%m-%d}" for day in scheduled(*ends, **rule).terms.fixing_dates)
 
 
 def test_a_count_between_dates_gives_dates_if_it_can():
@@ -95,6 +119,57 @@ def test_month_end_to_month_end_is_month_ends():
     assert dates("02-28", "04-28", frequency="monthly") == "02-28 03-28 04-28"
 
 
+def test_a_months_last_business_day_is_its_end():
+    assert dates("03-31", "05-30", frequency="monthly") == "03-31 04-30 05-30"
+    assert dates("05-30", "08-29", frequency="monthly") == "05-30 06-30 07-31 08-29"
+    assert dates("02-28", "08-29", frequency="quarterly") == "02-28 05-30 08-29"
+
+
+def test_month_ends_can_be_asked_for_or_declined():
+    assert dates("02-28", "04-15", frequency="monthly", end_of_month=True) == "02-28 03-31"
+    assert dates("02-28", "04-30", frequency="monthly", end_of_month=False) == "02-28 03-28 04-28"
+
+
+def test_a_date_that_rolls_back_onto_the_end_is_kept():
+    assert dates("01-15", "02-14", "2025-02-14", frequency="monthly") == "01-15 02-14"
+    good_friday = {"frequency": "weekly", "calendar": "NYSE"}
+    assert dates("04-11", "04-17", "2025-04-17", **good_friday) == "04-11 04-17"
+
+
+def test_an_end_that_just_misses_a_date_warns():
+    (warning,) = scheduled("01-15", "04-14", frequency="monthly").warnings
+    assert warning.code == "schedule_ends_early"
+    assert "2025-04-15" in warning.message
+    assert not scheduled("01-15", "04-30", frequency="monthly").warnings
+
+
+@pytest.mark.parametrize(
+    ("frequency", "expected"),
+    [
+        ("quarterly", "01-15 04-15 07-15 10-15"),
+        ("Semi-Annually", "01-15 07-15"),
+        ("annual", "01-15"),
+    ],
+)
+def test_longer_frequencies(frequency, expected):
+    assert dates("01-15", "12-15", frequency=frequency) == expected
+
+
+@pytest.mark.parametrize(
+    ("roll", "saturday_first", "saturday_last"),
+    [
+        ("following", "03-03", "06-02"),
+        ("Modified Following", "03-03", "05-30"),
+        ("preceding", "02-28", "05-30"),
+        ("modified_preceding", "03-03", "05-30"),
+        ("unadjusted", "03-01", "05-31"),
+    ],
+)
+def test_roll_conventions(roll, saturday_first, saturday_last):
+    assert dates("03-01", "03-01", frequency="monthly", roll=roll) == saturday_first
+    assert dates("05-31", "05-31", frequency="monthly", roll=roll) == saturday_last
+
+
 DAILY = {"start": "2025-03-03", "end": "2025-03-07", "frequency": "daily"}
 
 
@@ -111,6 +186,9 @@ DAILY = {"start": "2025-03-03", "end": "2025-03-07", "frequency": "daily"}
         (DAILY | {"start": "2025-03-08", "end": "2025-03-09"}, "", "no business day"),
         (DAILY | {"end": "2120-01-01"}, "", "limit of 20,000"),
         (DAILY | {"calendar": "NYSEE"}, "/calendar", 'Did you mean "NYSE"'),
+        (DAILY | {"calendar": ["NYSE", "LME"]}, "/calendar/1", "no calendar"),
+        (DAILY | {"end_of_month": True}, "/end_of_month", "no month ends"),
+        (DAILY | {"frequency": "monthly", "end_of_month": True}, "/start", "close its month"),
         (DAILY | {"calendar": "ECB", "start": "1990-01-01"}, "/calendar", "not for 1990"),
     ],
 )

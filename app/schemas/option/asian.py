@@ -36,7 +36,8 @@ def _keyed_by_date(values: dict[str, object], validate: Callable[[object], Any])
             refuse(str(error), key)
         if day in by_date:
             refuse(f"{day} is given twice. Keep one.", key)
-        by_date |= validate({key: value})
+        if value is not None:  # A gap in a history of closes.
+            by_date |= validate({key: value})
     return dict(sorted(by_date.items()))
 
 
@@ -79,7 +80,8 @@ class AsianOption(Option, CallOrPut):
     past_fixings: PastFixings | None = Field(
         default=None,
         description="Fixings already taken, in currency: a list, which joins the average beside "
-        "`fixings`; or an object from date to value, with each date of `fixings` before valuation.",
+        "`fixings`; or an object from date to value, with each date of `fixings` before valuation. "
+        "Its other dates are left out.",
     )
     accrued_average: Amount | None = Field(
         default=None,

@@ -36,7 +36,10 @@ class Option(Input):
     """What every contract has."""
 
     type: str
-    maturity: Time = Field(description="The expiry: years from valuation, or a date.")
+    maturity: Time = Field(
+        description="The expiry: years from valuation, a tenor such as `6M`, or a date, which may "
+        "have a time of day."
+    )
     payment: Time | None = Field(
         default=None,
         description="When the payoff is paid: years from valuation, or a date. By default, the "
@@ -48,7 +51,7 @@ class CallOrPut(Input):
     """What a contract with a strike has as well."""
 
     type: str
-    right: Annotated[Right, any_spelling(Right)] = Field(
+    right: Annotated[Right, any_spelling(Right, c="call", p="put")] = Field(
         description="A `call` gains when the underlying rises, a `put` when it falls."
     )
 
