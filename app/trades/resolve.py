@@ -20,7 +20,7 @@ from app.schemas.result import Notice
 from app.schemas.terms import Terms
 from app.trades.contracts import build_contract
 from app.trades.life import read_life, read_timeline
-from app.trades.markets import build_market, market_warnings
+from app.trades.markets import read_market
 from app.trades.reading import Reading
 
 
@@ -36,11 +36,11 @@ def resolve(request: PriceRequest) -> Trade:
     """Raises InvalidRequestError for parts that are each valid but do not fit together."""
     timeline, warnings = read_timeline(request)
     maturity, payment = read_life(request.option, timeline)
-    market = build_market(request.model, timeline, horizon=payment)
+    market, market_warnings = read_market(request.model, timeline, max(maturity, 0.0), payment)
     spots = [asset.spot for asset in market.assets]
     contract, reading = _read(request.option, partial(Reading, timeline, spots, maturity, payment))
     _check_size(contract, market, with_greeks=bool(request.greeks))
-    warnings += reading.warnings + market_warnings(market)
+    warnings += reading.warnings + market_warnings
     return Trade(contract, market, _terms(contract, market, reading), warnings)
 
 
