@@ -57,4 +57,7 @@ def _routing_problem(error: HTTPException) -> Problem:
 
 
 def _response(problem: Problem, headers: Mapping[str, str] | None) -> Response:
+    if problem.status == HTTPStatus.INTERNAL_SERVER_ERROR:
+        # Uvicorn hangs up after an unhandled error, and a client must not send more on that line.
+        headers = {**(headers or {}), "Connection": "close"}
     return Response(problem.model_dump_json(), problem.status, headers, MEDIA_TYPE)

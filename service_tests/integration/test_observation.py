@@ -4,7 +4,9 @@ import json
 import re
 
 import pytest
+from starlette.testclient import TestClient
 
+from app.api.application import create_app
 from service_tests.support.trades import asian
 
 
@@ -57,3 +59,11 @@ def test_no_label_is_made_of_what_a_client_typed(client):
     text = client.get("/metrics").text
     assert re.search(r'route="/jobs/{\w+}"', text)
     assert not re.search("typed-by-a-client|PROPFIND", text)
+
+
+def test_a_500_says_that_its_connection_ends():
+    # With no runtime behind it, the application fails on this route.
+    answer = TestClient(create_app(), raise_server_exceptions=False).get("/ready")
+
+    assert (answer.status_code, answer.json()["code"]) == (500, "internal_error")
+    assert answer.headers["Connection"] == "close"
