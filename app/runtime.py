@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from threading import Event
 from typing import Self
 
+from app.database_url import read_database_url
 from app.jobs import Jobs, JobsConfig
 from app.runs.direct import Threads, warm_up
 from app.settings import Settings
@@ -22,7 +23,7 @@ class Runtime:
         self.stopping = stopping  # Set by SIGTERM and SIGINT.
         self.threads = Threads(settings.threads)
         config = JobsConfig(
-            database_url=settings.database_url.get_secret_value(),
+            database_url=read_database_url(settings.database_url.get_secret_value()),
             max_jobs=settings.max_jobs,
             retention_days=settings.job_retention_days,
             worker_timeout_seconds=settings.worker_timeout_seconds,

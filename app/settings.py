@@ -6,6 +6,7 @@ from pydantic import BeforeValidator, Field, SecretStr, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from app.cpus import available_cpus
+from app.database_url import read_database_url
 
 ENV_PREFIX = "NEYMAN_"
 AnyCase = BeforeValidator(str.lower)
@@ -66,9 +67,7 @@ class Settings(BaseSettings):
     @field_validator("database_url")
     @classmethod
     def _names_a_supported_store(cls, url: SecretStr) -> SecretStr:
-        schemes = ("sqlite:///", "postgresql://", "postgres://")
-        if not url.get_secret_value().startswith(schemes):
-            raise ValueError("write sqlite:///FILE or postgresql://USER:PASSWORD@HOST/DATABASE")
+        read_database_url(url.get_secret_value())
         return url
 
     @field_validator("api_key")

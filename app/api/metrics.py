@@ -20,12 +20,12 @@ RUNNING_RUNS = _DIRECT_RUNS.labels("running")
 WAITING_RUNS = _DIRECT_RUNS.labels("waiting")
 DIRECT_SAMPLES = Counter("neyman_direct_samples", "Paths drawn by direct runs.")
 _JOBS = Gauge("neyman_jobs", "Unfinished jobs in the whole store.", labelnames=["status"])
-_STORE_UP = Gauge("neyman_store_up", "1 if the job store answers, else 0.")
+_STORE_UP = Gauge("neyman_store_up", "1 if the job store can be used, else 0.")
 
 
-def observe_store(job_counts: dict[str, int] | None) -> None:
-    """Record the jobs by status. None means that the store is down, and the counts unknown."""
-    _STORE_UP.set(job_counts is not None)
+def observe_store(job_counts: dict[str, int] | None, *, up: bool) -> None:
+    """Record the jobs by status. None means that the store could not be read."""
+    _STORE_UP.set(up)
     _JOBS.clear()
     for status, count in (job_counts or {}).items():
         _JOBS.labels(status).set(count)

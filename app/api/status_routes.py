@@ -27,20 +27,22 @@ async def health() -> Status:
 
 @router.get("/ready", summary="Can it price and take jobs?", responses=problems.responses(503))
 async def ready(request: Request) -> Status:
-    """Passes once the kernels are warm, for as long as the job store answers."""
+    """Passes once the kernels are warm, while the job store takes writes and any embedded
+    worker has started.
+    """
     runtime = runtime_of(request)
     if not runtime.is_warm:
         raise UnavailableError("The kernels are not warm yet.")
-    if not await runtime.jobs.ping():
-        raise UnavailableError("The job store cannot be reached. Direct pricing works.")
+    await runtime.jobs.check_ready()
     return Status(status="ok")
 
 
 @router.get("/metrics", summary="Prometheus metrics", response_class=PlainTextResponse)
 async def scrape(request: Request) -> Response:
+    jobs = runtime_of(request).jobs
     try:
-        counts = await runtime_of(request).jobs.counts()
+        counts = await jobs.counts()
     except UnavailableError:
         counts = None
-    metrics.observe_store(counts)
+    metrics.observe_store(counts, up=counts is not None and await jobs.store_is_up())
     return Response(generate_latest(), media_type=CONTENT_TYPE_PLAIN_0_0_4)

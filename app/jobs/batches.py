@@ -10,17 +10,15 @@ from dbos import DBOS, DBOSClient
 from app.core.planning.plan import Plan
 from app.core.stratified.estimator import Step
 from app.core.stratified.moments import Moments
-from app.jobs import records
+from app.jobs import queues, records
 from app.jobs.errors import WorkerLostError
 from app.jobs.records import Batch, StoredPlan, Submission, as_json, status_of
 from app.jobs.watch import Abandoned, Watch
 from app.runs.direct import Threads, sample_batch
-from app.runs.run import ALGORITHM_VERSION, Run
+from app.runs.run import Run
 from app.runs.stored import dump, load
 from app.schemas.job import UNFINISHED
 
-# During an upgrade, a worker must not sample for a plan that another algorithm made.
-BATCH_QUEUE = f"batches-{ALGORITHM_VERSION}"
 # How far the rest may run ahead of a batch that is held up, as by a worker's death.
 _WIDEST_WINDOW = 512
 
@@ -75,6 +73,14 @@ class Window:
             DBOS.delete_workflows(self._collected)
             self._collected = []
 
+    def forget_other_releases(self) -> None:
+        """Call before the first batch: no worker may be left that listens to their queues."""
+        batches = DBOS.list_workflows(
+            workflow_id_prefix=f"{self._job_id}:", load_input=False, load_output=False
+        )
+        if foreign := [each.workflow_id for each in batches if each.queue_name != queues.BATCHES]:
+            DBOS.delete_workflows(foreign)
+
     def _statuses(self) -> dict[str, str]:
         if not self._open:
             return {}
@@ -92,7 +98,7 @@ class Window:
                 {
                     "workflow_name": records.BATCH_WORKFLOW,
                     "workflow_id": batch_id,
-                    "queue_name": BATCH_QUEUE,
+                    "queue_name": queues.BATCHES,
                     "app_version": records.APPLICATION_VERSION,
                 },
                 as_json(batch),
@@ -102,7 +108,7 @@ class Window:
 
 def _moments_of(batch_id: str) -> Moments:
     batch = DBOS.get_workflow_status(batch_id)
-    if batch is None:  # The job has a new owner, or has ended.
+    if batch is None:  # The job has a new owner, or has ended; if not, it will be retried.
         raise Abandoned
     if status_of(batch) != "succeeded":
         raise batch.error or WorkerLostError()

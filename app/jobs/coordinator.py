@@ -17,13 +17,18 @@ from app.jobs.batches import Window
 from app.jobs.records import Checkpoint, Report, StoredPlan, as_json, status_of
 from app.jobs.watch import Watch
 from app.runs.direct import Threads, sample_batch
-from app.runs.run import ALGORITHM_VERSION, Run
+from app.runs.run import ALGORITHM_VERSION, Interruption, Run
 from app.runs.stored import dump, load
 from app.schemas.request import PriceRequest
-from app.schemas.result import PriceResult
+from app.schemas.result import Notice, PriceResult
 
 _POLL_SECONDS = 0.15
 _SAVE_SECONDS = 0.25
+_RESTARTED = Notice(
+    code="job_restarted",
+    message="The job began again from its seed, as an upgrade changed how paths are drawn. The "
+    "result has none of the earlier paths, and its time and `max_seconds` count from the restart.",
+)
 
 logger = logging.getLogger(__name__)
 
@@ -52,9 +57,11 @@ class Coordinator:
         self._next_save = 0.0
         self._unsaved = False
         self._started_at = self._note_start()
-        self._plan_id, self._run = self._resume_plan(request) or self._plan(request)
+        plan, self._run = self._resume_plan(request)
+        self._plan_id, self._restarted = plan.id, plan.restarted
         self._state, self._step, self._merged = self._resume_state() or self._start_state()
         self._window = Window(job_id, self._plan_id, client, threads.count)
+        self._window.forget_other_releases()
 
     def finish(self) -> PriceResult:
         while (step := self._step) is not None:
@@ -64,11 +71,17 @@ class Coordinator:
             else:
                 self._collect(step)
             if self._out_of_time():
-                return self._run.result(self._state, self._elapsed(), "time_limit")
+                return self._result(self._elapsed(), "time_limit")
             if self._merged == step.batches:
                 self._step, self._merged = self._run.next_step(self._state), 0
             self._save_if_due()
-        return self._run.result(self._state, self._elapsed())
+        return self._result(self._elapsed())
+
+    def _result(self, elapsed: float, interruption: Interruption | None = None) -> PriceResult:
+        result = self._run.result(self._state, elapsed, interruption)
+        if self._restarted:
+            return result.model_copy(update={"warnings": [*result.warnings, _RESTARTED]})
+        return result
 
     def _sample_here(self, step: Step) -> None:
         def should_stop() -> bool:
@@ -108,7 +121,7 @@ class Coordinator:
             merged=self._merged,
             elapsed_seconds=elapsed,
         )
-        estimate = self._run.result(self._state, elapsed, "cancelled")
+        estimate = self._result(elapsed, "cancelled")
         progress = self._run.progress(self._state, elapsed)
         report = Report(started_at=self._started_at, progress=progress)
         # In this order, so that nothing is shown that a crash or a cancellation could take back.
@@ -128,20 +141,26 @@ class Coordinator:
         DBOS.set_event(records.REPORT_EVENT, as_json(report))
         return report.started_at
 
-    def _plan(self, request: PriceRequest) -> tuple[str, Run]:
-        run = Run.planned(request)
-        plan = StoredPlan(id=uuid.uuid4().hex, algorithm=ALGORITHM_VERSION, design=dump(run.plan))
-        DBOS.set_event(records.PLAN_EVENT, as_json(plan))
-        return plan.id, run
-
-    def _resume_plan(self, request: PriceRequest) -> tuple[str, Run] | None:
+    def _resume_plan(self, request: PriceRequest) -> tuple[StoredPlan, Run]:
         if (stored := self._event(records.PLAN_EVENT)) is None:
-            return None
+            return self._plan(request, restarted=False)
         plan = StoredPlan.model_validate(stored)
-        if plan.algorithm != ALGORITHM_VERSION:
-            logger.warning("Job %s starts again, as the algorithm has changed", self._job_id)
-            return None
-        return plan.id, Run(request, load(Plan, plan.design))
+        if plan.algorithm == ALGORITHM_VERSION:
+            return plan, Run(request, load(Plan, plan.design))
+        logger.warning("Job %s starts again, as the algorithm has changed", self._job_id)
+        DBOS.set_event(records.REPORT_EVENT, as_json(Report(started_at=self._started_at)))
+        return self._plan(request, restarted=True)
+
+    def _plan(self, request: PriceRequest, *, restarted: bool) -> tuple[StoredPlan, Run]:
+        run = Run.planned(request)
+        plan = StoredPlan(
+            id=uuid.uuid4().hex,
+            algorithm=ALGORITHM_VERSION,
+            design=dump(run.plan),
+            restarted=restarted,
+        )
+        DBOS.set_event(records.PLAN_EVENT, as_json(plan))
+        return plan, run
 
     def _start_state(self) -> tuple[State, Step | None, int]:
         logger.info("Job %s starts", self._job_id)

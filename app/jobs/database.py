@@ -3,29 +3,22 @@
 import sqlite3
 from contextlib import closing
 from pathlib import Path
-from urllib.parse import parse_qs
+
+from sqlalchemy import URL
 
 from app.jobs.errors import StoreLockedError
 
 # A frozen process holds its row locks for this long, and with them any take-over of its work.
 IDLE_TRANSACTION_SECONDS = 5
 
-_SQLITE = "sqlite:///"
-# Without these, a host that has vanished holds a connection for many minutes.
-_POSTGRES_TIMEOUTS = {"connect_timeout": 2, "keepalives_idle": 10, "tcp_user_timeout": 15_000}
-
 
 class Database:
     """`url` is the address to hand to DBOS; `file` is None for PostgreSQL."""
 
-    def __init__(self, url: str) -> None:
-        self.file: Path | None = None
+    def __init__(self, url: URL) -> None:
+        self.url = url.render_as_string(hide_password=False)
+        self.file = Path(str(url.database)) if url.drivername == "sqlite" else None
         self._lock: sqlite3.Connection | None = None
-        if url.startswith(_SQLITE):
-            self.file = Path(url.removeprefix(_SQLITE)).expanduser().resolve()
-            self.url = f"{_SQLITE}{self.file}"
-        else:
-            self.url = _postgres_url(url)
 
     def claim(self) -> None:
         """Take a SQLite file for the life of this process, and put it in WAL mode.
@@ -51,10 +44,3 @@ def _lock(file: Path) -> sqlite3.Connection:
             raise StoreLockedError(file) from None
         raise
     return lock
-
-
-def _postgres_url(url: str) -> str:
-    address, _, query = url.partition("://")[2].partition("?")
-    given = parse_qs(query)
-    defaults = [f"{key}={value}" for key, value in _POSTGRES_TIMEOUTS.items() if key not in given]
-    return f"postgresql+psycopg://{address}?{'&'.join(filter(None, [query, *defaults]))}"

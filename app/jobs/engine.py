@@ -10,9 +10,11 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, TypeVar
 
+from sqlalchemy import URL
+
 from app.jobs.database import Database
-from app.jobs.errors import StoreUnavailableError, summary
-from app.runs.direct import Threads
+from app.jobs.errors import StoreUnavailableError, WorkerNotReadyError, summary
+from app.runs.direct import Threads, warm_up
 from app.schemas.job import Job, JobStatus
 from app.schemas.request import PriceRequest
 
@@ -34,7 +36,7 @@ logger = logging.getLogger(__name__)
 
 @dataclass(frozen=True, kw_only=True)
 class JobsConfig:
-    database_url: str = field(repr=False)
+    database_url: URL = field(repr=False)
     max_jobs: int
     retention_days: float
     worker_timeout_seconds: float
@@ -49,6 +51,8 @@ class Jobs:
         self._database = Database(config.database_url)
         self._store: Store | None = None
         self._worker: Worker | None = None
+        self._needs_worker = threads is not None
+        self._worker_refused = False
         self._tried = threading.Event()
         self._stopping = threading.Event()
         # Threads of its own, so that a store that hangs cannot take those that price.
@@ -68,11 +72,18 @@ class Jobs:
             leaving.start()
             leaving.join(_STOP_SECONDS)
 
-    async def ping(self) -> bool:
+    async def store_is_up(self) -> bool:
+        """Whether it takes writes, and has not turned this process's worker away."""
         with suppress(StoreUnavailableError):
             await self._call(lambda store: store.ping(), _PING_SECONDS)
-            return True
+            return not self._worker_refused
         return False
+
+    async def check_ready(self) -> None:
+        """Raise unless a job can be stored, and run too if this process is to run jobs."""
+        await self._call(lambda store: store.ping(), _PING_SECONDS)
+        if self._needs_worker:
+            raise WorkerNotReadyError
 
     async def submit(self, request: PriceRequest, idempotency_key: str | None = None) -> Job:
         return await self._call(lambda store: store.submit(request, idempotency_key))
@@ -115,28 +126,36 @@ class Jobs:
         while not self._stopping.is_set():
             try:
                 store = self._store or self._open()
-                self._launch_worker()
                 store.prune(retention)
                 pause = min(_PRUNE_SECONDS, max(retention, _RETRY_SECONDS))
             except Exception as error:
                 logger.warning("The job store is unavailable: %s", summary(error))
                 self._tried.set()
                 pause = _RETRY_SECONDS
-            self._stopping.wait(pause)
+            if self._store is not None and self._needs_worker:
+                self._launch_worker(self._store)
+            self._stopping.wait(_RETRY_SECONDS if self._needs_worker else pause)
 
     def _open(self) -> "Store":
         from app.jobs.store import Store
 
         self._database.claim()
-        self._store = Store(self._database.url, _CONNECTIONS + 1, self._config.max_jobs)
+        self._store = Store(self._database, _CONNECTIONS + 1, self._config.max_jobs)
         self._tried.set()
         logger.info("The job store is open")
         return self._store
 
-    def _launch_worker(self) -> None:
+    def _launch_worker(self, store: "Store") -> None:
         from app.jobs.worker import Worker
 
-        if self._threads is not None:
+        assert self._threads is not None
+        try:
+            warm_up()  # Compiling must not count against a job's `max_seconds`.
             timeout = self._config.worker_timeout_seconds
-            self._worker = self._worker or Worker(self._database, self._threads, timeout)
+            self._worker = self._worker or Worker(self._database, store, self._threads, timeout)
             self._worker.launch()
+        except Exception as error:
+            logger.warning("The worker cannot start: %s", summary(error))
+            self._worker_refused = isinstance(error, store.OUTAGES)
+        else:
+            self._needs_worker = self._worker_refused = False

@@ -28,6 +28,16 @@ class IdempotencyConflictError(ConflictError):
         )
 
 
+class JobUnreadableError(ConflictError):
+    code = "job_unreadable"
+
+    def __init__(self, job_id: str, status: str) -> None:
+        super().__init__(
+            f"Job {job_id} has the status {status}, but this server cannot read it: a later "
+            "release stored it, or it is damaged. Ask a server of that release, or delete the job."
+        )
+
+
 class QueueFullError(BusyError):
     code = "queue_full"
 
@@ -44,10 +54,15 @@ class StoreUnavailableError(UnavailableError):
 
     def __init__(self) -> None:
         super().__init__(
-            "The job store does not answer. Accepted jobs are safe and direct pricing still "
-            "works. Try again shortly.",
+            "The job store does not answer, or takes no writes. Accepted jobs are safe and direct "
+            "pricing still works. Try again shortly.",
             retry_after=2,
         )
+
+
+class WorkerNotReadyError(UnavailableError):
+    def __init__(self) -> None:
+        super().__init__("The embedded worker has not started. If this lasts, the log says why.")
 
 
 class StoreLockedError(NeymanError):
@@ -66,6 +81,6 @@ class WorkerLostError(NeymanError):
 
     def __init__(self) -> None:
         super().__init__(
-            "The job lost its worker too many times. It may be the cause, as by needing more "
-            "memory than a worker has: see the workers' logs."
+            "The job was interrupted too many times. It may need more memory than a worker has, "
+            "or the store may keep refusing its writes: see the workers' logs."
         )

@@ -4,14 +4,15 @@ import logging
 import threading
 import time
 import uuid
+from typing import Any
 
-from dbos import DBOS
 from sqlalchemy import TextClause, create_engine, text
 
 from app.jobs.errors import summary
 
 _BEATS_PER_TIMEOUT = 5
 
+_EXISTS = text("SELECT to_regclass('neyman_workers')")
 _CREATE = text(
     "CREATE TABLE IF NOT EXISTS neyman_workers (id text PRIMARY KEY, expires timestamptz NOT NULL)"
 )
@@ -36,23 +37,29 @@ class Membership:
     def __init__(self, url: str, timeout_seconds: float) -> None:
         self.id = uuid.uuid4().hex
         self._timeout = timeout_seconds
-        self._engine = create_engine(url, pool_size=1, isolation_level="AUTOCOMMIT")
+        self._engine = create_engine(
+            url, pool_size=2, max_overflow=0, pool_pre_ping=True, isolation_level="AUTOCOMMIT"
+        )
 
     def join(self) -> None:
         """Call before taking any work, as work whose owner has no row is taken over."""
-        self._execute(_CREATE)
+        if self._select(_EXISTS) == [None]:  # Creating takes a privilege, even if it exists.
+            self._execute(_CREATE)
         self._execute(_RENEW)
 
     def leave(self) -> None:
         """Let the others take over now, without waiting for the timeout."""
         self._execute(_LEAVE)
 
-    def keep_watch(self, stopping: threading.Event) -> None:
-        """Beat, and take over, until told to stop."""
+    def members(self) -> list[str]:
+        return self._select(_MEMBERS)
+
+    def keep_beating(self, stopping: threading.Event) -> None:
+        """Until told to stop. It calls nothing of DBOS's, which waits out an outage at length."""
         steady_since = last_beat = time.monotonic()
         while not stopping.is_set():
             try:
-                self._execute(_RENEW)
+                self.join()
                 now = time.monotonic()
                 if now - last_beat > self._timeout / 2:
                     steady_since = now
@@ -60,21 +67,14 @@ class Membership:
                 # What kept our beats from the database may have kept everyone's.
                 if now - steady_since >= self._timeout:
                     self._execute(_EXPIRE)
-                self._take_over()
             except Exception as error:
                 logger.warning("A heartbeat failed: %s", summary(error))
                 steady_since = time.monotonic()
             stopping.wait(self._timeout / _BEATS_PER_TIMEOUT)
 
-    def _take_over(self) -> None:
-        # Owners before members: a worker that joins in between is then in neither, or alive.
-        running = DBOS.list_workflows(status="PENDING", load_input=False, load_output=False)
-        owners = {workflow.executor_id for workflow in running if workflow.executor_id}
+    def _select(self, statement: TextClause) -> list[Any]:
         with self._engine.connect() as connection:
-            dead = sorted(owners - set(connection.scalars(_MEMBERS)))
-        if dead:
-            logger.warning("Taking over from workers that are gone: %s", ", ".join(dead))
-            DBOS.recover_workflows(dead)
+            return list(connection.scalars(statement))
 
     def _execute(self, statement: TextClause) -> None:
         with self._engine.connect() as connection:

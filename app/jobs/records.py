@@ -21,9 +21,6 @@ APPLICATION_VERSION = "1"
 
 RUN_WORKFLOW = "run"
 BATCH_WORKFLOW = "batch"
-# Short jobs have slots of their own, which no number of long ones can fill.
-SHORT_QUEUE = "short-runs"
-LONG_QUEUE = "long-runs"
 
 PLAN_EVENT = "plan"  # A `StoredPlan`.
 CHECKPOINT_EVENT = "checkpoint"  # A `Checkpoint`.
@@ -38,9 +35,14 @@ DBOS_STATUSES: dict[JobStatus, list[str]] = {
     "cancelled": ["CANCELLED"],
 }
 
+# What reading a record raises if it is damaged, or if a later release wrote it.
+UNREADABLE = (ValueError, TypeError, LookupError)
+
 
 def status_of(workflow: WorkflowStatus) -> JobStatus:
-    return next(ours for ours, theirs in DBOS_STATUSES.items() if workflow.status in theirs)
+    """DBOS's other statuses, which a later release may use, are all ways of waiting."""
+    known = (ours for ours, theirs in DBOS_STATUSES.items() if workflow.status in theirs)
+    return next(known, "queued")
 
 
 def as_json(record: BaseModel) -> Json:
@@ -56,8 +58,13 @@ class Submission(BaseModel):
 
     @classmethod
     def of(cls, job: WorkflowStatus) -> "Submission":
-        assert job.input is not None
+        if not isinstance(job.input, dict):  # DBOS gives the text that it could not decode.
+            raise TypeError("The job's input is damaged.")
         return cls.model_validate(job.input["args"][0])
+
+    def stored(self) -> Json:
+        """Without the fields that were not sent, which an earlier release might not know."""
+        return {"format": self.format} | self.model_dump(mode="json", exclude_unset=True)
 
     @property
     def seeded_request(self) -> PriceRequest:
@@ -83,6 +90,7 @@ class StoredPlan(BaseModel):
     id: str
     algorithm: int
     design: Any
+    restarted: bool = False  # Whether it replaced the plan of an earlier algorithm.
 
 
 class Checkpoint(BaseModel):

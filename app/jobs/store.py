@@ -6,61 +6,56 @@ import threading
 import time
 import uuid
 from collections import Counter
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
-from dbos import DBOS, DBOSClient, DBOSPortableJSONSerializer, WorkflowStatus
-from dbos import error as dbos_errors
-from sqlalchemy.exc import SQLAlchemyError
+from dbos import DBOS, WorkflowStatus
 
-from app.jobs import records
-from app.jobs.database import IDLE_TRANSACTION_SECONDS
+from app.jobs import queues, records
+from app.jobs.client import OUTAGES, connect, prepare_dbos
+from app.jobs.database import Database
 from app.jobs.errors import (
     IdempotencyConflictError,
     JobNotFoundError,
+    JobUnreadableError,
     QueueFullError,
     WorkerLostError,
+    summary,
 )
 from app.jobs.records import DBOS_STATUSES, Report, Submission, status_of
+from app.jobs.rows import Rows
 from app.runs.run import Run, with_seed
 from app.schemas.job import UNFINISHED, Job, JobError, JobStatus
 from app.schemas.request import PriceRequest
 from app.schemas.result import PriceResult, Progress
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-_SHORT_SAMPLES = 10_000_000
-_SHORT_SECONDS = 10.0
 _PRUNED_AT_ONCE = 500
 
 # A job's place in the list: DBOS's time in milliseconds, which SQLite before 3.42 rounds to
 # seconds, then the submitter's own in nanoseconds.
 Position = tuple[int, int]
 
-
-def connect(url: str, connections: int, *, waits: bool) -> DBOSClient:
-    """A client that, when the database is down, either `waits` for it or raises."""
-    return DBOSClient(
-        system_database_url=url,
-        system_database_pool_size=connections,
-        application_name=records.APPLICATION,
-        serializer=DBOSPortableJSONSerializer(),
-        retry_connection_errors=waits,
-        sys_db_idle_transaction_timeout_sec=IDLE_TRANSACTION_SECONDS,
-    )
+logger = logging.getLogger(__name__)
 
 
 class Store:
-    OUTAGES = (SQLAlchemyError, dbos_errors.DBOSQueryTimeoutError)
+    OUTAGES = OUTAGES
 
-    def __init__(self, url: str, connections: int, max_jobs: int) -> None:
-        _quieten_dbos()
-        DBOS.migrate(url)
-        self._client = connect(url, connections, waits=False)
+    def __init__(self, database: Database, connections: int, max_jobs: int) -> None:
+        prepare_dbos()
+        DBOS.migrate(database.url)
+        self.client = connect(database.url, connections, waits=False)
+        self._rows = Rows(database)
         self._max_jobs = max_jobs
         self._admitting = threading.Lock()
 
     def ping(self) -> None:
+        """Read and write, as a standby or a full disk still answers a read."""
         self._jobs(limit=1)
+        if not self._rows.touch_queue(queues.UNREAD):
+            self.client.register_queue(queues.UNREAD, on_conflict="always_update")
 
     def submit(self, request: PriceRequest, idempotency_key: str | None) -> Job:
         seeded = with_seed(request)
@@ -71,7 +66,7 @@ class Store:
                 self._enqueue(job_id, Submission(request=request, seed=seeded.sampling.seed))
         # DBOS keeps the first job of an id in silence, and another server may have been first.
         stored = self._find(job_id)
-        if Submission.of(stored).request != request:
+        if _request_of(stored) != request:
             raise IdempotencyConflictError(job_id)
         return self._show(stored)
 
@@ -81,23 +76,29 @@ class Store:
     def page(
         self, status: JobStatus | None, after: Position | None, limit: int
     ) -> tuple[list[Job], Position | None]:
-        """The newest jobs that come after a position, and the position to go on from."""
+        """The newest jobs that come after a position, and the position to go on from.
+
+        A job that this release cannot read is left out, and its page is that much shorter.
+        """
         statuses = None if status is None else DBOS_STATUSES[status]
         listed = self._newest(statuses, after, limit + 1)
         ids = [job.workflow_id for job in listed[:limit]]
         whole = self._jobs(whole=True, workflow_ids=ids, status=statuses) if ids else []
-        jobs = [self._show(job) for job in sorted(whole, key=_position, reverse=True)]
+        jobs = []
+        for job in sorted(whole, key=_position, reverse=True):
+            with suppress(JobUnreadableError):
+                jobs.append(self._show(job))
         return jobs, _position(listed[limit - 1]) if len(listed) > limit else None
 
     def cancel(self, job_id: str) -> Job:
         """Workers look at a job's status as they sample, and so stop by themselves."""
         if status_of(self._find(job_id)) in UNFINISHED:
-            self._client.cancel_workflow(job_id)
+            self.client.cancel_workflow(job_id)
         return self.get(job_id)
 
     def delete(self, job_id: str) -> None:
         self._find(job_id)
-        self._client.delete_workflow(job_id)
+        self.client.delete_workflow(job_id)
 
     def counts(self) -> dict[str, int]:
         found = Counter(map(status_of, self._unfinished()))
@@ -107,33 +108,37 @@ class Store:
         """Forget the jobs that finished too long ago, and the batches that no job waits for."""
         cutoff = _iso(max(0, int(1000 * (time.time() - retention_seconds))))
         while expired := self._jobs(completed_before=cutoff, limit=_PRUNED_AT_ONCE):
-            self._client.delete_workflows([job.workflow_id for job in expired])
+            self.client.delete_workflows([job.workflow_id for job in expired])
+        self.prune_batches()
 
-        # In this order, as a job is older than its batches.
-        batches = self._client.list_workflows(
-            name=records.BATCH_WORKFLOW, load_input=False, load_output=False
-        )
-        waiting = {job.workflow_id for job in self._unfinished()}
-        for batch in batches:
-            if batch.workflow_id.partition(":")[0] not in waiting:
-                self._client.delete_workflow(batch.workflow_id)
+    def prune_batches(self) -> None:
+        # In this order, as a job is older than its batches. It may be of a kind unknown here.
+        bare: dict[str, Any] = {"load_input": False, "load_output": False}
+        batches = self.client.list_workflows(name=records.BATCH_WORKFLOW, **bare)
+        job_of = {batch.workflow_id: batch.workflow_id.partition(":")[0] for batch in batches}
+        if not job_of:
+            return
+        jobs = self.client.list_workflows(workflow_ids=list(set(job_of.values())), **bare)
+        waiting = {job.workflow_id for job in jobs if status_of(job) in UNFINISHED}
+        if stray := [batch for batch, job in job_of.items() if job not in waiting]:
+            self.client.delete_workflows(stray)
 
     def _enqueue(self, job_id: str, submission: Submission) -> None:
         if len(self._unfinished()) >= self._max_jobs:
             raise QueueFullError(self._max_jobs)
-        self._client.enqueue(
+        self.client.enqueue(
             {
                 "workflow_name": records.RUN_WORKFLOW,
                 "workflow_id": job_id,
-                "queue_name": _queue_for(submission.request),
+                "queue_name": queues.for_request(submission.request),
                 "app_version": records.APPLICATION_VERSION,
                 "attributes": {"submitted_ns": time.time_ns()},
             },
-            submission.model_dump(mode="json", exclude_none=True),
+            submission.stored(),
         )
 
     def _jobs(self, *, whole: bool = False, **filters: Any) -> list[WorkflowStatus]:
-        return self._client.list_workflows(
+        return self.client.list_workflows(
             name=records.RUN_WORKFLOW, load_input=whole, load_output=whole, **filters
         )
 
@@ -160,9 +165,16 @@ class Store:
         return sorted(wanted, key=_position, reverse=True)[:count]
 
     def _event(self, job: WorkflowStatus, name: str) -> Any:
-        return self._client.get_event(job.workflow_id, name, timeout_seconds=0)
+        return self.client.get_event(job.workflow_id, name, timeout_seconds=0)
 
     def _show(self, job: WorkflowStatus) -> Job:
+        try:
+            return self._read(job)
+        except records.UNREADABLE as error:
+            logger.warning("Job %s cannot be read: %s", job.workflow_id, summary(error))
+            raise JobUnreadableError(job.workflow_id, status_of(job)) from None
+
+    def _read(self, job: WorkflowStatus) -> Job:
         status = status_of(job)
         report = Report.model_validate(self._event(job, records.REPORT_EVENT) or {})
         output = self._event(job, records.ESTIMATE_EVENT) if status == "cancelled" else job.output
@@ -180,31 +192,23 @@ class Store:
         )
 
 
-def _quieten_dbos() -> None:
-    """Send DBOS's warnings to our log: finding no handler, it would add a console of its own."""
-    logger = logging.getLogger("dbos")
-    logger.handlers = [logging.NullHandler()]
-    logger.propagate = True
-    logger.setLevel(logging.WARNING)
-
-
 def _job_id(idempotency_key: str | None) -> str:
     if idempotency_key is None:
         return uuid.uuid4().hex
     return hashlib.sha256(idempotency_key.encode()).hexdigest()[:32]
 
 
-def _queue_for(request: PriceRequest) -> str:
-    sampling = request.sampling
-    few = (sampling.samples or max(sampling.steps or [0])) <= _SHORT_SAMPLES
-    brief = sampling.max_seconds is not None and sampling.max_seconds <= _SHORT_SECONDS
-    return records.SHORT_QUEUE if few or brief else records.LONG_QUEUE
+def _request_of(job: WorkflowStatus) -> PriceRequest | None:
+    """As this release reads it, and so with the defaults of any fields that it has gained."""
+    try:
+        return Submission.of(job).request
+    except records.UNREADABLE:
+        return None
 
 
 def _position(job: WorkflowStatus) -> Position:
     assert job.created_at is not None
-    assert job.attributes is not None
-    return job.created_at, job.attributes["submitted_ns"]
+    return job.created_at, (job.attributes or {}).get("submitted_ns", 0)
 
 
 def _progress(status: JobStatus, reported: Progress, result: PriceResult | None) -> Progress:

@@ -10,7 +10,10 @@ _LOOK_SECONDS = 0.25
 
 
 class Abandoned(BaseException):
-    """Drop a workflow and record nothing: DBOS would store an `Exception` as its failure."""
+    """Drop a workflow and record nothing: DBOS would store an `Exception` as its failure.
+
+    If the workflow is still wanted, `recovery.py` queues it again.
+    """
 
 
 class Watch:

@@ -8,58 +8,60 @@ from typing import Any
 
 from dbos import DBOS, DBOSConfig, DBOSPortableJSONSerializer, PortableWorkflowError
 from dbos import error as dbos_errors
-from sqlalchemy.exc import OperationalError, SQLAlchemyError
+from sqlalchemy.exc import SQLAlchemyError
 
 from app.errors import NeymanError
-from app.jobs import batches, records
+from app.jobs import batches, queues, records
+from app.jobs.client import OUTAGES, connect
 from app.jobs.coordinator import Coordinator
 from app.jobs.database import IDLE_TRANSACTION_SECONDS, Database
 from app.jobs.errors import summary
 from app.jobs.fleet import Membership
 from app.jobs.records import Batch, Json, Submission, as_json
-from app.jobs.store import connect
+from app.jobs.recovery import Recovery
+from app.jobs.rows import Rows
+from app.jobs.store import Store
 from app.jobs.watch import Abandoned
-from app.runs.direct import Threads, warm_up
+from app.runs.direct import Threads
 from app.runs.stored import dump
 
 _MAX_RECOVERIES = 25  # So that a job that kills its workers ends as failed.
-_STORE_ATTEMPTS = 10  # With pauses that double from a second.
 _JOBS_PER_QUEUE = 8
 
 logger = logging.getLogger(__name__)
 
 
 class Worker:
-    def __init__(self, database: Database, threads: Threads, timeout_seconds: float) -> None:
+    def __init__(
+        self, database: Database, store: Store, threads: Threads, timeout_seconds: float
+    ) -> None:
         self._url = database.url
         self._threads = threads
         self._membership = None if database.file else Membership(self._url, timeout_seconds)
+        # DBOS resumes the work of its own id at launch, which is all that SQLite needs.
+        self._id = self._membership.id if self._membership else "local"
+        self._recovery = Recovery(self._id, store, Rows(database), self._membership)
         self._stopping = threading.Event()
-        self._launched = False
         # DBOS itself cannot enqueue from within a step.
         self._client = connect(self._url, 1, waits=True)
         self._register(records.RUN_WORKFLOW, self._run)
         self._register(records.BATCH_WORKFLOW, self._batch)
 
     def launch(self) -> None:
-        """Start taking work, unless it already does. May be tried again if it raises."""
-        if self._launched:
-            return
-        warm_up()  # Compiling must not count against a job's `max_seconds`.
+        """Start taking work. May be tried again if it raises."""
         self._register_queues()
         if self._membership:
             self._membership.join()
         try:
             DBOS(config=self._config())
-            DBOS.listen_queues([records.SHORT_QUEUE, records.LONG_QUEUE, batches.BATCH_QUEUE])
+            DBOS.listen_queues([queues.SHORT, queues.LONG, queues.BATCHES])
             DBOS.launch()
         except Exception:
             DBOS.destroy()
             raise
-        self._launched = True
         if self._membership:
-            watch = self._membership.keep_watch
-            threading.Thread(target=watch, args=[self._stopping], daemon=True).start()
+            self._start_thread("heartbeat", self._membership.keep_beating)
+        self._start_thread("recovery", self._recovery.keep_watch)
         logger.info("Worker %s is taking jobs", DBOS.executor_id)
 
     def stop(self) -> None:
@@ -69,12 +71,14 @@ class Worker:
                 self._membership.leave()
         DBOS.destroy()
 
+    def _start_thread(self, name: str, loop: Callable[[threading.Event], None]) -> None:
+        threading.Thread(target=loop, args=[self._stopping], name=name, daemon=True).start()
+
     def _config(self) -> DBOSConfig:
         return {
             "name": records.APPLICATION,
             "application_version": records.APPLICATION_VERSION,
-            # DBOS resumes the work of its own id at launch, which is all that SQLite needs.
-            "executor_id": self._membership.id if self._membership else "local",
+            "executor_id": self._id,
             "system_database_url": self._url,
             "sys_db_pool_size": 4,
             "sys_db_idle_transaction_timeout_sec": IDLE_TRANSACTION_SECONDS,
@@ -85,16 +89,16 @@ class Worker:
         }
 
     def _register_queues(self) -> None:
-        """These settings hold for the whole fleet: the last worker to start sets them.
+        """These settings hold for all workers of a release: the last to start sets them.
 
         A slot refills only on a poll. With a slot a thread, the batches in hand keep the threads
         busy meanwhile, and at the end of a step no worker sits on batches while another idles.
         Each poll takes milliseconds from the sampling, so the jobs' own queues are polled less.
         """
         for name, slots, poll_seconds in (
-            (records.SHORT_QUEUE, _JOBS_PER_QUEUE, 0.25),
-            (records.LONG_QUEUE, _JOBS_PER_QUEUE, 0.5),
-            (batches.BATCH_QUEUE, self._threads.count, 0.1),
+            (queues.SHORT, _JOBS_PER_QUEUE, 0.25),
+            (queues.LONG, _JOBS_PER_QUEUE, 0.5),
+            (queues.BATCHES, self._threads.count, 0.1),
         ):
             self._client.register_queue(
                 name,
@@ -106,6 +110,9 @@ class Worker:
     def _run(self, stored: Json) -> Json:
         job_id = DBOS.workflow_id
         assert job_id is not None
+        if queues.needs_later_release(self._client, job_id):
+            self._recovery.set_aside(job_id)
+            raise Abandoned
         request = Submission.model_validate(stored).seeded_request
         coordinator = Coordinator(job_id, request, self._threads, self._client, self._stopping)
         result = coordinator.finish()
@@ -118,20 +125,16 @@ class Worker:
     def _register(self, name: str, work: Callable[[Json], Any]) -> None:
         """Make `work` a workflow of a single step."""
 
-        # DBOS waits out a lost connection by itself; the retries are for a full disk and the like.
-        @DBOS.step(
-            name=name,
-            retries_allowed=True,
-            max_attempts=_STORE_ATTEMPTS,
-            should_retry=lambda error: isinstance(error, OperationalError),
-        )
+        @DBOS.step(name=name)
         def step(stored: Json) -> Any:
             with self._failures_explained():
                 return work(stored)
 
         @DBOS.workflow(name=name, max_recovery_attempts=_MAX_RECOVERIES)
         def workflow(stored: Json) -> Any:
-            return step(stored)
+            # DBOS's own writes around the step may fail too.
+            with self._recovery.working_on(str(DBOS.workflow_id)), self._failures_explained():
+                return step(stored)
 
     @contextmanager
     def _failures_explained(self) -> Iterator[None]:
@@ -140,9 +143,12 @@ class Worker:
             yield
         except dbos_errors.DBOSWorkflowConflictIDError:
             raise Abandoned from None
+        except OUTAGES as error:
+            logger.warning("The store interrupted %s: %s", DBOS.workflow_id, summary(error))
+            raise Abandoned from None
         except Exception as error:
             if self._stopping.is_set():
                 raise Abandoned from None
-            if isinstance(error, NeymanError | PortableWorkflowError | OperationalError):
+            if isinstance(error, NeymanError | PortableWorkflowError):
                 raise
             raise NeymanError(f"The run failed with {summary(error)}") from error

@@ -1,7 +1,5 @@
 """Jobs that run, in the default server: API and worker in one process, on SQLite."""
 
-import re
-
 import pytest
 
 from app.schemas.examples import example
@@ -199,7 +197,7 @@ def test_a_job_outlives_a_store_that_refuses_writes_for_a_while(client, embedded
         sql(directory, "ALTER TABLE out_of_reach RENAME TO workflow_events_history")
 
     assert result_of(client, job) == direct_result(asian())
-    assert set(re.findall(r"\[parameters: (.{3})", embedded.log())) == {"***"}
+    assert "[parameters" not in embedded.log()
 
 
 def test_a_second_process_is_refused_the_file(client, directory):

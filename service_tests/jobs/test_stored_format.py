@@ -39,11 +39,20 @@ def test_finished_jobs_read_as_they_were_and_the_others_run_to_their_end(open_st
         "SELECT DISTINCT json_extract(value, '$.algorithm') FROM workflow_events "
         "WHERE key = 'plan'",
     )
+    stored = sql(
+        tmp_path,
+        "SELECT json_extract(workflow_input.inputs, '$.positionalArgs[0].request') "
+        "FROM workflow_input JOIN workflow_status USING (workflow_uuid) WHERE name = 'run' "
+        "ORDER BY attributes",
+    )
+    sent = {key: json.loads(text) for key, (text,) in zip(KEYS, stored, strict=True)}
+    sent["succeeded"] = asian()  # As a user writes it, without the defaults.
     server, jobs = open_store()
     succeeded, cancelled, half_run, queued = (finished(server.client, jobs[key]) for key in KEYS)
 
     assert succeeded["result"]["price"] == json.loads(output)["price"] == PRICE
-    assert submit(server.client, asian(), "succeeded") == jobs["succeeded"]
+    for key, request in sent.items():
+        assert submit(server.client, request, key) == jobs[key]
 
     assert cancelled["status"] == cancelled["result"]["stop_reason"] == "cancelled"
     assert cancelled["result"]["price"] == PRICE
@@ -53,7 +62,9 @@ def test_finished_jobs_read_as_they_were_and_the_others_run_to_their_end(open_st
     result = half_run["result"]
     assert result["samples"] == half_run["request"]["sampling"]["samples"]
     assert result["price"] == pytest.approx(PRICE.expected, abs=1e-6)
-    if algorithm == ALGORITHM_VERSION:
+    restarted = "job_restarted" in [warning["code"] for warning in result["warnings"]]
+    assert restarted == (algorithm != ALGORITHM_VERSION)
+    if not restarted:
         assert int(server.wait_for_log(r"resumes from (\d+) samples")[1]) > FIRST_STEP
 
 
@@ -70,8 +81,11 @@ def test_after_an_upgrade_nothing_of_the_old_algorithm_is_used(open_store, tmp_p
     )
     server, jobs = open_store()
     request = server.client.get(jobs["half-run"]).json()["request"]
+    result = result_of(server.client, jobs["half-run"])
 
-    assert result_of(server.client, jobs["half-run"]) == direct_result(request)
+    assert result["warnings"].pop()["code"] == "job_restarted"
+    assert result == direct_result(request)
+    assert sql(tmp_path, "SELECT 1 FROM workflow_status WHERE queue_name = 'batches-0'") == []
 
 
 def test_a_job_that_keeps_killing_its_worker_ends_as_failed(open_store, tmp_path):

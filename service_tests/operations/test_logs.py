@@ -27,6 +27,13 @@ def test_database_passwords_are_masked(text, masked, as_text):
     assert masked in line(text, as_text=as_text)
 
 
+def test_the_values_of_a_failed_query_are_masked():
+    text = line("disk I/O error\n[SQL: INSERT]\n[parameters: ('a trade',)]\n(Background)")
+
+    assert "[parameters: ***]" in text
+    assert "a trade" not in text
+
+
 def test_an_error_is_one_line_of_json_with_its_fields_and_a_masked_traceback():
     error = OSError("no answer from\npostgresql://me:hush@db/jobs")
 

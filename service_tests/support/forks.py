@@ -30,7 +30,7 @@ class _Fork:
     def __init__(self, *arguments):
         self._child = _CONTEXT.Process(target=_main, args=arguments)
         self._child.start()
-        self.kill = self._child.kill
+        self.kill, self.pid = self._child.kill, self._child.pid
 
     def poll(self):
         return self._child.exitcode

@@ -6,6 +6,7 @@ import socket
 import subprocess
 import tempfile
 import uuid
+from contextlib import contextmanager
 from pathlib import Path
 
 import psycopg
@@ -70,6 +71,17 @@ class Postgres:
     def restart(self):
         self.stop()
         self.start()
+
+    @contextmanager
+    def as_standby(self):
+        """As in a failover: it restarts read-only, and is promoted when the block ends."""
+        self.stop()
+        (self._home / "data/standby.signal").touch()
+        self.start()
+        try:
+            yield
+        finally:
+            self._run("pg_ctl", "promote", "--pgdata=data", "--wait")
 
     def url(self, database):
         return f"postgresql://{USER}:{PASSWORD}@127.0.0.1:{self.port}/{database}"

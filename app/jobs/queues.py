@@ -1,0 +1,69 @@
+"""Which release runs which job.
+
+Each release listens to queues of its own alone, so it is never handed work that it cannot read.
+A worker moves to its queues the waiting jobs of other releases that it is fit to run.
+"""
+
+import hashlib
+import re
+from pathlib import Path
+
+from dbos import DBOSClient
+from pydantic import ValidationError
+
+from app.jobs import records
+from app.runs.run import ALGORITHM_VERSION
+from app.schemas.request import PriceRequest
+
+_SHORT_SAMPLES = 10_000_000
+_SHORT_SECONDS = 10.0
+
+
+def _readers_digest() -> str:
+    """Of the code that reads requests: two builds that share it accept the same ones."""
+    app = Path(__file__).parent.parent
+    sources = sorted([*app.glob("schemas/**/*.py"), *app.glob("trades/**/*.py")])
+    return hashlib.sha256(b"".join(map(Path.read_bytes, sources))).hexdigest()[:8]
+
+
+_RELEASE = f":{ALGORITHM_VERSION}:{_readers_digest()}"
+# Short jobs have slots of their own, which no number of long ones can fill.
+SHORT = f"short-runs{_RELEASE}"
+LONG = f"long-runs{_RELEASE}"
+BATCHES = f"batches{_RELEASE}"
+# No release listens to this one. A job that its worker could not read waits here.
+UNREAD = "unread"
+
+# Every release must name its queues of jobs so. Release 1.0.0 has no suffix.
+_JOB_QUEUE = re.compile(rf"(?P<kind>short-runs|long-runs|{UNREAD})(:(?P<algorithm>\d+):\w+)?")
+
+
+def for_request(request: PriceRequest) -> str:
+    sampling = request.sampling
+    few = (sampling.samples or max(sampling.steps or [0])) <= _SHORT_SAMPLES
+    brief = sampling.max_seconds is not None and sampling.max_seconds <= _SHORT_SECONDS
+    return SHORT if few or brief else LONG
+
+
+def in_place_of(queue: str) -> str | None:
+    """Our queue for the jobs on another release's, or None if its algorithm is a later one."""
+    named = _JOB_QUEUE.fullmatch(queue)
+    if named is None or int(named["algorithm"] or 0) > ALGORITHM_VERSION:
+        return None
+    return SHORT if named["kind"] == "short-runs" else LONG
+
+
+def needs_later_release(client: DBOSClient, job_id: str) -> bool:
+    """Whether a job's request or plan is beyond this release.
+
+    A record that is not even JSON is beyond them all, and so its job is left to fail here.
+    """
+    try:
+        (job,) = client.list_workflows(workflow_ids=[job_id], load_output=False)
+        records.Submission.of(job)
+        plan = client.get_event(job_id, records.PLAN_EVENT, timeout_seconds=0)
+        return plan is not None and bool(plan["algorithm"] > ALGORITHM_VERSION)
+    except ValidationError:
+        return True
+    except records.UNREADABLE:
+        return False
