@@ -1,10 +1,11 @@
 """Request ids, logs and metrics."""
 
+import asyncio
 import json
 import re
 
+import httpx
 import pytest
-from starlette.testclient import TestClient
 
 from app.api.application import create_app
 from service_tests.support.trades import asian
@@ -63,7 +64,8 @@ def test_no_label_is_made_of_what_a_client_typed(client):
 
 def test_a_500_says_that_its_connection_ends():
     # With no runtime behind it, the application fails on this route.
-    answer = TestClient(create_app(), raise_server_exceptions=False).get("/ready")
+    transport = httpx.ASGITransport(create_app(), raise_app_exceptions=False)
+    answer = asyncio.run(httpx.AsyncClient(transport=transport).get("http://127.0.0.1/ready"))
 
     assert (answer.status_code, answer.json()["code"]) == (500, "internal_error")
     assert answer.headers["Connection"] == "close"
