@@ -16,7 +16,7 @@ run: .venv/.runtime  ## Serve on http://127.0.0.1:8000; ARGS="--port 9000" passe
 	$(BIN)/neyman serve $(ARGS)
 
 # A file stays on one worker, with its servers. Reordering would leave the slowest files to the end.
-test: kernels  ## Run the tests on every core; ARGS="-k greeks" picks some
+test: kernels .venv-clients/.generator  ## Run the tests on every core; ARGS="-k greeks" picks some
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 \
 		--dist loadfile --no-loadscope-reorder $(ARGS)
 
@@ -54,4 +54,11 @@ $(BIN)/uv:
 .venv/.dev: PROJECT := .[dev]
 .venv/.runtime .venv/.dev: pyproject.toml constraints.txt | $(BIN)/uv
 	$(UV_INSTALL) --editable "$(PROJECT)" || $(PIP_INSTALL) --editable "$(PROJECT)"
+	touch $@
+
+# The generator of Python clients needs an older Typer than the service does.
+.venv-clients/.generator: service_tests/clients/requirements.txt | $(BIN)/uv
+	$(PYTHON) -m venv --clear .venv-clients
+	$(BIN)/uv pip install --quiet --python .venv-clients/bin/python --requirement $< \
+		|| .venv-clients/bin/python -m pip install --quiet --requirement $<
 	touch $@

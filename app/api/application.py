@@ -5,7 +5,16 @@ from fastapi_offline import FastAPIOffline
 from starlette.middleware.gzip import GZipMiddleware
 from starlette.requests import ClientDisconnect
 
-from app.api import body, book_routes, job_routes, price_routes, problems, status_routes, workbench
+from app.api import (
+    body,
+    book_routes,
+    generators,
+    job_routes,
+    price_routes,
+    problems,
+    status_routes,
+    workbench,
+)
 from app.api.auth import require_api_key
 from app.api.observation import CLIENT_HUNG_UP
 from app.version import VERSION
@@ -39,6 +48,7 @@ def create_app() -> FastAPI:
     workbench.install(app)
     problems.install(app)
     body.install(app)
+    generators.install(app)
     app.add_exception_handler(ClientDisconnect, _answer_no_one)
     # It leaves event streams alone. Higher levels gain little on digits, and take far longer.
     app.add_middleware(GZipMiddleware, minimum_size=COMPRESSED_BYTES, compresslevel=1)

@@ -26,6 +26,17 @@ def test_every_example_in_the_schema_runs(client):
             assert all("result" in entry for entry in response.json().get("results", []))
 
 
+def test_a_request_has_no_default_keyword_for_typescript_to_demand(client):
+    models = client.get("/openapi.json").json()["components"]["schemas"]
+    requests = [model for model in models.values() if model.get("additionalProperties") is False]
+    confidence = models["Sampling"]["properties"]["confidence"]
+
+    assert models["PriceRequest"] in requests
+    assert not any("default" in field for each in requests for field in each["properties"].values())
+    assert confidence["x-default"] == 0.95
+    assert confidence["description"].endswith("By default, `0.95`.")
+
+
 def test_swagger_ui_loads_all_that_it_needs_from_the_server(client):
     addresses = re.findall(r'(?:src|href)="([^"]+)"', client.get("/docs").text)
 
