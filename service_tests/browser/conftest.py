@@ -33,9 +33,30 @@ def visit(browser, cleanup):
     return visit
 
 
+@pytest.fixture(scope="module")
+def shared_page(browser, server):
+    page = browser.new_page(permissions=["clipboard-read", "clipboard-write"])
+    page.set_default_timeout(chromium.PATIENCE_MILLISECONDS)
+    return page, _watch(page, urlsplit(server.url).netloc)
+
+
 @pytest.fixture
-def bench(visit, server):
-    return Workbench(visit(server.url))
+def charted(shared_page, server):
+    """The workbench, as a new visitor finds it."""
+    page, trouble = shared_page
+    trouble.clear()
+    page.goto(server.url)
+    yield Workbench(page)
+    page.unroute_all()
+    page.evaluate("sessionStorage.clear()")
+    _assert_none(trouble)
+
+
+@pytest.fixture
+def bench(charted):
+    """The same without the trade's charts, which take some fifty prices for each result."""
+    charted.page.evaluate("sessionStorage.setItem('neyman.tab', '\"JSON\"')")
+    return charted
 
 
 def _watch(page, host):

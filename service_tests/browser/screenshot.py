@@ -5,7 +5,6 @@ import tempfile
 from pathlib import Path
 
 from PIL import Image
-from playwright.sync_api import expect
 
 from service_tests.browser.chromium import launch
 from service_tests.browser.workbench import Workbench
@@ -23,10 +22,12 @@ def main():
             )
             page.goto(server.url)
             bench = Workbench(page)
-            bench.button("Compare methods").click()
-            expect(bench.result).to_contain_text("Auto")
-            pictures = page.locator(".pictures").bounding_box()
-            bottom = round(pictures["y"] + pictures["height"]) + 8
+            bench.choose("autocallable")
+            bench.price()
+            bench.figures()
+            page.mouse.move(0, 0)
+            charts = page.locator(".charts").bounding_box()
+            bottom = round(charts["y"] + charts["height"]) + 11
             page.set_viewport_size({"width": WIDTH, "height": bottom})
             picture = Image.open(io.BytesIO(page.screenshot(animations="disabled")))
     compact = picture.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)

@@ -68,8 +68,17 @@ def test_fields_of_another_product_are_set_aside_and_come_back(bench):
     assert bench.request()["option"] == example("asian")["option"] | {"fixings": 7}
 
 
+def test_so_are_the_fields_of_another_models_assets(bench):
+    bench.choose("rainbow")
+    bench.field("Type", "Model").select_option("Local volatility, several assets")
+    assert bench.request()["model"]["assets"] == [{"spot": 100}, {"spot": 105}]
+    bench.field("Type", "Model").select_option("Black-Scholes, several assets")
+    assert bench.request() == example("rainbow")
+
+
 def test_assets_are_added_and_removed(bench):
     bench.choose("rainbow")
+    bench.field("Assets as").select_option("One by one")
     bench.button("Add asset").click()
     bench.field("Spot", "asset 3").fill("90")
     bench.button("Remove asset 1").click()
@@ -107,7 +116,7 @@ def test_errors_stand_by_their_fields_until_they_are_mended(bench):
     request["model"]["assets"][1]["volatility"] = 20
     bench.write(request)
     details = {error["pointer"]: error["detail"] for error in bench.price()["errors"]}
-    volatility = bench.field("Volatility", "asset 2")
+    volatility = bench.field("Assets, row 2, volatility")
     expect(volatility).to_be_focused()
     for field in (volatility, bench.field("Confidence")):
         expect(field).to_have_attribute("aria-invalid", "true")

@@ -1,14 +1,18 @@
 """What the page shows of a result."""
 
+import csv
+import json
+import re
+
 import pytest
 from playwright.sync_api import expect
 
 from app.schemas.examples import example
-from service_tests.browser.workbench import Workbench
-from service_tests.support.trades import asian
+from service_tests.browser.workbench import Workbench, numbers
+from service_tests.support.trades import asian, timeless
 
-BY_STRATUM = ["Deviation by stratum", "Mean by stratum", "Share of draws"]
-BY_STEP = ["Convergence", "Deviation per draw"]
+BY_STRATUM = ["Standard deviation by stratum", "Mean by stratum", "Allocation"]
+BY_STEP = ["Convergence", "Standard deviation per path"]
 
 # The share of a canvas that has a colour: axes and grids are grey, so only data counts.
 INKED = """canvas => {
@@ -17,44 +21,113 @@ INKED = """canvas => {
 }"""
 
 
-@pytest.mark.parametrize("name", ["asian", "asian-paper"])
-def test_a_price_comes_with_the_pictures_of_the_paper(bench, name):
-    bench.choose(name)
+def test_the_allocation_is_one_click_away(bench):
+    bench.write(asian(samples=200_000, variance_reduction="importance_sampling", strata=20))
     result = bench.price()
     bench.assert_shows(result)
-    assert bench.figures() == [*BY_STRATUM, *BY_STEP, "Direction u"]
+    bench.open("Sampling")
+    assert bench.figures() == [*BY_STRATUM, *BY_STEP, "Stratified factor"]
     for canvas in bench.result.locator("canvas").all():
         assert canvas.evaluate(INKED) > 0.001
 
     strata = result["diagnostics"]["strata"]
-    plot = bench.result.locator(".u-over").first
-    plot.hover(position={"x": plot.bounding_box()["width"] * 2.5 / len(strata), "y": 20})
-    expect(bench.result.locator("figure").first).to_contain_text("Stratum 3,")
+    assert bench.read_chart("Mean by stratum", 2.5 / len(strata)).startswith("Stratum 3,")
     bench.result.get_by_text("Strata as a table").click()
-    draws = bench.page.get_by_role("table", name="Strata").locator("td:nth-child(4)")
-    expect(draws).to_have_text([f"{stratum['samples']:,}" for stratum in strata])
+    assert [row[3] for row in bench.table("Strata")] == [f"{s['samples']:,}" for s in strata]
 
 
-def test_pictures_with_nothing_to_show_are_left_out(bench):
+def test_charts_with_nothing_to_show_are_left_out(bench):
     bench.write(asian(variance_reduction="none", strata=1))
     bench.assert_shows(bench.price())
+    bench.open("Sampling")
     assert not set(bench.figures()) & set(BY_STRATUM)
 
-    bench.field("Volatility").fill("0")
-    expect(bench.page.get_by_text("The trade has changed")).to_be_visible()
+    bench.write(asian() | {"diagnostics": False})
     bench.assert_shows(bench.price())
-    expect(bench.page.get_by_text("The trade has changed")).to_be_hidden()
+    expect(bench.result).to_contain_text("left the diagnostics out")
+
+    bench.field("Volatility").fill("0")
+    bench.assert_shows(bench.price())
     expect(bench.result).to_contain_text("Exact")
     expect(bench.estimate).not_to_contain_text("±")
     assert bench.figures() == []
 
 
-def test_greeks_terms_and_warnings_are_shown(bench):
+def test_a_result_names_its_trade_and_fades_when_the_form_changes(bench):
+    request = asian()
+    request["option"] |= {"right": " PUT", "strike": "1.050,5"}
+    request["model"] |= {"volatility": "12,5 %"}
+    bench.write(request)
+    bench.price()
+    bench.choose("barrier")
+    expect(bench.result).to_have_css("opacity", "0.4")
+    for words in ("Asian put", "Strike 1050.5 · 1 year · 64 fixings", "volatility 12.5%"):
+        expect(bench.result).to_contain_text(words)
+
+    bench.button("Go back to its trade").click()
+    expect(bench.result).to_have_css("opacity", "1")
+    assert bench.request() == request
+
+
+def test_every_kind_of_trade_has_a_dealers_name(bench):
+    names = {
+        "asian-floating": "Floating-strike Asian call",
+        "basket": "Basket call",
+        "spread": "Spread call",
+        "digital": "Cash-or-nothing put",
+        "barrier": "Down-and-out call",
+        "barrier-window": "Down-and-out cash-or-nothing call",
+        "touch": "Double no-touch",
+        "lookback": "Floating-strike lookback put",
+        "rainbow-weighted": "Worst-of put",
+        "autocallable-worst-of": "Worst-of autocallable",
+        "cliquet": "Cliquet",
+    }
+    script = "async trades => trades.map((await import('/workbench/names.js')).tradeName)"
+    assert bench.page.evaluate(script, [example(name) for name in names]) == list(names.values())
+
+
+def test_a_link_gives_the_same_digits(bench):
+    bench.write(asian() | {"sampling": {"samples": 20_000}})
+    result = bench.price()
+    link = bench.copy_link()
+    bench.choose("digital")
+    bench.page.goto("about:blank")
+    with bench.page.expect_response("**/price/batch") as answer:
+        bench.page.goto(link)
+    assert timeless(answer.value.json()["results"][0]["result"]) == timeless(result)
+    bench.assert_shows(result)
+    assert bench.request() == asian(seed=result["seed"])
+
+    bench.page.goto(link[:-20])
+    expect(bench.alert).to_contain_text("cut short")
+
+
+def test_a_result_is_downloaded_with_every_digit(bench):
+    request = example("spread") | {"greeks": ["delta"], "sampling": {"samples": 5_000}}
+    bench.write(request)
+    result = bench.price()
+    request["sampling"]["seed"] = result["seed"]
+    assert json.loads(bench.download("JSON")) == {"request": request, "result": result}
+    rows = csv.DictReader(bench.download("CSV").splitlines())
+    assert [(row["quantity"], row["item"], float(row["value"])) for row in rows] == [
+        ("price", "", result["price"]),
+        ("delta", "1", result["greeks"]["delta"][0]["value"]),
+        ("delta", "2", result["greeks"]["delta"][1]["value"]),
+    ]
+
+
+def test_greeks_terms_and_warnings_are_shown(charted):
+    bench = charted
+    bench.page.route("**/price/batch", lambda route: route.abort())
     bench.write(example("spread") | {"greeks": ["delta", "rho"], "sampling": {"seed": 1}})
     greeks = bench.price()["greeks"]
-    for name, greek in (("Delta, asset 2", greeks["delta"][1]), ("Rho", greeks["rho"])):
-        shown = float(bench.fact(name).inner_text().split("±")[0])
-        assert shown == pytest.approx(greek["value"], rel=1e-9, abs=greek["standard_error"] / 5)
+    _, second, whole = bench.table("Greeks by asset")
+    assert (second[0], second[2], whole[1]) == ("Asset 2", "", "")
+    for shown, greek in ((second[1], greeks["delta"][1]), (whole[2], greeks["rho"])):
+        slack = greek["standard_error"] / 5
+        assert numbers(shown)[0] == pytest.approx(greek["value"], rel=1e-9, abs=slack)
+    expect(bench.result).to_contain_text("Not drawn. The server cannot be reached.")
 
     starved = {"samples": 300, "strata": 100, "safeguards": False, "seed": 1}
     bench.write(example("asian-seasoned") | {"sampling": starved})
@@ -88,7 +161,7 @@ def test_five_methods_are_compared_at_one_budget_and_seed(bench):
     assert [float(gain.strip()[:-1].replace(",", "")) for gain in gains] == pytest.approx(
         [(errors[0] / error) ** 2 for error in errors], rel=0.01
     )
-    bench.button("Rule a").click()
+    bench.button("Neyman").click()
     bench.assert_shows(results[2])
 
 
@@ -113,7 +186,7 @@ def test_an_estimate_has_the_digits_that_its_error_allows(bench):
 
 def test_the_keyboard_is_enough(bench):
     keyboard = bench.page.keyboard
-    for _ in range(10):  # Through the header, the toolbar and three fields.
+    for _ in range(13):  # Through the header, the toolbar and three fields.
         keyboard.press("Tab")
     expect(bench.field("Strike")).to_be_focused()
     keyboard.type("55")
@@ -133,6 +206,5 @@ def test_a_phone_in_the_dark_shows_the_price_without_scrolling(visit, server):
     expect(bench.estimate).to_be_in_viewport()
     assert page.evaluate("document.documentElement.scrollWidth") == 340
     expect(page.locator("body")).to_have_css("background-color", "rgb(15, 19, 26)")
-    for role in ("textbox", "combobox", "checkbox", "button", "img"):
-        for each in page.get_by_role(role).all():
-            assert each.aria_snapshot().lstrip("- '").startswith(f'{role} "'), "It has no name"
+    unnamed = r"(?m)- (?:textbox|combobox|checkbox|button|img)(?! \")\b.*"
+    assert re.findall(unnamed, page.locator("body").aria_snapshot()) == []

@@ -37,7 +37,7 @@ def test_a_long_run_shows_progress_is_reopened_by_its_link_and_is_cancelled(visi
     first.field("API key").fill(KEY)
     first.write(asian(samples=ENDLESS))
     first.button("Price").click()
-    link = first.page.get_by_role("link", name="Link to this run").get_attribute("href")
+    link = first.progress.get_by_role("link", name="Asian call").get_attribute("href")
     assert link == first.page.url
     assert KEY not in link
 
@@ -56,7 +56,37 @@ def test_a_long_run_shows_progress_is_reopened_by_its_link_and_is_cancelled(visi
     first.assert_shows(job["result"])
 
 
+def test_other_trades_are_priced_while_a_job_runs_and_the_list_has_it(bench, client):
+    bench.write(asian(samples=ENDLESS))
+    with bench.page.expect_response("**/price") as answer:
+        bench.button("Price").click()
+    address = answer.value.headers["location"]
+    expect(bench.progress).to_contain_text("Asian call")
+    expect(bench.button("Price")).to_be_disabled()  # It would start the same job twice.
+    bench.choose("european")
+    bench.assert_shows(bench.price())
+    background = bench.page.get_by_role("list", name="Jobs in the background")
+    expect(background).to_contain_text(re.compile(r"Asian call.*1\.845.*%"))
+
+    bench.open("Jobs")
+    row = bench.page.get_by_role("table", name="Jobs").locator("tbody tr").first
+    row.get_by_role("button", name="Cancel").click()
+    expect(row).to_contain_text("Cancelled")
+    expect(background).to_contain_text("Cancelled")
+    row.get_by_role("link").click()
+    expect(bench.result).to_contain_text("Cancelled")
+    bench.assert_shows(client.get(address).json()["result"])
+    expect(background).to_be_hidden()
+
+    bench.open("Jobs")
+    bench.page.once("dialog", lambda dialog: dialog.accept())
+    with bench.page.expect_response(lambda response: response.request.method == "DELETE"):
+        row.get_by_role("button", name="Delete").click()
+    assert client.get(address).status_code == 404
+
+
 def test_a_job_is_followed_across_a_lost_connection(bench):
+    bench.write(asian())
     direct = bench.price()
     bench.page.reload()
     bench.page.route("**/events", lambda route: route.abort(), times=1)

@@ -1,6 +1,7 @@
 """The workbench as its user sees it: by labels and roles."""
 
 import json
+import re
 
 from playwright.sync_api import expect
 
@@ -11,7 +12,7 @@ class Workbench:
     def __init__(self, page):
         self.page = page
         self.json = page.get_by_label("Request as JSON")
-        self.result = page.get_by_role("region", name="Result")
+        self.result = page.get_by_role("region", name="Result", exact=True)
         self.estimate = page.locator("#estimate")
         self.alert = page.get_by_role("alert")
         self.progress = page.locator("#progress")
@@ -19,7 +20,7 @@ class Workbench:
 
     def field(self, label, group=None):
         scope = self.page.get_by_role("group", name=group, exact=True) if group else self.page
-        return scope.get_by_label(label, exact=True)
+        return scope.get_by_label(label, exact=True).filter(visible=True)
 
     def button(self, name):
         return self.page.get_by_role("button", name=name, exact=True)
@@ -44,11 +45,55 @@ class Workbench:
         expect(self.progress).to_be_hidden()
         return answer.value.json()
 
+    def paste(self, label, rows):
+        """Paste a range as a spreadsheet copies it."""
+        text = "".join("\t".join(map(str, row)) + "\r\n" for row in rows)
+        self.page.evaluate("text => navigator.clipboard.writeText(text)", text)
+        self.field(label).press("ControlOrMeta+v")
+
+    def open(self, name):
+        """Go to a tab of the result, or to a view of the page."""
+        tab = self.page.get_by_role("tab", name=name, exact=True)
+        is_tab = name in ("Sampling", "JSON")
+        (tab if is_tab else self.page.get_by_role("navigation").get_by_text(name)).click()
+
+    def download(self, name):
+        with self.page.expect_download() as download:
+            self.button(f"Download {name}").click()
+        return download.value.path().read_text("utf-8-sig")
+
+    def copy_link(self):
+        self.button("Copy link").click()
+        expect(self.button("Copied")).to_be_visible()
+        return self.page.evaluate("navigator.clipboard.readText()")
+
+    def table(self, name):
+        """The text of each cell, row by row, without the headings."""
+        table = self.page.get_by_role("table", name=name, exact=True)
+        return table.evaluate(
+            "t => [...t.tBodies[0].rows].map(r => [...r.cells].map(c => c.innerText))"
+        )
+
     def figures(self):
-        return self.result.locator("figure h2").all_inner_texts()
+        expect(self.page.locator("[aria-busy=true]")).to_have_count(0)
+        return self.page.locator("figure:visible h2").all_inner_texts()
+
+    def read_chart(self, title, share):
+        """What a chart says when the pointer is at that share of its width."""
+        figure = self.page.locator("figure", has=self.page.get_by_text(title, exact=True))
+        plot = figure.locator(".u-over")
+        plot.hover(position={"x": (plot.bounding_box()["width"] - 2) * share + 1, "y": 20})
+        expect(figure.locator("p")).to_contain_text(": ")
+        return figure.locator("p").inner_text()
 
     def assert_shows(self, result):
         """The price on the page is the result's, to within the rounding that its error allows."""
         shown = float(self.estimate.locator("strong").inner_text().replace(",", ""))
         slack = result["standard_error"] / 5 + 1e-9 * abs(result["price"])
         assert abs(shown - result["price"]) <= slack
+
+
+def numbers(text):
+    """The numbers that the page has written in a text."""
+    found = re.findall(r"-?\d+(?:,\d{3})*(?:\.\d+)?(?:e-?\d+)?", text)
+    return [float(number.replace(",", "")) for number in found]

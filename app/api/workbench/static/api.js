@@ -33,19 +33,33 @@ async function send(path, { headers, ...options } = {}) {
   throw new Problem({ detail: `The server answered ${status} ${statusText}.`, ...problem, status });
 }
 
+const JSON_BODY = { "Content-Type": "application/json" };
+
 const jobPath = (id) => `jobs/${encodeURIComponent(id)}`;
 
 export const getSchema = async () => (await send("openapi.json")).json();
 
 export const getJob = async (id, signal) => (await send(jobPath(id), { signal })).json();
 
+/** `address` is a page's `next`, which starts at the root. */
+export const listJobs = async (address = "/jobs") => (await send(address.slice(1))).json();
+
+export const deleteJob = (id) => send(jobPath(id), { method: "DELETE" });
+
 export const cancelJob = (id) => send(`${jobPath(id)}/cancel`, { method: "POST" });
 
 /** Gives `{result}`, or `{job}` if the run goes on at the server. */
-export async function postPrice(body, asJob, signal) {
-  const headers = { "Content-Type": "application/json", ...(asJob && { Prefer: "respond-async" }) };
-  const response = await send("price", { method: "POST", headers, body, signal });
+export async function postPrice(path, body, asJob, signal) {
+  const headers = { ...JSON_BODY, ...(asJob && { Prefer: "respond-async" }) };
+  const response = await send(path, { method: "POST", headers, body, signal });
   return { [response.status === 202 ? "job" : "result"]: await response.json() };
+}
+
+/** `{result}` or `{error}` for the text of each request. A batch never starts a job. */
+export async function postBatch(texts, signal) {
+  const body = `{"requests": [${texts.join(", ")}]}`;
+  const response = await send("price/batch", { method: "POST", headers: JSON_BODY, body, signal });
+  return (await response.json()).results;
 }
 
 /** The data of each server-sent event. `EventSource` would not do: it cannot send the key. */
@@ -61,4 +75,10 @@ export async function* jobEvents(id, signal) {
       if (data) yield JSON.parse(data.join("\n"));
     }
   }
+}
+
+/** The JSON text of the trades in a CSV or xlsx file. */
+export async function postTrades(file, signal) {
+  const headers = { "Content-Type": "application/octet-stream" };
+  return (await send("price/book/trades", { method: "POST", headers, body: file, signal })).text();
 }

@@ -44,6 +44,14 @@ export function table(name, headings, rows) {
   );
 }
 
+/** A titled box. A `note` says what its figures are. */
+export function card(title, note, ...children) {
+  const heading = el("h2", {}, title, note && el("small", {}, note));
+  return el("section", { class: "card", "aria-label": title }, heading, children);
+}
+
+export const factList = (entries) => el("dl", { class: "facts" }, facts(entries));
+
 /** A closed `<details>` whose content, which may be thousands of rows, is built when opened. */
 export function disclosure(summary, build) {
   const node = el("details", { class: "card" }, el("summary", {}, summary));
@@ -56,18 +64,20 @@ export function announce(text) {
   byId("announcer").textContent = text;
 }
 
-/** Make `button` copy `text()`, and say how that went. */
-export function copyOnClick(button, text) {
+/** Make `button` copy what `text()` gives or promises, and say how that went. */
+export function copyOnClick(button, text, instead = "No clipboard here: copy it by hand") {
   const label = button.textContent;
   button.addEventListener("click", async () => {
+    const copied = await text();
     try {
-      await navigator.clipboard.writeText(text());
+      await navigator.clipboard.writeText(copied);
       button.textContent = "Copied";
     } catch {
       // Browsers lend the clipboard only to HTTPS pages and to localhost.
-      button.textContent = "No clipboard here: copy it by hand";
+      button.textContent = instead;
     }
     announce(button.textContent);
     setTimeout(() => (button.textContent = label), 2000);
   });
+  return button;
 }

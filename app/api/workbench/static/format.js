@@ -19,6 +19,9 @@ export const number = (value, digits = 3) => withDigits(value, digits);
 /** Three digits, where room is short and only the size matters. */
 export const brief = (value) => withDigits(value, 3, { longest: 1e6 });
 
+/** A round number on an axis. */
+export const tick = (value) => withDigits(value, 5, { longest: 1e7 });
+
 /** The half-width of an interval, or a standard error: two digits are all that it has. */
 export const margin = (value) => withDigits(value, 2, { padded: true });
 
@@ -49,6 +52,14 @@ export function duration(seconds) {
   if (seconds < 120) return `${number(seconds, 2)} s`;
   return seconds < 7200 ? `${number(seconds / 60, 2)} min` : `${number(seconds / 3600, 2)} h`;
 }
+
+export const years = (time) => `${number(time, 4)} ${time === 1 ? "year" : "years"}`;
+
+export const plural = (number, noun) => `${count(number)} ${noun}${number === 1 ? "" : "s"}`;
+
+/** "1.845 ± 0.012"; an exact value stands alone. */
+export const withMargin = (value, error) =>
+  error ? `${estimate(value, error)} ± ${margin(error)}` : estimate(value);
 
 /** "dividend_yield" as "Dividend yield". */
 export const label = (name) => name.charAt(0).toUpperCase() + name.slice(1).replaceAll("_", " ");

@@ -23,6 +23,12 @@ export function parse(text) {
   return value;
 }
 
+export function parseRequest(text) {
+  const request = parse(text);
+  if (!isObject(request)) throw new SyntaxError("A request is one object in braces");
+  return request;
+}
+
 const countKeys = (text) => (text.match(STRINGS) ?? []).filter((s) => s.endsWith(":")).length;
 
 function members(value, write) {
@@ -45,6 +51,16 @@ export function pretty(value, indent = "") {
   const inner = `${indent}  `;
   const [open, items, close] = members(value, (item) => pretty(item, inner));
   return `${open}\n${inner}${items.join(`,\n${inner}`)}\n${indent}${close}`;
+}
+
+/** The text of a request that the server has written, without the nulls of its absent fields. */
+export const requestText = (request) =>
+  pretty(parse(JSON.stringify(request, (_, value) => value ?? undefined)));
+
+/** A request's text with the seed that its result was drawn with. */
+export function withSeed(text, seed) {
+  const request = parse(text);
+  return pretty({ ...request, sampling: { ...request.sampling, seed } });
 }
 
 export const getAt = (root, path) => path.reduce((node, key) => node?.[key], root);

@@ -1,14 +1,42 @@
-// The address that reopens a job: this page, then #job=ID.
+// The page's address: #jobs or #book for a view, and #job=ID, #trade=... or #book=... for a result.
+// All that follows the # stays in the browser, so no server's log sees a trade.
 
-import { byId } from "./dom.js";
+import { Problem } from "./api.js";
 
-export const linkedJob = () => new URLSearchParams(location.hash.slice(1)).get("job");
+export const linked = (name) => new URLSearchParams(location.hash.slice(1)).get(name);
 
-/** Put a job, or with null none, in the address bar. Back then returns to the job before. */
-export function showLink(id) {
+function addressOf(parts) {
   const url = new URL(location.href);
-  url.hash = id === null ? "" : new URLSearchParams({ job: id });
-  if (id !== linkedJob()) history.pushState(null, "", url);
-  byId("job-link").href = url;
-  byId("job").hidden = id === null;
+  url.hash = new URLSearchParams(parts);
+  return url.href;
 }
+
+export const jobAddress = (id) => addressOf({ job: id });
+
+/** The address that holds the whole text of a request; `kind` is "trade" or "book". */
+export async function requestAddress(kind, text) {
+  const bytes = await through(new Blob([text]), new CompressionStream("deflate")).bytes();
+  const base64 = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
+  const packed = base64.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
+  return addressOf({ [kind]: packed });
+}
+
+export async function linkedRequest(kind) {
+  try {
+    const base64 = linked(kind).replaceAll("-", "+").replaceAll("_", "/");
+    const bytes = Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0));
+    return await through(new Blob([bytes]), new DecompressionStream("deflate")).text();
+  } catch {
+    throw new Problem({ detail: "This link is cut short or altered. Ask for it again." });
+  }
+}
+
+const through = (blob, codec) => new Response(blob.stream().pipeThrough(codec));
+
+/** Put an address in the bar without following it. Back then returns to the one before. */
+export function showAddress(address) {
+  if (address !== location.href) history.pushState(null, "", address);
+}
+
+/** The address of a view that shows nothing in particular. */
+export const viewAddress = (view) => addressOf({}) + (view === "trade" ? "" : `#${view}`);

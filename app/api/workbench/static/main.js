@@ -1,126 +1,86 @@
-// Joins the editor, the runs and the output.
+// Starts the page, and shows the view that its address names.
 
 import { apiKey, getJob, getSchema } from "./api.js";
-import { compare } from "./compare.js";
-import { curlCommand } from "./curl.js";
-import { announce, byId, copyOnClick, fill } from "./dom.js";
-import { Editor } from "./editor.js";
-import { linkedJob, showLink } from "./link.js";
-import { clearMark, clearProblems, showProblem } from "./problems.js";
-import { hideProgress } from "./progress.js";
-import { showResult } from "./result.js";
-import { Run } from "./run.js";
-import { readSchema } from "./schema.js";
+import { BookView } from "./book/book.js";
+import { byId } from "./dom.js";
+import { readSchema } from "./form/schema.js";
+import { dismiss } from "./jobs/background.js";
+import { openJobs } from "./jobs/list.js";
+import { linked } from "./link.js";
+import { isBook } from "./names.js";
+import { clearMark, showProblem } from "./problems.js";
 import { recall, remember } from "./storage.js";
+import { TradeView } from "./trade.js";
 
-const narrow = matchMedia("(width < 900px)");
+const VIEWS = ["trade", "book", "jobs"];
 
-let editor;
-let running = null;
-/** The text of the trade that the output belongs to. */
-let shownText = null;
+let trade;
+let book;
 
-function refresh() {
-  const asJob = byId("as-job").checked;
-  byId("curl").textContent = curlCommand({ body: editor.text, asJob, withKey: apiKey() !== "" });
-  const empty = byId("result").hidden && byId("comparison").hidden;
-  byId("stale").hidden = empty || shownText === editor.text;
-}
-
-function setRunning(run) {
-  running = run;
-  // Not `disabled`, which would throw the keyboard's focus off the button just pressed.
-  for (const id of ["price", "compare"]) byId(id).ariaDisabled = run !== null;
-  byId("output").classList.toggle("busy", run !== null);
-  if (run === null) hideProgress();
-  refresh();
-}
-
-/** Do `work(run)` in place of whatever is being waited for. */
-async function start(work) {
-  running?.leave();
-  const run = new Run();
-  setRunning(run);
-  clearProblems();
-  announce("Pricing");
-  byId("welcome").hidden = true;
-  if (narrow.matches) byId("output").scrollIntoView();
-  else byId("output").scrollTop = 0;
-  try {
-    await work(run);
-  } catch (error) {
-    if (error.name !== "AbortError") showProblem(error);
+function show(view) {
+  for (const name of VIEWS) {
+    byId(`${name}-view`).hidden = name !== view;
+    byId(`${name}-tab`).ariaCurrent = name === view ? "page" : null;
   }
-  if (running === run) setRunning(null);
 }
 
-function clearOutput(text) {
-  for (const id of ["result", "comparison"]) fill(byId(id)).hidden = true;
-  shownText = text;
-  refresh();
+async function followAddress() {
+  if (linked("job")) return openJob(linked("job"));
+  show(VIEWS.find((name) => linked(name) !== null) ?? "trade");
+  if (linked("trade")) trade.openLink();
+  else if (linked("book")) book.openLink();
+  else if (linked("jobs") !== null) openJobs();
 }
 
-async function priceTrade(run) {
-  const { text } = editor;
-  const clear = () => clearOutput(text);
-  // The last result stays through a short run, but not under the link of another.
-  const result = await run.price("Pricing", text, { asJob: byId("as-job").checked, onJob: clear });
-  clear();
-  showResult(result);
-}
-
-async function compareMethods(run) {
-  clearOutput(editor.text);
-  await compare(run, editor.text, ({ name, result }) => showResult(result, name));
-  showLink(null); // A link reopens one job, never the comparison.
-}
-
-async function reopen(run) {
-  const job = await getJob(linkedJob(), run.signal);
-  editor.open(`Job ${job.id.slice(0, 8)}`, job.request);
-  clearOutput(editor.text);
-  showResult(await run.follow("Pricing", job));
-}
-
-function followLink() {
-  if (linkedJob()) start(reopen);
+async function openJob(id) {
+  try {
+    const job = await getJob(id);
+    if (linked("job") !== id) return;
+    dismiss(id);
+    show(isBook(job.request) ? "book" : "trade");
+    (isBook(job.request) ? book : trade).openJob(job);
+  } catch (error) {
+    show("trade");
+    showProblem(error);
+  }
 }
 
 function listen() {
-  const whenIdle = (work) => (event) => {
-    event.preventDefault();
-    if (running === null) start(work);
-  };
-  byId("trade").addEventListener("submit", whenIdle(priceTrade));
-  byId("compare").addEventListener("click", whenIdle(compareMethods));
-  byId("cancel").addEventListener("click", () => running.cancel());
-  byId("as-job").addEventListener("change", refresh);
-  byId("api-key").addEventListener("input", () => {
+  let wasRefused = false;
+  byId("api-key").addEventListener("input", ({ target }) => {
+    wasRefused ||= target.hasAttribute("aria-invalid");
     remember("key", apiKey());
     clearMark("api-key");
-    refresh();
+    trade.refresh();
   });
   byId("api-key").addEventListener("change", () => {
-    if (running === null && shownText === null) followLink();
+    if (wasRefused) followAddress();
+    wasRefused = false;
   });
-  addEventListener("keydown", (event) => {
-    if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) whenIdle(priceTrade)(event);
+  addEventListener("hashchange", followAddress);
+  // A file may be dropped on any view.
+  const hasFiles = ({ dataTransfer }) => dataTransfer.types.includes("Files");
+  addEventListener("dragover", (event) => hasFiles(event) && event.preventDefault());
+  addEventListener("drop", (event) => {
+    if (!hasFiles(event)) return;
+    event.preventDefault();
+    show("book");
+    book.openFiles([...event.dataTransfer.files]);
   });
-  addEventListener("hashchange", followLink);
-  copyOnClick(byId("copy-curl"), () => byId("curl").textContent);
-  copyOnClick(byId("copy-link"), () => byId("job-link").href);
 }
 
 try {
   byId("api-key").value = recall("key") ?? "";
-  editor = new Editor(readSchema(await getSchema()), (id) => {
-    if (id) clearMark(id);
-    else clearProblems();
-    refresh();
-  });
-  editor.load();
+  // A chart is drawn once, in whatever font there is by then.
+  const [openapi] = await Promise.all([
+    getSchema(),
+    document.fonts.load("1em Inter").catch(console.warn),
+  ]);
+  const schema = readSchema(openapi);
+  trade = new TradeView(schema);
+  book = new BookView(schema);
   listen();
-  followLink();
+  followAddress();
 } catch (error) {
   showProblem(error);
 }

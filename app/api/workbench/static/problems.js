@@ -3,30 +3,40 @@
 import { Problem } from "./api.js";
 import { byId, el, fill, withCode } from "./dom.js";
 
-/** Show an error in the output and, where it concerns fields, by each of them. */
-export function showProblem(error) {
+/** Show an error in `box` and, where it concerns fields, by each of them. */
+export function showProblem(error, box = byId("problem"), title = "Not priced") {
   if (!(error instanceof Problem)) reportError(error);
-  clearProblems();
-  const faults = error.status === 401 ? [keyFault()] : (error.faults ?? []).map(fieldFault);
-  for (const fault of faults) mark(fault);
+  clearProblems(box);
+  const locate = box.id === "problem" ? fieldFault : bookFault;
+  const faults = error.status === 401 ? [keyFault()] : (error.faults ?? []).map(locate);
+  const placed = faults.filter(({ control }) => control);
+  for (const fault of placed) mark(fault);
   const item = ({ control, name, detail }) => {
-    const link = el("button", { class: "link", onclick: () => reveal(control) }, name);
-    return el("li", {}, link, " ", withCode(detail));
+    const link = control && el("button", { class: "link", onclick: () => reveal(control) }, name);
+    return el("li", {}, link ?? el("code", {}, name), " ", withCode(detail));
   };
   const body = faults.length > 0 ? el("ul", {}, faults.map(item)) : el("p", {}, error.message);
-  fill(byId("problem"), el("h2", {}, "Not priced"), body);
-  if (faults.length > 0) reveal(faults[0].control);
+  fill(box, el("h2", {}, title), body);
+  if (placed.length > 0) reveal(placed[0].control);
 }
 
-export function clearProblems() {
-  fill(byId("problem"));
-  for (const control of document.querySelectorAll("[aria-invalid]")) clearMark(control.id);
+export function clearProblems(box = byId("problem")) {
+  fill(box);
+  clearMark("api-key");
+  for (const form of box.closest("main").querySelectorAll("form")) clearMark(form.id);
 }
 
+/** Unmark a control, and any inside it. */
 export function clearMark(id) {
+  const node = byId(id);
   byId(`${id}:error`)?.remove();
-  byId(id)?.removeAttribute("aria-invalid");
-  byId(id)?.setAttribute("aria-describedby", `${id}:hint`);
+  if (node === null) return;
+  for (const error of node.querySelectorAll(".error")) error.remove();
+  for (const control of [node, ...node.querySelectorAll("[aria-invalid]")]) {
+    if (!control.hasAttribute("aria-invalid")) continue;
+    control.removeAttribute("aria-invalid");
+    control.setAttribute("aria-describedby", `${control.id}:hint`);
+  }
 }
 
 function keyFault() {
@@ -42,10 +52,18 @@ function fieldFault({ pointer, detail }) {
   return { control: byId(id || "json"), name: pointer || "JSON", detail };
 }
 
+/** A book's markets and trades have no controls. */
+const bookFault = ({ pointer, detail }) => ({
+  control: pointer ? byId(`/book${pointer}`) : null,
+  name: pointer,
+  detail,
+});
+
 function mark({ control, detail }) {
   const id = `${control.id}:error`;
-  if (!byId(id)) (control.closest(".field") ?? control).after(el("div", { id, class: "error" }));
-  const name = control.labels?.[0]?.textContent;
+  const place = control.closest(".field:not(fieldset), .scroller") ?? control;
+  if (!byId(id)) place.after(el("div", { id, class: "error" }));
+  const name = control.labels?.[0]?.textContent ?? control.getAttribute("aria-label");
   byId(id).append(el("p", {}, name && el("b", {}, `${name}: `), withCode(detail)));
   control.setAttribute("aria-invalid", "true");
   control.setAttribute("aria-describedby", `${id} ${control.id}:hint`);
@@ -53,5 +71,9 @@ function mark({ control, detail }) {
 }
 
 function reveal(control) {
-  (control.querySelector("input, select, textarea, button") ?? control).focus();
+  (
+    control.querySelector("input, textarea") ??
+    control.querySelector("select, button") ??
+    control
+  ).focus();
 }

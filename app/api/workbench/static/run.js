@@ -1,39 +1,42 @@
 // One piece of work, from the click to its results: answered directly, or followed as a job.
 
 import { cancelJob, jobEvents, postPrice, Problem } from "./api.js";
-import { showLink } from "./link.js";
-import { showProgress } from "./progress.js";
 
 const RETRY_MILLISECONDS = 1000;
 
-const isFinal = (job) => job.status !== "queued" && job.status !== "running";
+export const isFinal = (job) => job.status !== "queued" && job.status !== "running";
 
 const tooEarly = () => new Problem({ detail: "It was cancelled before it had an estimate." });
 
 export class Run {
   #controller = new AbortController();
-  #jobId = null;
+  #onProgress;
+  /** The job that is being followed, if there is one. */
+  job = null;
   cancelled = false;
+
+  /** `onProgress(title, job)` has no job while a direct answer is awaited. */
+  constructor(onProgress) {
+    this.#onProgress = onProgress;
+  }
 
   get signal() {
     return this.#controller.signal;
   }
 
-  async price(title, body, { asJob, onJob } = {}) {
-    showLink(null);
-    showProgress(title);
-    const { result, job } = await postPrice(body, asJob, this.signal);
+  async price(title, body, { path = "price", asJob, onJob } = {}) {
+    this.#onProgress(title);
+    const { result, job } = await postPrice(path, body, asJob, this.signal);
     if (result) return result;
-    onJob?.();
+    onJob?.(job);
     return this.follow(title, job);
   }
 
   async follow(title, job) {
-    this.#jobId = job.id;
-    showLink(job.id);
-    showProgress(title, job);
+    this.job = job;
+    this.#onProgress(title, job);
     const final = isFinal(job) ? job : await this.#watch(title);
-    this.#jobId = null;
+    this.job = null;
     this.cancelled ||= final.status === "cancelled";
     if (final.error) throw new Problem(final.error);
     if (final.result === null) throw tooEarly();
@@ -44,14 +47,14 @@ export class Run {
   async #watch(title) {
     for (;;) {
       try {
-        for await (const job of jobEvents(this.#jobId, this.signal)) {
+        for await (const job of jobEvents(this.job.id, this.signal)) {
           if (isFinal(job)) return job;
-          showProgress(title, job);
+          this.#onProgress(title, job);
         }
       } catch (error) {
         if (this.signal.aborted || error.status < 500) throw error;
       }
-      showProgress(`${title}: reconnecting`);
+      this.#onProgress(`${title}: reconnecting`);
       await new Promise((resolve) => setTimeout(resolve, RETRY_MILLISECONDS));
     }
   }
@@ -59,8 +62,8 @@ export class Run {
   /** A job keeps its last estimate. A direct run stops when its client hangs up. */
   async cancel() {
     this.cancelled = true;
-    if (this.#jobId === null) this.#controller.abort(tooEarly());
-    else await cancelJob(this.#jobId).catch((error) => this.#controller.abort(error));
+    if (this.job === null) this.#controller.abort(tooEarly());
+    else await cancelJob(this.job.id).catch((error) => this.#controller.abort(error));
   }
 
   /** Stop waiting. A job goes on. */

@@ -1,9 +1,9 @@
 // Keeps the form and the JSON in step. The JSON's text is the trade: it is sent as it stands.
 
-import { byId } from "./dom.js";
+import { byId } from "../dom.js";
 import { Drafts } from "./drafts.js";
-import { Form } from "./form.js";
-import { isObject, parse, pretty } from "./json.js";
+import { TradeForm } from "./trade-form.js";
+import { parseRequest, pretty } from "../json.js";
 
 export class Editor {
   #drafts;
@@ -14,8 +14,8 @@ export class Editor {
   /** `onChange(id)` names the control that was edited, or nothing if the whole trade changed. */
   constructor(schema, onChange) {
     const entry = ({ summary, value }) => ({ title: summary, text: pretty(value) });
-    this.#drafts = new Drafts(schema.examples.map(entry));
-    this.#form = new Form(schema, (request, id) => this.#formEdited(request, id));
+    this.#drafts = new Drafts(Object.values(schema.examples).map(entry));
+    this.#form = new TradeForm(schema, (request, id) => this.#formEdited(request, id));
     this.#onChange = onChange;
     byId("json").addEventListener("input", () => this.#jsonEdited());
     byId("example").addEventListener("change", (event) => {
@@ -29,9 +29,8 @@ export class Editor {
   }
 
   /** Show a request from elsewhere. What was being edited stays in the menu. */
-  open(title, request) {
-    const withoutNulls = JSON.stringify(request, (_, value) => value ?? undefined);
-    this.#drafts.open(title, pretty(parse(withoutNulls)));
+  open(title, text) {
+    this.#drafts.open(title, text);
     this.load();
   }
 
@@ -59,9 +58,7 @@ export class Editor {
   #showForm() {
     let trouble = "";
     try {
-      const request = parse(this.text);
-      if (!isObject(request)) throw new SyntaxError("A request is one object in braces");
-      this.#form.show(request, this.#setAside);
+      this.#form.show(parseRequest(this.text), this.#setAside);
     } catch (error) {
       trouble = `The form waits until this is mended. ${error.message}`;
     }

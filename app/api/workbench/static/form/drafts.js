@@ -1,7 +1,7 @@
 // The menu of trades: the examples, which never change, and this tab's edits of them.
 
-import { byId, el, fill } from "./dom.js";
-import { recall, remember } from "./storage.js";
+import { byId, el, fill } from "../dom.js";
+import { recall, remember } from "../storage.js";
 
 export class Drafts {
   #examples;

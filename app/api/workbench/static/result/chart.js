@@ -1,14 +1,17 @@
 // One figure, drawn by uPlot in the page's colours and at the width that it is given.
 
-import { el } from "./dom.js";
-import { brief, compact, magnitude } from "./format.js";
+import { el } from "../dom.js";
+import { compact, magnitude, tick } from "../format.js";
 
-const HEIGHT = 190;
-const FONT = "11px system-ui, sans-serif";
+const HEIGHT = 220;
+const FONT = "11px Inter, system-ui, sans-serif";
+
+/** How many lines can be told apart by colour. */
+export const COLOURS = 6;
 
 const colour = (name) => () => getComputedStyle(document.body).getPropertyValue(`--${name}`);
 
-/** Each takes the number of points. */
+/** Each takes the number of points, and the series. */
 const STYLES = {
   // Gaps between thin bars would shimmer, so the bars close up, and at last merge into an area.
   bars: (points) => ({
@@ -17,16 +20,13 @@ const STYLES = {
     width: points > 150 ? 1 : 0,
     paths: points > 150 ? undefined : uPlot.paths.bars({ size: [points > 50 ? 1 : 0.8, 48] }),
   }),
-  line: (points) => line("accent", 2, points),
-  target: (points) => line("second", 1.5, points),
-  dashes: () => ({ stroke: colour("muted"), width: 1, dash: [4, 3] }),
-  edge: () => ({ stroke: colour("accent-mid"), width: 1 }),
+  line: (points, { colour: index = 0 }) => {
+    const stroke = colour(`series-${index}`);
+    return { stroke, width: 2, points: { show: points <= 16, size: 5, fill: stroke } };
+  },
+  dashes: () => ({ stroke: colour("muted"), width: 1.25, dash: [4, 3] }),
+  edge: () => ({ stroke: colour("accent-soft"), width: 1 }),
 };
-
-function line(name, width, points) {
-  const dots = { show: points <= 24, size: 5, fill: colour(name) };
-  return { stroke: colour(name), width, points: dots };
-}
 
 const plots = new Map();
 
@@ -49,37 +49,63 @@ matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => {
 });
 
 /**
- * `x` is `{label, values, log}` and `y` is `{log, write}`. A series is `{values, style, name}`, and
- * one with a name is in the legend. Two `edge` series come first, and bound a band.
+ * `x` is `{label, values, log, whole, write, marks}`, where a mark is `{at, name}`, and `y` is
+ * `{log, write, floating}`. A series is `{values, style, colour, name}`: one with a name is in the
+ * legend, and a null is a gap. Two `edge` series come first, and bound a band.
  * `caption` stands under the plot until the pointer asks for `describe(index)`.
  */
 export function chart({ title, caption, describe, x, y = {}, series }) {
   const holder = el("div", { class: "plot", role: "img", "aria-label": `${title}. ${caption}` });
-  const readout = el("p", { class: "muted" }, caption);
+  const readout = el("p", { class: "note" }, caption);
   const onCursor = ({ cursor: { idx } }) => {
     readout.textContent = Number.isInteger(idx) ? describe(idx) : caption;
   };
-  const style = (each) => ({ points: { show: false }, ...STYLES[each.style](x.values.length) });
+  const style = (each) => ({
+    points: { show: false },
+    ...STYLES[each.style](x.values.length, each),
+  });
   const unit = y.log ? 1 : unitOf(series);
   // On a log scale a zero drops out of sight below the axis, and the line stays whole.
-  const drawn = ({ values }) => values.map((v) => (y.log ? Math.max(v, 1e-30) : v / unit));
+  const scaled = (value) => (y.log ? Math.max(value, 1e-30) : value / unit);
+  const drawn = ({ values }) => values.map((value) => (value === null ? null : scaled(value)));
   const options = {
     width: 300,
     height: HEIGHT,
-    padding: [8, 14, 0, 0],
+    padding: [x.marks ? 18 : 8, 14, 0, 0],
     legend: { show: false },
     cursor: { y: false, drag: { x: false }, points: { show: false } },
     scales: { x: xScale(x), y: yScale(y, series) },
     axes: [xAxis(x), yAxis(y, unit)],
     series: [{}, ...series.map(style)],
     bands: series[0].style === "edge" ? [{ series: [1, 2], fill: colour("accent-soft") }] : [],
-    hooks: { setCursor: [onCursor] },
+    hooks: { setCursor: [onCursor], drawAxes: [(plot) => drawMarks(plot, x.marks ?? [])] },
   };
   plots.set(holder, new uPlot(options, [x.values, ...series.map(drawn)], holder));
   resizer.observe(holder);
-  const key = (each) => each.name && el("span", { class: `key-${each.style}` }, each.name);
+  const key = ({ name, style, colour: index = 0 }) =>
+    name && el("span", { class: `key-${style} series-${index}` }, name);
   const heading = el("figcaption", {}, el("h2", {}, title), series.map(key));
   return el("figure", { class: "card" }, heading, holder, readout);
+}
+
+/** Upright rules, each named above the plot where there is room. */
+function drawMarks(plot, marks) {
+  const { ctx, bbox } = plot;
+  const names = [];
+  ctx.save();
+  ctx.font = FONT.replace(/\d+/, (size) => (size - 1) * devicePixelRatio);
+  Object.assign(ctx, { textAlign: "center", textBaseline: "bottom" });
+  for (const { at, name } of marks) {
+    const left = Math.round(plot.valToPos(at, "x", true));
+    ctx.fillStyle = colour("edge")();
+    ctx.fillRect(left, bbox.top, 1, bbox.height);
+    const half = ctx.measureText(`${name} `).width / 2;
+    if (names.some((other) => Math.abs(other.left - left) < other.half + half)) continue;
+    names.push({ left, half });
+    ctx.fillStyle = colour("muted")();
+    ctx.fillText(name, left, bbox.top - 3 * devicePixelRatio);
+  }
+  ctx.restore();
 }
 
 /** uPlot finds no ticks for the tiny values of a far tail, so it draws them in this unit. */
@@ -88,14 +114,19 @@ function unitOf(series) {
   return 10 ** magnitude(Math.max(...sizes)) || 1;
 }
 
-function xScale({ values, log }) {
+function xScale({ values, log, whole }) {
   const [first, last] = [values[0], values.at(-1)];
-  const range = log ? [first / 1.2, last * 1.2] : [first - 0.5, last + 0.5];
+  const room = whole ? 0.5 : 0;
+  const range = log ? [first / 1.2, last * 1.2] : [first - room, last + room];
   return { time: false, distr: log ? 3 : 1, range: () => range };
 }
 
-/** A linear axis always shows zero, so that heights compare. */
-function yScale({ log }, series) {
+/** A linear axis shows zero, so that heights compare, unless it is `floating`. */
+function yScale({ log, floating }, series) {
+  if (floating) {
+    const room = (low, high) => Math.max(0.08 * (high - low), 0.02 * Math.abs(high)) || 1;
+    return { range: (_plot, low, high) => [low - room(low, high), high + room(low, high)] };
+  }
   if (log) {
     // The first series sets the floor: another may fall away through many powers of ten.
     const floor = Math.min(...series[0].values.filter((value) => value > 0)) / 3;
@@ -107,7 +138,7 @@ function yScale({ log }, series) {
 
 function axis(write) {
   const rule = { stroke: colour("grid"), width: 1 };
-  const values = (_, ticks) => ticks.map((tick) => (tick === null ? null : write(tick)));
+  const values = (_, ticks) => ticks.map((at) => (at === null ? null : write(at)));
   return { font: FONT, stroke: colour("muted"), grid: rule, ticks: { show: false }, values };
 }
 
@@ -120,7 +151,7 @@ function logTicks(_plot, _axis, low, high) {
   for (let power = last; power >= first; power -= stride) {
     ticks.unshift(...digits.map((digit) => Number(`${digit}e${power}`)));
   }
-  return ticks.filter((tick) => tick >= low && tick <= high);
+  return ticks.filter((at) => at >= low && at <= high);
 }
 
 const LOG_TICKS = { splits: logTicks, filter: (_, ticks) => ticks };
@@ -129,12 +160,12 @@ const WHOLE_TICKS = {
   space: 36,
 };
 
-function xAxis({ label, log }) {
+function xAxis({ label, log, whole, write = log || whole ? compact : tick }) {
   const spacing = { size: 22, labelSize: 16, labelFont: FONT };
-  return { ...axis(compact), ...spacing, label, ...(log ? LOG_TICKS : WHOLE_TICKS) };
+  return { ...axis(write), ...spacing, label, ...(log && LOG_TICKS), ...(whole && WHOLE_TICKS) };
 }
 
-function yAxis({ log, write = brief }, unit) {
+function yAxis({ log, write = tick }, unit) {
   const size = (_, labels) => 12 + 6.5 * Math.max(3, ...(labels ?? []).map((text) => text.length));
-  return { ...axis((tick) => write(tick * unit)), size, ...(log && LOG_TICKS) };
+  return { ...axis((at) => write(at * unit)), size, ...(log && LOG_TICKS) };
 }

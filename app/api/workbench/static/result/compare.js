@@ -1,22 +1,27 @@
-// One trade priced five ways, with the same number of draws and the same seed.
+// One trade priced five ways, with the same number of paths and the same seed.
 
-import { byId, el, fill, table } from "./dom.js";
-import { count, duration, estimate, halfWidth, margin, ratio } from "./format.js";
-import { isObject, oneLine, parse } from "./json.js";
+import { byId, el, fill, table } from "../dom.js";
+import { count, duration, estimate, halfWidth, margin, ratio } from "../format.js";
+import { isObject, oneLine, parse } from "../json.js";
 
 /** The user's strata and vectors apply to the paper's method, and would spoil the other two. */
 const UNTUNED = { strata: null, drift: null, direction: null };
+const AUTOMATIC = { variance_reduction: null, allocation: null, safeguards: null, points: null };
 const paper = (allocation) => ({ variance_reduction: "importance_sampling", allocation });
 
+const PLAIN = {
+  variance_reduction: "none",
+  allocation: "proportional",
+  strata: 1,
+  points: "random",
+};
+
 const METHODS = [
-  ["Plain", { ...UNTUNED, variance_reduction: "none", allocation: "proportional", strata: 1 }],
+  ["Plain", { ...UNTUNED, ...PLAIN }],
   ["Proportional", paper("proportional")],
-  ["Rule a", paper("neyman")],
-  ["Rule b", paper("min_variance")],
-  [
-    "Auto",
-    { ...UNTUNED, variance_reduction: "auto", allocation: "min_variance", safeguards: true },
-  ],
+  ["Neyman", paper("neyman")],
+  ["Minimum variance", paper("min_variance")],
+  ["Auto", { ...UNTUNED, ...AUTOMATIC }],
 ];
 
 /** Each method must spend the whole budget, so nothing may stop it early. */
@@ -32,8 +37,8 @@ export async function compare(run, text, show) {
       if (!run.cancelled || rows.length === 0) throw error;
     });
     // Part of a budget does not compare with the whole.
-    if (run.cancelled) return show(rows.at(-1) ?? { name, result });
-    rows.push({ name, result });
+    if (run.cancelled) return show(rows.at(-1) ?? { name, body, result });
+    rows.push({ name, body, result });
     draw(rows, show);
   }
   show(rows.at(-1));
@@ -49,10 +54,11 @@ function variant(text, settings, seed = null) {
   if (!isObject(request) || !isObject(request.sampling ?? {})) return text;
   const sampling = { ...request.sampling, ...NO_EARLY_STOP, ...settings };
   sampling.seed ??= seed;
-  return oneLine({ ...request, sampling, greeks: [] });
+  for (const name in sampling) if (sampling[name] === null) delete sampling[name];
+  return oneLine({ ...request, sampling, greeks: [], diagnostics: true });
 }
 
-/** Rules a and b share one ideal variance: only the realized one tells them apart. */
+/** The two adaptive rules share one ideal variance: only the realized one tells them apart. */
 const variance = ({ diagnostics }) => diagnostics.realized_standard_error ** 2;
 
 function draw(rows, show) {
@@ -74,13 +80,13 @@ function draw(rows, show) {
   const headings = ["Method", "Price", "±", "Gain", "Time", "Warnings"];
   fill(
     byId("comparison"),
-    el("h2", {}, `${count(plain.samples)} draws each, seed ${plain.seed}`),
+    el("h2", {}, `${count(plain.samples)} paths each, seed ${plain.seed}`),
     table("Methods compared", headings, rows.map(cells)),
     el(
       "p",
-      { class: "muted" },
+      { class: "note" },
       "± is half the realized interval; gain is plain's variance over the method's (log bars). ",
-      "Choose a method to see its pictures.",
+      "Choose a method to see where its paths went.",
     ),
   );
   byId("comparison").hidden = false;

@@ -1,0 +1,77 @@
+// The book being worked on. Its markets and trades come from files, and the rest has a form.
+
+import { byId, fill } from "../dom.js";
+import { Form } from "../form/form.js";
+import { plural } from "../format.js";
+import { isObject, parseRequest, pretty } from "../json.js";
+
+const WITHOUT_CONTROLS = ["markets", "trades", "sampling", "diagnostics"];
+const SAMPLING = ["samples", "abs_tolerance", "rel_tolerance", "max_seconds", "confidence", "seed"];
+
+export class BookEditor {
+  #fields;
+  #sampling;
+  #form;
+  #onChange;
+  /** A book may be megabytes, so it is written out only when its text is asked for. */
+  #text = null;
+  /** Counts the edits, to tell whether a result is still this book's. */
+  version = 0;
+
+  constructor({ book, sections }, onChange) {
+    this.#fields = book.fields.filter(({ name }) => !WITHOUT_CONTROLS.includes(name));
+    const { fields } = sections.find(({ name }) => name === "sampling");
+    this.#sampling = fields().filter(({ name }) => SAMPLING.includes(name));
+    this.#onChange = onChange;
+    this.#form = new Form((_, id) => this.#edited(null, id));
+    byId("book-json").addEventListener("input", ({ target }) => this.open(target.value));
+    byId("book-source").addEventListener("toggle", () => this.#showText());
+  }
+
+  /** Its controls' ids start with /book, as those of the trade's form have the plain pointers. */
+  get book() {
+    return this.#form.request.book;
+  }
+
+  get text() {
+    return (this.#text ??= pretty(this.book));
+  }
+
+  /** While the text cannot be read the form is locked, as an edit there would overwrite it. */
+  open(text) {
+    let trouble = "";
+    try {
+      this.#draw(parseRequest(text));
+    } catch (error) {
+      trouble = `The form waits until this is mended. ${error.message}`;
+    }
+    byId("book-fields").disabled = trouble !== "";
+    byId("book-json-state").textContent = trouble;
+    this.#edited(text);
+  }
+
+  #draw(book) {
+    this.#form.request = { book };
+    fill(
+      byId("book-fields"),
+      this.#form.section("Risk", ["book"], this.#fields),
+      this.#form.section("Sampling", ["book", "sampling"], this.#sampling),
+    );
+    const markets = isObject(book.markets) ? Object.keys(book.markets) : [];
+    const trades = Array.isArray(book.trades) ? book.trades : [];
+    byId("book-holds").textContent =
+      `${plural(trades.length, "trade")} on ${plural(markets.length, "market")}`;
+  }
+
+  #edited(text, id) {
+    this.#text = text;
+    this.version += 1;
+    this.#showText();
+    this.#onChange(id);
+  }
+
+  #showText() {
+    const box = byId("book-json");
+    if (byId("book-source").open && box.value !== this.text) box.value = this.text;
+  }
+}

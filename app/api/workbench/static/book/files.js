@@ -1,0 +1,46 @@
+// Dropped files as a book.
+
+import { postTrades, Problem } from "../api.js";
+import { parse, parseRequest } from "../json.js";
+
+const SPOT_MOVES = [-20, -10, -5, 5, 10, 20];
+
+/** What a book has until its files or its user say otherwise. */
+export const blankBook = () => ({
+  greeks: ["delta", "vega"],
+  scenarios: SPOT_MOVES.map((move) => ({
+    id: `Spot ${move > 0 ? "+" : ""}${move}%`,
+    spot: move / 100,
+  })),
+});
+
+/**
+ * `book` with what the files hold, and `notes` on what a sheet had that was passed over.
+ * A JSON file is a whole book, a book without its trades, or just
+ * its markets. Any other file is a sheet of trades, which the service reads.
+ */
+export async function withFiles(book, files, signal) {
+  const isJson = ({ name }) => /\.json$/i.test(name);
+  const sheets = files.filter((file) => !isJson(file));
+  if (sheets.length > 1) throw new Problem({ detail: "Drop one sheet of trades at a time." });
+  for (const file of files.filter(isJson)) {
+    const held = await named(file, async () => parseRequest(await file.text()));
+    if ("trades" in held) book = { scenarios: blankBook().scenarios, ...held };
+    else book = { ...book, ...("markets" in held ? held : { markets: held }) };
+  }
+  if (sheets.length === 0) return { book, notes: [] };
+  const { trades, notes } = parse(await named(sheets[0], () => postTrades(sheets[0], signal)));
+  return { book: { ...book, trades }, notes };
+}
+
+/** Any fault says which file it is in. */
+async function named(file, read) {
+  try {
+    return await read();
+  } catch (error) {
+    if (error.name === "AbortError" || error.status === 401) throw error;
+    const details =
+      error.faults?.length > 0 ? error.faults.map(({ detail }) => detail) : [error.message];
+    throw new Problem({ errors: details.map((detail) => ({ pointer: file.name, detail })) });
+  }
+}

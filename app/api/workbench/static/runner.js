@@ -1,0 +1,74 @@
+// The runs of one view, one at a time: the panel of progress, and the box for what goes wrong.
+
+import { announce, byId, el, factList, fill } from "./dom.js";
+import { count, duration, estimate, margin } from "./format.js";
+import { keepInSight } from "./jobs/background.js";
+import { jobAddress } from "./link.js";
+import { jobName } from "./names.js";
+import { clearProblems, showProblem } from "./problems.js";
+import { Run } from "./run.js";
+
+export class Runner {
+  #panel;
+  #problem;
+  #onChange;
+  #title = el("h2");
+  #bar = el("progress", { "aria-label": "Progress" });
+  #details = el("div");
+  #cancel = el("button", { onclick: () => this.running.cancel() }, "Cancel");
+  running = null;
+
+  /** Takes the ids of its two elements. `onChange()` is called as a run begins, moves and ends. */
+  constructor(panelId, problemId, onChange) {
+    this.#panel = fill(byId(panelId), this.#title, this.#bar, this.#cancel, this.#details);
+    this.#problem = byId(problemId);
+    this.#onChange = onChange;
+  }
+
+  /** Do `work(run)` in place of whatever is being waited for. A job that is left goes on. */
+  async start(work) {
+    if (this.running?.job) keepInSight(this.running.job);
+    this.running?.leave();
+    const run = new Run((title, job) => this.running === run && this.#show(title, job));
+    this.running = run;
+    clearProblems(this.#problem);
+    announce("Pricing");
+    this.#show("Pricing");
+    try {
+      await work(run);
+    } catch (error) {
+      if (error.name !== "AbortError") showProblem(error, this.#problem);
+    }
+    if (this.running !== run) return;
+    this.running = null;
+    if (document.activeElement === this.#cancel)
+      this.#panel.parentNode.focus({ preventScroll: true });
+    this.#panel.hidden = true;
+    this.#onChange();
+  }
+
+  /** Without a job there is nothing to measure, and the bar only shows that work goes on. */
+  #show(title, job) {
+    const doing = job?.status === "queued" ? "Waiting for a worker" : title;
+    const link = job && el("a", { href: jobAddress(job.id) }, jobName(job));
+    // A link that is replaced loses the focus, and any click that has begun on it.
+    if (this.#title.textContent !== doing + (link ? `: ${link.textContent}` : "")) {
+      fill(this.#title, doing, link && [": ", link]);
+    }
+    if (job) this.#bar.value = job.progress.fraction;
+    else this.#bar.removeAttribute("value");
+    fill(this.#details, job && describe(job.progress));
+    this.#panel.hidden = false;
+    this.#onChange();
+  }
+}
+
+function describe({ samples, fraction, price, standard_error: error, eta_seconds: left }) {
+  return factList([
+    ["Done", `${Math.floor(100 * fraction)}%`],
+    ["Paths", count(samples)],
+    ["Estimate so far", price !== null && estimate(price, error)],
+    ["Standard error", error !== null && margin(error)],
+    ["Time left", left !== null && duration(Math.ceil(left))],
+  ]);
+}

@@ -1,0 +1,68 @@
+"""A book dropped on the page."""
+
+import csv
+import json
+
+import pytest
+from playwright.sync_api import expect
+
+from service_tests.browser.workbench import numbers
+
+MARKETS = {"ACME": {"type": "black_scholes", "spot": 100, "rate": 0.05, "volatility": 0.2}}
+CALL = {"type": "european", "right": "call", "strike": 100, "maturity": 1}
+CALL_PRICE = 10.450584  # By the Black-Scholes formula; 17.662954 at a spot of 110.
+
+DROP = """files => {
+  const dataTransfer = new DataTransfer();
+  for (const [name, text] of Object.entries(files)) dataTransfer.items.add(new File([text], name));
+  document.body.dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true}));
+}"""
+
+
+def total(bench):
+    return numbers(bench.page.locator("#book-total").inner_text())[0]
+
+
+def test_a_dropped_book_shows_its_totals_and_ladder_and_what_is_left_out(bench):
+    trades = [
+        {"id": "=1+1", "market": "ACME", "quantity": -10, "option": CALL},
+        {"id": "<i>x</i>", "market": "ACME", "option": CALL | {"strike": "high"}},
+    ]
+    book = {"markets": MARKETS, "trades": trades, "greeks": ["delta"]}
+    bench.page.evaluate(DROP, {"book.json": json.dumps(book)})
+
+    assert total(bench) == pytest.approx(-10 * CALL_PRICE)
+    result = bench.page.get_by_role("region", name="Result of the book")
+    expect(result).to_contain_text("Incomplete: 1 trade left out")
+    [[name, why]] = bench.table("Left out")
+    assert (name, why.split(":")[0]) == ("<i>x</i>", "/trades/1/option/strike")
+    assert numbers(bench.table("Markets")[0][2])[0] == pytest.approx(-6.368307)
+    move, change = numbers(bench.read_chart("Spot ladder", 0.75))[:2]
+    assert (move, change) == (10, pytest.approx(-10 * (17.662954 - CALL_PRICE), abs=0.01))
+    rows = list(csv.DictReader(bench.download("CSV").splitlines()))
+    assert [row["id"] for row in rows] == ["'=1+1", "<i>x</i>"]
+    assert float(rows[0]["change: Spot +10%"]) == pytest.approx(change, abs=0.01)
+
+    link = bench.copy_link()
+    bench.field("Scenarios, row 1, spot").fill("-3")
+    expect(result).to_have_css("opacity", "0.4")
+    bench.button("Price book").click()
+    expect(bench.field("Scenarios, row 1, spot")).to_have_attribute("aria-invalid", "true")
+    bench.page.goto("about:blank")
+    bench.page.goto(link)
+    expect(bench.page.get_by_text("2 trades on 1 market")).to_be_visible()
+    bench.button("Price book").click()
+    assert total(bench) == pytest.approx(-10 * CALL_PRICE)
+
+
+def test_a_sheet_of_trades_waits_for_its_markets(bench):
+    sheet = "Id;Market;Quantity;Type;Right;Strike;Maturity\nA;ACME;2,5;european;call;100;1\n"
+    bench.page.evaluate(DROP, {"trades.csv": sheet})
+    expect(bench.page.get_by_text("Now drop the markets")).to_be_visible()
+    bench.page.evaluate(DROP, {"markets.json": "{"})
+    expect(bench.alert).to_contain_text("markets.json")
+
+    text = json.dumps(MARKETS).encode()
+    file = {"name": "markets.json", "mimeType": "application/json", "buffer": text}
+    bench.page.get_by_label("Files of a book").set_input_files(file)
+    assert total(bench) == pytest.approx(2.5 * CALL_PRICE)
