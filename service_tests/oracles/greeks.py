@@ -1,44 +1,102 @@
 """Greeks as five-point differences of the exact price."""
 
-import copy
+import json
 
 import numpy as np
 
-from service_tests.oracles.market import assets_of
+from service_tests.oracles.market import assets_of, schedule, window
 from service_tests.oracles.prices import exact_price
 
 FIRST = {-2: 1 / 12, -1: -8 / 12, 1: 8 / 12, 2: -1 / 12}
 SECOND = {-2: -1 / 12, -1: 16 / 12, 0: -30 / 12, 1: 16 / 12, 2: -1 / 12}
 STEP = 0.003  # of the move that changes the price by about its own size
+SCHEDULES = ("fixings", "monitoring", "observations", "knock_in_monitoring", "resets", "payments")
 
 
-def exact_greek(request, name, asset=0):
-    """Per unit of the parameter. Curves shift in parallel, and forwards in proportion."""
-    maturity, underlying = request["option"]["maturity"], assets_of(request["model"])[asset]
-    deviation = np.sqrt(underlying.variance(maturity))
-    field, scale = {
-        "delta": ("spot", underlying.spot * deviation),
-        "gamma": ("spot", underlying.spot * deviation),
-        "vega": ("volatility", deviation / np.sqrt(maturity)),
-        "rho": ("rate", deviation / maturity),
+def exact_greek(request, name, asset=0, fineness=1):
+    """Per unit of the parameter.
+
+    Curves and tables shift in parallel, and forwards and futures in proportion. Heston's vega
+    shifts sqrt(v0) and sqrt(theta) together. Theta brings every date of the trade closer but
+    today's. A note's initial levels stand still, even if they were left to default to the spots.
+    """
+    option, assets = request["option"], assets_of(request["model"])
+    if option["type"] == "autocallable":
+        option = {"initial_levels": [each.spot for each in assets]} | option
+    maturity = option["maturity"]
+    deviation = assets[asset].deviation(maturity)
+    move, scale = {
+        "delta": (_move_spot, assets[asset].spot * deviation),
+        "gamma": (_move_spot, assets[asset].spot * deviation),
+        "vega": (_move_volatility, deviation / np.sqrt(maturity)),
+        "rho": (_move_rate, deviation / maturity),
+        "theta": (_move_dates, min(maturity, 10 * _first_date(option))),
     }[name]
     stencil, order = (SECOND, 2) if name == "gamma" else (FIRST, 1)
-    step = STEP * scale
-    prices = [exact_price(_moved(request, field, asset, k * step)) for k in stencil]
+    step, prices = STEP * scale, []
+    for k in stencil:
+        # Through JSON, as a list such as [fields] * 4 is still one dict after a deep copy.
+        moved = json.loads(json.dumps({"option": option, "model": request["model"]}))
+        move(moved, moved["model"].get("assets", [moved["model"]])[asset], k * step)
+        prices.append(exact_price(moved, fineness))
     return float(np.dot(prices, list(stencil.values())) / step**order)
 
 
-def _moved(request, field, asset, amount):
-    model = copy.deepcopy(request["model"])
-    if "assets" in model:  # a list such as [fields] * 4 is still one dict after a deep copy
-        model["assets"] = [dict(fields) for fields in model["assets"]]
-    owner = model if field == "rate" else model.get("assets", [model])[asset]
-    if field not in owner:
-        factor = 1 + amount / assets_of(model)[asset].spot
-        for pillar in owner["forwards"]:
-            pillar["value"] *= factor
-    elif isinstance(owner[field], list):
-        owner[field] = [pillar | {"value": pillar["value"] + amount} for pillar in owner[field]]
+def _shift(owner, field, amount):
+    if isinstance(owner[field], list):
+        for pillar in owner[field]:
+            pillar["value"] += amount
     else:
         owner[field] += amount
-    return request | {"model": model}
+
+
+def _move_rate(request, fields, amount):
+    _shift(request["model"], "rate", amount)
+
+
+def _move_spot(request, fields, amount):
+    if "spot" in fields:
+        fields["spot"] += amount
+        return
+    factor = 1 + amount / assets_of(request["model"])[0].spot
+    curve, field = ("forwards", "value") if "forwards" in fields else ("contracts", "price")
+    for pillar in fields[curve]:
+        pillar[field] *= factor
+
+
+def _move_volatility(request, fields, amount):
+    if "v0" in fields:
+        fields |= {name: (fields[name] ** 0.5 + amount) ** 2 for name in ("v0", "theta")}
+    elif table := fields.get("local_volatilities"):
+        table["values"] = np.add(table["values"], amount).tolist()
+    else:
+        for owner in fields.get("contracts", [fields]):
+            _shift(owner, "volatility", amount)
+
+
+def _dated(option):
+    return [field for field in SCHEDULES if not isinstance(option.get(field, ""), str)]
+
+
+def _first_date(option):
+    times = [
+        time
+        for field in _dated(option)
+        for time in window(option, field) or schedule(option, field)
+    ]
+    return min(time for time in [*times, option["maturity"], option.get("start", 0)] if time > 0)
+
+
+def _move_dates(request, fields, amount):
+    def closer(time):
+        return time - amount if time > 0 else time
+
+    option = request["option"]
+    for field in _dated(option):
+        if watched := window(option, field):
+            option[field] |= {"start": closer(watched[0]), "end": closer(watched[1])}
+        else:
+            option[field] = [closer(time) for time in schedule(option, field)]
+    option |= {
+        name: closer(option[name]) for name in ("maturity", "payment", "start") if name in option
+    }
