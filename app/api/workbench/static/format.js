@@ -62,7 +62,8 @@ export const withMargin = (value, error) =>
   error ? `${estimate(value, error)} ± ${margin(error)}` : estimate(value);
 
 /** "dividend_yield" as "Dividend yield". */
-export const label = (name) => name.charAt(0).toUpperCase() + name.slice(1).replaceAll("_", " ");
+export const label = (name) =>
+  name.charAt(0).toUpperCase() + name.slice(1).replace("nock_in", "nock-in").replaceAll("_", " ");
 
 /** The ends of a stratum, with digits enough to tell them apart however narrow it is. */
 export function bounds({ lower, upper }) {

@@ -71,7 +71,7 @@ export function chart({ title, caption, describe, x, y = {}, series }) {
   const options = {
     width: 300,
     height: HEIGHT,
-    padding: [x.marks ? 18 : 8, 14, 0, 0],
+    padding: [x.marks ? 24 : 8, 14, 0, 0],
     legend: { show: false },
     cursor: { y: false, drag: { x: false }, points: { show: false } },
     scales: { x: xScale(x), y: yScale(y, series) },
@@ -100,10 +100,15 @@ function drawMarks(plot, marks) {
     ctx.fillStyle = colour("edge")();
     ctx.fillRect(left, bbox.top, 1, bbox.height);
     const half = ctx.measureText(`${name} `).width / 2;
-    if (names.some((other) => Math.abs(other.left - left) < other.half + half)) continue;
-    names.push({ left, half });
+    const isFree = (tier) =>
+      names.every(
+        (other) => other.tier !== tier || Math.abs(other.left - left) > other.half + half,
+      );
+    const tier = [0, 1].find(isFree);
+    if (tier === undefined) continue;
+    names.push({ left, half, tier });
     ctx.fillStyle = colour("muted")();
-    ctx.fillText(name, left, bbox.top - 3 * devicePixelRatio);
+    ctx.fillText(name, left, bbox.top - (2 + 10 * tier) * devicePixelRatio);
   }
   ctx.restore();
 }

@@ -15,7 +15,7 @@ export async function ladderCharts(request, result, only, price) {
   const option = struck(request);
   const levels = levelsOf(option, model, result.terms, only);
   const factors = grid(spread(model, result.terms.maturity), levels);
-  const at = (market, greeks) =>
+  const at = (market, greeks = []) =>
     factors.map((factor) => ({ option, model: moved(market, factor, only), greeks }));
   const payoffs = await price(at(frozen(model)));
   const results = await price(at(model, ["delta"]));

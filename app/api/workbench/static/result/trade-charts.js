@@ -12,13 +12,13 @@ const BUDGET = { samples: 8192, max_seconds: 0.25 };
 const MOST_WORK = 5000;
 
 export function tradeCharts(request, result, signal) {
-  const { valuation_date, day_count, model } = request;
+  const { model } = request;
 
   /** The results of `{option, model, greeks}` on the result's seed; null for each that is refused. */
   async function price(trades, ownSignal) {
     const sampling = { ...BUDGET, seed: result.seed };
     const text = (trade) =>
-      JSON.stringify({ valuation_date, day_count, sampling, diagnostics: false, ...trade });
+      JSON.stringify({ ...request, sampling, greeks: [], diagnostics: false, ...trade });
     const answers = await postBatch(trades.map(text), AbortSignal.any([signal, ownSignal]));
     const refusal = answers[0].error;
     if (answers.every(({ error }) => error))
