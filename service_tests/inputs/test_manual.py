@@ -1,4 +1,4 @@
-"""The examples and figures of the README, docs/api.md and docs/cli.md are true."""
+"""The examples and figures of the README, and of the manual's pages on requests, are true."""
 
 import json
 import os
@@ -13,6 +13,7 @@ from service_tests.support.processes import NEYMAN, ROOT, environment
 
 README = (ROOT / "README.md").read_text()
 API = (ROOT / "docs/api.md").read_text()
+DATES = (ROOT / "docs/dates.md").read_text()
 CLI = (ROOT / "docs/cli.md").read_text()
 
 
@@ -32,7 +33,7 @@ def assert_shows(answer, shown):
         assert answer == (pytest.approx(shown, rel=2e-5) if isinstance(shown, float) else shown)
 
 
-EXCHANGES = [json.loads(block) for block in blocks(API, "json")]
+EXCHANGES = [json.loads(block) for block in blocks(API + DATES, "json")]
 
 
 @pytest.mark.parametrize(("body", "shown"), list(zip(EXCHANGES[::2], EXCHANGES[1::2], strict=True)))
@@ -66,7 +67,7 @@ def test_the_readmes_request_gets_the_answer_shown(server):
 
 
 def test_every_limit_is_listed():
-    listed = set(re.findall(r"\d[\d,e+-]*\d|\d", API.partition("\n## Limits")[2]))
+    listed = set(re.findall(r"\d[\d,.e+-]*\d|\d", API.partition("\n## Limits")[2]))
     for name, value in vars(limits).items():
         if name.isupper():
             assert (f"{value:,}" if isinstance(value, int) else f"{value:g}") in listed, name
