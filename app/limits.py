@@ -28,6 +28,11 @@ MAX_QUANTITY = 1e12
 MAX_SPOT_MOVE = 4  # Of a scenario, upward.
 MAX_MOVE = 0.5  # Of a scenario's volatility or rate.
 
+# The spreadsheet.
+MAX_UNZIPPED_BYTES = 48 * 2**20  # Of an xlsx file.
+MAX_ZIPPED_FILES = 1_000
+MAX_SHEET_CELLS = 3_000_000  # In all of a file's sheets, the empty ones between others included.
+
 # The run.
 MIN_SAMPLES = 2
 MAX_SAMPLES = 10**12

@@ -42,25 +42,31 @@ async def _book_body(request: Request) -> Book:
     return await _parse(request, Book.read)
 
 
+async def _file_body(request: Request) -> bytes:
+    if request.headers.get("content-type", "").lower().startswith("multipart/"):
+        raise UnsupportedMediaTypeError("Send the file's own bytes as the body, not a form.")
+    return await _read(request)
+
+
 async def _parse(request: Request, parse: Callable[[bytes], T]) -> T:
-    _check_headers(request)
+    _check_is_json(request)
     data = await _read(request)
     return parse(data) if len(data) <= _INLINE_BYTES else await run_in_threadpool(parse, data)
 
 
-def _check_headers(request: Request) -> None:
+def _check_is_json(request: Request) -> None:
     media_type = request.headers.get("content-type", "").partition(";")[0].strip().lower()
     if media_type != "application/json" and not media_type.endswith("+json"):
         raise UnsupportedMediaTypeError(
             f"The Content-Type header is {quote(media_type) if media_type else 'missing'}. "
             "Send JSON with the header Content-Type: application/json."
         )
-    if request.headers.get("content-encoding", "identity").lower() != "identity":
-        raise UnsupportedMediaTypeError("Send the body uncompressed, with no Content-Encoding.")
-    check_size(int(request.headers.get("content-length", 0)))
 
 
 async def _read(request: Request) -> bytes:
+    if request.headers.get("content-encoding", "identity").lower() != "identity":
+        raise UnsupportedMediaTypeError("Send the body uncompressed, with no Content-Encoding.")
+    check_size(int(request.headers.get("content-length", 0)))
     data = bytearray()
     try:
         async for chunk in request.stream():
@@ -100,6 +106,7 @@ def install(app: FastAPI) -> None:
 PriceBody = Annotated[PriceRequest, Depends(_price_body)]
 BatchBody = Annotated[list[BatchItem], Depends(_batch_body)]
 BookBody = Annotated[Book, Depends(_book_body)]
+FileBody = Annotated[bytes, Depends(_file_body)]
 
 PRICE_BODY = _describe(
     PriceRequest,
@@ -110,3 +117,9 @@ BATCH_BODY = _describe(
     {"two-trades": {"value": {"requests": [example("asian"), example("barrier")]}}},
 )
 BOOK_BODY = _describe(BookRequest, {"three-trades": {"value": EXAMPLE_BOOK}})
+FILE_BODY = {
+    "requestBody": {
+        "required": True,
+        "content": {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}},
+    }
+}

@@ -1,14 +1,16 @@
-"""POST /price/book."""
+"""POST /price/book, and the reading of its trades from a spreadsheet."""
+
+import json
 
 from fastapi import APIRouter, Request, Response
 
 from app.api import metrics, problems
-from app.api.body import BOOK_BODY, BookBody
+from app.api.body import BOOK_BODY, FILE_BODY, BookBody, FileBody
 from app.api.direct_runs import ShouldStop
 from app.api.price_routes import JSON
 from app.api.state import direct_runs_of, runtime_of
 from app.books.direct import price_book
-from app.schemas.book_result import BookResult
+from app.schemas.book_result import BookResult, SheetTrades
 
 router = APIRouter(tags=["Books"])
 
@@ -33,5 +35,29 @@ async def book(request: Request, body: BookBody) -> Response:
         result = price_book(body, runtime.threads, should_stop=should_stop)
         metrics.DIRECT_SAMPLES.inc(result.samples)
         return result.model_dump_json()
+
+    return Response(await direct_runs_of(request).run(request, work), media_type=JSON)
+
+
+@router.post(
+    "/price/book/trades",
+    summary="Read trades from a spreadsheet",
+    response_model=SheetTrades,
+    response_description="The rows, as a book's `trades`.",
+    responses=problems.responses(413, 415, 422, 429, 503),
+    openapi_extra=FILE_BODY,
+)
+async def read_trades(request: Request, file: FileBody) -> Response:
+    """The body is a CSV or xlsx file, with a row for each trade and a column for each field.
+
+    A cell that can be read in two ways is refused, with its row and column.
+    """
+
+    def work(_: ShouldStop) -> str:
+        from app.spreadsheets.reading import Trades  # openpyxl is slow to load, and seldom needed.
+
+        read = Trades.read(file)
+        answer = SheetTrades(trades=read.trades, rows=read.table.rows, notes=read.table.notes)
+        return json.dumps(answer.model_dump())  # Pydantic would refuse half a surrogate pair.
 
     return Response(await direct_runs_of(request).run(request, work), media_type=JSON)

@@ -1,5 +1,7 @@
 """What the pricing of a book answers."""
 
+from typing import Any
+
 from pydantic import BaseModel, Field
 
 from app.schemas.problem import Problem
@@ -70,3 +72,13 @@ class BookResult(BaseModel):
     stop_reason: StopReason = Field(description="Why the run ended.")
     version: str = Field(description="The release of Neyman that priced it.")
     trades: list[PricedTrade | RefusedTrade] = Field(description="In the order of the request.")
+
+
+class SheetTrades(BaseModel):
+    """The trades of a spreadsheet."""
+
+    trades: list[dict[str, Any]] = Field(
+        description="For a book's `trades`. Pricing the book reports those that are not valid."
+    )
+    rows: list[int] = Field(description="The number of each trade's row in the file.")
+    notes: list[str] = Field(description="The columns and rows that were passed over.")

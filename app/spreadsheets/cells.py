@@ -1,0 +1,130 @@
+"""A cell as the JSON value of a field.
+
+What cannot be read is passed on as text, for the request's own validation to explain.
+"""
+
+import json
+import math
+import re
+from collections.abc import Iterator
+from datetime import date
+
+from app import limits
+from app.errors import NeymanError
+from app.schemas.decoding import decode
+from app.spreadsheets.conventions import Conventions
+from app.spreadsheets.shapes import Shape
+from app.spreadsheets.sheet import Cell
+
+_NOTHING = {"", "-", "\u2013", "\u2014", "n/a", "na", "null", "none"}
+_FLAGS = dict.fromkeys(["true", "yes", "y", "1", "wahr", "vrai"], True) | dict.fromkeys(
+    ["false", "no", "n", "0", "falsch", "faux"], False
+)
+_ITEMS = re.compile(r"[;|\r\n]+")
+_KEPT_AS_TEXT = re.compile(r'="(.*)"', re.DOTALL)  # How exports keep Excel from reading 007 as 7.
+
+
+def text_of(cell: Cell) -> str:
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    text = "" if cell is None else str(cell).strip().strip("\u200b\ufeff").strip()
+    kept = _KEPT_AS_TEXT.fullmatch(text)
+    return kept[1] if kept else text
+
+
+def is_blank(cell: Cell) -> bool:
+    return text_of(cell).lower() in _NOTHING
+
+
+def scalars_in(cell: Cell) -> Iterator[str]:
+    """The numbers and dates that a cell spells out, for `Conventions` to learn from."""
+    if isinstance(cell, str) and not _is_json(text := text_of(cell)):
+        for item in _ITEMS.split(text):
+            yield from map(str.strip, item.split("="))
+
+
+def read_cell(cell: Cell, shape: Shape, conventions: Conventions) -> object:
+    """Raises ValueError for a cell that can be read in two ways, or holds broken JSON."""
+    if not isinstance(cell, str):
+        value = _typed(cell, shape)
+    elif _is_json(text := text_of(cell)):
+        return _json(text)
+    elif shape.items and (items := _items(text, conventions)):
+        return _listed(items, shape, conventions)
+    else:
+        value = _scalar(text, shape if shape.scalars else shape.items or shape, conventions)
+    is_lone_item = not shape.scalars or (isinstance(value, date) and "date" not in shape.scalars)
+    return [_plain(value)] if shape.items and is_lone_item else _plain(value)
+
+
+def _typed(cell: Cell, shape: Shape) -> object:
+    if shape.scalars == {"boolean"}:
+        return _FLAGS.get(text_of(cell).lower(), cell)
+    return str(cell) if isinstance(cell, float) and not math.isfinite(cell) else cell
+
+
+def _scalar(text: str, shape: Shape, conventions: Conventions) -> object:
+    if text.lower() in _NOTHING:
+        return None
+    if shape.scalars == {"boolean"}:
+        return _FLAGS.get(text.lower(), text)
+    takes_dates = "date" in shape.scalars | (shape.items.scalars if shape.items else set())
+    if takes_dates and (day := conventions.day(text)):
+        return day
+    number = conventions.number(text) if shape.scalars & {"number", "integer"} else None
+    return text if number is None else number
+
+
+def _items(text: str, conventions: Conventions) -> list[str] | None:
+    """Commas part a list only where they cannot belong to one number or date."""
+    if _ITEMS.search(text) or "=" in text:
+        items = _ITEMS.split(text)
+    elif "," in text and conventions.number(text) is None and not conventions.day(text):
+        items = text.split(", " if ", " in text else ",")
+    else:
+        return None
+    if len(items) > limits.MAX_DATES + 1:
+        raise ValueError(f"The list is past the limit of {limits.MAX_DATES:,} items.")
+    return [item.strip() for item in items if item.strip()]
+
+
+def _listed(items: list[str], shape: Shape, conventions: Conventions) -> object:
+    """`a; b` is a list. `time=value; ...` is a curve, or fixings by date."""
+    assert shape.items is not None
+    each = shape.items
+    if not all("=" in item for item in items):
+        return [_plain(_scalar(item, each, conventions)) for item in items]
+    time, number = Shape({"date", "number"}), Shape({"number"})
+    pairs = [
+        (_scalar(key.strip(), time, conventions), _scalar(value.strip(), number, conventions))
+        for key, _, value in (item.partition("=") for item in items)
+    ]
+    if shape.values:
+        if len(by_key := {str(key): value for key, value in pairs}) < len(pairs):
+            raise ValueError("A date is given twice. Keep one.")
+        return by_key
+    if "amount" in each.fields:  # A dividend.
+        return [
+            {"time": _plain(key), "fraction" if str(value).endswith("%") else "amount": value}
+            for key, value in pairs
+        ]
+    return [{"time": _plain(key), "value": value} for key, value in pairs]
+
+
+def _is_json(text: str) -> bool:
+    return text.startswith(("[", "{"))
+
+
+def _json(text: str) -> object:
+    try:
+        value = decode(text.encode(errors="replace"))
+        json.dumps(value, allow_nan=False)
+    except NeymanError as error:
+        raise ValueError(error.detail) from None
+    except (TypeError, ValueError):
+        raise ValueError("Its JSON gives a key twice, or a number that is not finite.") from None
+    return value
+
+
+def _plain(value: object) -> object:
+    return value.isoformat() if isinstance(value, date) else value

@@ -1,0 +1,112 @@
+"""A sheet of trades, or of markets, as that part of a book's request."""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, Self
+
+from app import limits
+from app.schemas.model import AnyModel
+from app.schemas.option import AnyOption
+from app.schemas.spelling import quote
+from app.spreadsheets.header import Layout
+from app.spreadsheets.shapes import Shape
+from app.spreadsheets.sheet import SpreadsheetError
+from app.spreadsheets.table import Record, Table
+
+_HOLDING = ("id", "market", "quantity")
+_RIGHTS = {"c": "call", "p": "put"}
+_TRADE_ALIASES = {
+    "id": ["tradeid", "trade", "reference", "dealid"],
+    "market": ["underlying"],
+    "quantity": ["qty", "position", "units"],
+    "type": ["product"],
+    "maturity": ["expiry", "expirydate", "expiration", "maturitydate"],
+    "right": ["callput", "putcall"],
+    "payment": ["paymentdate"],
+    "side": ["buysell", "longshort"],  # To ignore it would get the sign of a trade wrong.
+}
+_MARKET_ALIASES = {
+    "market": ["name", "underlying"],
+    "type": ["model"],
+    "volatility": ["vol"],
+    "dividend_yield": ["divyield"],
+}
+_SIGNS = dict.fromkeys(["buy", "b", "bought", "long"], 1) | dict.fromkeys(
+    ["sell", "s", "sold", "short"], -1
+)
+
+
+@dataclass(frozen=True)
+class Trades:
+    trades: list[Record]
+    table: Table
+
+    @classmethod
+    def read(cls, data: bytes) -> Self:
+        table = Table.read(data, _trades_layout(), limits.MAX_BOOK_TRADES)
+        return cls([_trade(table, index) for index in range(len(table.records))], table)
+
+
+@dataclass(frozen=True)
+class Markets:
+    markets: dict[str, Record]
+    table: Table
+
+    @classmethod
+    def read(cls, data: bytes) -> Self:
+        table = Table.read(data, _markets_layout(), limits.MAX_BOOK_MARKETS)
+        markets: dict[str, Record] = {}
+        for index, record in enumerate(table.records):
+            model = {"type": "black_scholes"} | record
+            if (name := model.pop("market", None)) is None or name in markets:
+                fault = f"{quote(name)} is given twice. Keep one." if name else "Name the market."
+                raise SpreadsheetError("", f"{table.place(index, ['market'])}: {fault}")
+            markets[name] = model
+        return cls(markets, table)
+
+
+def _trade(table: Table, index: int) -> Record:
+    option = dict(table.records[index])
+    trade = {name: option.pop(name) for name in _HOLDING if name in option}
+    if not table.has("id"):
+        trade["id"] = f"row {table.rows[index]}"
+    if table.has("quantity"):  # An empty one is more likely a slip than one unit.
+        trade.setdefault("quantity", "")
+    if table.has("side"):
+        trade["quantity"] = _signed(table, index, trade.get("quantity", 1), option.pop("side", ""))
+    if isinstance(right := option.get("right"), str):
+        option["right"] = _RIGHTS.get(right.lower(), right)
+    return trade | {"option": option}
+
+
+def _signed(table: Table, index: int, quantity: Any, side: object) -> Any:
+    if not isinstance(quantity, int | float):
+        return quantity
+    sign = _SIGNS.get(str(side).lower())
+    if sign is None or quantity < 0:
+        raise SpreadsheetError(
+            "",
+            f"{table.place(index, ['side'])}: write buy or sell beside a positive quantity, or "
+            "remove this column and give what is sold a negative one.",
+        )
+    return sign * quantity
+
+
+@cache
+def _trades_layout() -> Layout:
+    shape = Shape.of(AnyOption)
+    shape.fields |= {name: Shape({"string"}) for name in ("id", "market", "side")}
+    shape.fields["quantity"] = Shape({"number"})
+    aliases = _inverted(_TRADE_ALIASES)
+    return Layout("trades", shape, ("id", "market"), ("type", "maturity"), aliases)
+
+
+@cache
+def _markets_layout() -> Layout:
+    shape = Shape.of(AnyModel)
+    shape.fields["market"] = Shape({"string"})
+    return Layout("markets", shape, ("market",), ("market", "rate"), _inverted(_MARKET_ALIASES))
+
+
+def _inverted(aliases: dict[str, list[str]]) -> dict[str, str]:
+    return {alias: name for name, each in aliases.items() for alias in each}
