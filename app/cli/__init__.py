@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from app.cli.book import book
 from app.cli.price import price
 from app.cli.serve import serve, worker
 
@@ -18,6 +19,7 @@ cli = typer.Typer(
 cli.command()(serve)
 cli.command()(worker)
 cli.command()(price)
+cli.command()(book)
 
 
 def _show_version(wanted: bool) -> None:

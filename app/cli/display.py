@@ -1,4 +1,4 @@
-"""What `neyman price` shows to a person. Results go to standard output, all else to standard error.
+"""What the commands show to a person. Results go to standard output, all else to standard error.
 
 Markup is off, so that no text of a request or a server can style or move anything.
 """
@@ -19,10 +19,10 @@ from app.schemas.request import PriceRequest
 from app.schemas.result import PriceResult, Progress
 from app.schemas.spelling import printable
 
-_out = Console(markup=False, highlight=False, emoji=False)
+out = Console(markup=False, highlight=False, emoji=False)
 _err = Console(markup=False, highlight=False, emoji=False, stderr=True)
 
-_STOPS = {
+STOPS = {
     "samples": "",
     "tolerance": ", until the tolerance was met",
     "time_limit": ", until the time ran out",
@@ -62,7 +62,7 @@ class ProgressBar:
     def show(self, progress: Progress) -> None:
         parts = []
         if progress.price is not None:
-            parts.append(_rounded(progress.price, progress.standard_error or 0.0))
+            parts.append(rounded(progress.price, progress.standard_error or 0.0))
         if progress.eta_seconds is not None:
             parts.append(f"{math.ceil(progress.eta_seconds):,} s left")
         completed = self._done + progress.fraction
@@ -73,11 +73,11 @@ def show_result(result: PriceResult) -> None:
     table = Table.grid(padding=(0, 2))
     table.add_column(style="dim", no_wrap=True)
     table.add_column(overflow="fold")
-    table.add_row("Price", Text(_rounded(result.price, result.standard_error), style="bold"))
+    table.add_row("Price", Text(rounded(result.price, result.standard_error), style="bold"))
     greeks = [(name, f"{value} (s.e. {error})") for name, value, error in _greeks(result)]
     for row in (*_accuracy(result), *greeks, *_terms(result), *_run(result)):
         table.add_row(*row)
-    _out.print(table)
+    out.print(table)
     _show_warnings(result)
 
 
@@ -96,7 +96,7 @@ def show_table(items: Sequence[BatchItem], answers: Sequence[PriceResult | Probl
         table.add_row(str(number), name, *estimate, f"{answer.samples:,}")
         for label, *estimate_of_greek in _greeks(answer):
             table.add_row("", f"  {label}", *estimate_of_greek)
-    _out.print(table)
+    out.print(table)
     for number, answer in enumerate(answers, start=1):
         if isinstance(answer, PriceResult):
             _show_warnings(answer, f"request {number}: ")
@@ -105,13 +105,20 @@ def show_table(items: Sequence[BatchItem], answers: Sequence[PriceResult | Probl
 def show_problem(problem: Problem, where: str = "") -> None:
     lines = [f"{e.pointer}: {e.detail}" if e.pointer else e.detail for e in problem.errors]
     for line in lines or [problem.detail]:
-        typer.echo(typer.style("error: ", "red", bold=True) + printable(where + line), err=True)
+        show_error(where + line)
+
+
+def show_error(text: str) -> None:
+    typer.echo(typer.style("error: ", "red", bold=True) + printable(text), err=True)
+
+
+def warn(text: str, *, err: bool = False) -> None:
+    typer.echo(typer.style("warning: ", "yellow", bold=True) + printable(text), err=err)
 
 
 def _show_warnings(result: PriceResult, where: str = "") -> None:
     for warning in result.warnings:
-        label = typer.style("warning: ", "yellow", bold=True)
-        typer.echo(label + printable(where + warning.message))
+        warn(where + warning.message)
 
 
 def _accuracy(result: PriceResult) -> Iterator[tuple[str, str]]:
@@ -119,7 +126,7 @@ def _accuracy(result: PriceResult) -> Iterator[tuple[str, str]]:
         return
     interval, error = result.confidence_interval, result.standard_error
     yield "Standard error", f"{error:.2g}"
-    ends = (_rounded(end, error) for end in (interval.lower, interval.upper))
+    ends = (rounded(end, error) for end in (interval.lower, interval.upper))
     yield f"{100 * interval.level:.10g}% interval", " to ".join(ends)
 
 
@@ -151,7 +158,7 @@ def _run(result: PriceResult) -> Iterator[tuple[str, str]]:
         yield "Method", "exact: nothing was left to sample"
         return
     if (run := result.diagnostics) is None:
-        yield "Paths", f"{result.samples:,}{_STOPS[result.stop_reason]}"
+        yield "Paths", f"{result.samples:,}{STOPS[result.stop_reason]}"
         yield "Seed", str(result.seed)
         return
     method = run.variance_reduction.replace("none", "no variance reduction").replace("_", " ")
@@ -159,15 +166,15 @@ def _run(result: PriceResult) -> Iterator[tuple[str, str]]:
     yield "Method", f"{method}, {strata}"
     if run.gain_over_plain is not None:
         yield "Variance gain", f"{run.gain_over_plain:.3g} times, over plain Monte Carlo"
-    yield "Paths", f"{result.samples:,} in {run.elapsed_seconds:.3g} s{_STOPS[result.stop_reason]}"
+    yield "Paths", f"{result.samples:,} in {run.elapsed_seconds:.3g} s{STOPS[result.stop_reason]}"
     yield "Seed", str(result.seed)
 
 
 def _estimate(value: float, error: float) -> tuple[str, str]:
-    return _rounded(value, error), f"{error:.2g}"
+    return rounded(value, error), f"{error:.2g}"
 
 
-def _rounded(value: float, error: float) -> str:
+def rounded(value: float, error: float) -> str:
     """`value` down to the second digit of its error: the digits after that are noise."""
     if error <= 0 or value == 0:
         return f"{value:.12g}"

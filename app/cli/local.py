@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING
 
 from app.cli.pricing import OnProgress
 from app.cpus import available_cpus
+from app.schemas.book import Book
+from app.schemas.book_result import BookResult
 from app.schemas.request import PriceRequest
 from app.schemas.result import PriceResult
 
@@ -22,11 +24,19 @@ class LocalPricer:
     def price(self, request: PriceRequest, stop: Event, on_progress: OnProgress) -> PriceResult:
         from app.runs import direct
 
-        self._threads = self._threads or direct.Threads(self._thread_count)
-        return direct.price(
-            request, self._threads, should_stop=stop.is_set, on_progress=on_progress
-        )
+        return direct.price(request, self._pool(), should_stop=stop.is_set, on_progress=on_progress)
+
+    def price_book(self, book: Book, stop: Event, on_progress: OnProgress) -> BookResult:
+        from app.books.direct import price_book
+
+        return price_book(book, self._pool(), should_stop=stop.is_set, on_progress=on_progress)
 
     def close(self) -> None:
         if self._threads is not None:
             self._threads.close()
+
+    def _pool(self) -> "Threads":
+        from app.runs.direct import Threads
+
+        self._threads = self._threads or Threads(self._thread_count)
+        return self._threads

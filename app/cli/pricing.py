@@ -3,7 +3,7 @@
 import json
 import signal
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from threading import Event
 from typing import BinaryIO, Protocol
@@ -12,6 +12,8 @@ from app import limits
 from app.cli import display
 from app.errors import NeymanError
 from app.schemas.batch import BatchItem, Priced, Refused, batch_items, read_item
+from app.schemas.book import Book
+from app.schemas.book_result import BookResult
 from app.schemas.decoding import decode
 from app.schemas.problem import Problem
 from app.schemas.request import PriceRequest
@@ -27,12 +29,25 @@ class Pricer(Protocol):
     def price(self, request: PriceRequest, stop: Event, on_progress: OnProgress) -> Answer:
         """Once `stop` is set, it answers soon with the estimate so far."""
 
+    def price_book(self, book: Book, stop: Event, on_progress: OnProgress) -> BookResult | Problem:
+        """Likewise."""
+
     def close(self) -> None: ...
 
 
 class NotStartedError(NeymanError):
     status = 503
     code = "interrupted"
+
+
+def open_pricer(url: str | None, api_key: str | None, threads: int | None) -> Pricer:
+    if url is None:
+        from app.cli.local import LocalPricer
+
+        return LocalPricer(threads)
+    from app.cli.remote import RemotePricer
+
+    return RemotePricer(url, api_key)
 
 
 def price_file(file: BinaryIO, pricer: Pricer, *, as_json: bool) -> int:
@@ -44,13 +59,13 @@ def price_file(file: BinaryIO, pricer: Pricer, *, as_json: bool) -> int:
         _print_one(Problem.of(error), as_json)
         return BAD_INPUT
 
-    with _interrupt() as stop:
+    with interruptible() as stop:
         answers = _answers(items, pricer, stop)
     if isinstance(document, list) or _is_batch(document):
         _print_many(items, answers, as_json, wrapped=_is_batch(document))
     else:
         _print_one(answers[0], as_json)
-    return INTERRUPTED if stop.is_set() else _exit_code(answers)
+    return INTERRUPTED if stop.is_set() else exit_code(answers)
 
 
 def _is_batch(document: object) -> bool:
@@ -64,7 +79,7 @@ def _items(document: object) -> list[BatchItem]:
 
 
 @contextmanager
-def _interrupt() -> Iterator[Event]:
+def interruptible() -> Iterator[Event]:
     """The first Ctrl-C sets the event, so that no work is lost. The second ends the command."""
     stop = Event()
 
@@ -103,7 +118,7 @@ def _answer(item: BatchItem, pricer: Pricer, stop: Event, on_progress: OnProgres
 
 def _print_one(answer: Answer, as_json: bool) -> None:
     if as_json:
-        _print_json(answer.model_dump(mode="json"))
+        print_json(answer.model_dump(mode="json"))
     if isinstance(answer, Problem):
         display.show_problem(answer)
     elif not as_json:
@@ -120,7 +135,7 @@ def _print_many(
             )
             for a in answers
         ]
-        _print_json({"results": entries} if wrapped else entries)
+        print_json({"results": entries} if wrapped else entries)
     else:
         display.show_table(items, answers)
     for number, answer in enumerate(answers, start=1):
@@ -128,11 +143,11 @@ def _print_many(
             display.show_problem(answer, f"request {number}: ")
 
 
-def _print_json(value: object) -> None:
+def print_json(value: object) -> None:
     print(json.dumps(value, indent=2 if sys.stdout.isatty() else None))
 
 
-def _exit_code(answers: list[Answer]) -> int:
+def exit_code(answers: Iterable[object]) -> int:
     statuses = {answer.status for answer in answers if isinstance(answer, Problem)}
     if statuses - {413, 422}:
         return FAILED

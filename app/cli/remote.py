@@ -2,7 +2,7 @@
 
 import time
 from threading import Event
-from typing import Any, TypeVar
+from typing import Any, NoReturn, TypeVar
 from urllib.parse import quote
 
 import httpx
@@ -11,12 +11,15 @@ from pydantic import BaseModel, ValidationError
 
 from app.cli.pricing import Answer, NotStartedError, OnProgress
 from app.errors import NeymanError, UnavailableError
-from app.schemas.job import Job
+from app.schemas.book import Book
+from app.schemas.book_result import BookResult
+from app.schemas.job import AnyJob, BookJob, Job
 from app.schemas.problem import Problem
 from app.schemas.request import PriceRequest
 from app.schemas.result import PriceResult
 
 M = TypeVar("M", bound=BaseModel)
+J = TypeVar("J", Job, BookJob)
 
 _TIMEOUT = httpx.Timeout(300, connect=10)
 _POLL_SECONDS = 0.25
@@ -38,18 +41,29 @@ class RemotePricer:
         self._client.close()
 
     def price(self, request: PriceRequest, stop: Event, on_progress: OnProgress) -> Answer:
-        body = request.model_dump(mode="json", exclude_none=True)
-        response = self._send("POST", "/price", json=body)
-        deadline = time.monotonic() + _PATIENCE_SECONDS
-        while response.status_code == 429 and time.monotonic() < deadline:
-            if stop.wait(_RETRY_SECONDS):
-                break
-            response = self._send("POST", "/price", json=body)
-        if response.status_code == 202:
-            return self._follow(_read(Job, response), stop, on_progress)
-        return _read(PriceResult, response) if response.is_success else _read(Problem, response)
+        response = self._post("/price", request.model_dump_json(exclude_none=True), stop)
+        if response.status_code != 202:
+            return _read(PriceResult, response) if response.is_success else _read(Problem, response)
+        job = self._follow(_read(Job, response), stop, on_progress)
+        return job if isinstance(job, Problem) else job.result or _no_result(job, stop)
 
-    def _follow(self, job: Job, stop: Event, on_progress: OnProgress) -> Answer:
+    def price_book(self, book: Book, stop: Event, on_progress: OnProgress) -> BookResult | Problem:
+        response = self._post("/price/book", book.text(), stop)
+        if response.status_code != 202:
+            return _read(BookResult, response) if response.is_success else _read(Problem, response)
+        job = self._follow(_read(BookJob, response), stop, on_progress)
+        return job if isinstance(job, Problem) else job.result or _no_result(job, stop)
+
+    def _post(self, path: str, body: str, stop: Event) -> httpx.Response:
+        headers = {"Content-Type": "application/json"}
+        deadline = time.monotonic() + _PATIENCE_SECONDS
+        while True:
+            response = self._send("POST", path, content=body, headers=headers)
+            is_full = response.status_code == 429
+            if not is_full or time.monotonic() > deadline or stop.wait(_RETRY_SECONDS):
+                return response
+
+    def _follow(self, job: J, stop: Event, on_progress: OnProgress) -> J | Problem:
         path, last_heard = f"/jobs/{quote(job.id, safe='')}", time.monotonic()
         while not job.finished:
             on_progress(job.progress)
@@ -64,8 +78,8 @@ class RemotePricer:
                 continue
             if not response.is_success:
                 return _read(Problem, response)
-            job, last_heard = _read(Job, response), time.monotonic()
-        return _outcome(job, stop)
+            job, last_heard = _read(type(job), response), time.monotonic()
+        return job
 
     def _send(self, method: str, path: str, **content: Any) -> httpx.Response:
         try:
@@ -75,9 +89,7 @@ class RemotePricer:
             raise UnavailableError(f"No answer from {host}: {error}.") from None
 
 
-def _outcome(job: Job, stop: Event) -> PriceResult:
-    if job.result is not None:
-        return job.result
+def _no_result(job: AnyJob, stop: Event) -> NoReturn:
     if stop.is_set():
         raise NotStartedError(f"Interrupted before job {job.id} had drawn anything.")
     reason = f"failed: {job.error.detail}" if job.error else "was cancelled before it began."

@@ -1,5 +1,6 @@
 """What a user sends to have a book of trades priced."""
 
+import json
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Annotated, Any, Self
@@ -138,6 +139,7 @@ class Book:
 
     request: BookRequest
     markets: dict[str, AnyModel | InvalidRequestError]
+    document: object  # As it was sent.
 
     @classmethod
     def read(cls, data: bytes) -> Self:
@@ -147,7 +149,8 @@ class Book:
     def of(cls, document: object) -> Self:
         """Raises only if the book as a whole is wrong, or past a limit."""
         request = validate(BookRequest, document)
-        book = cls(request, {name: _market(name, each) for name, each in request.markets.items()})
+        markets = {name: _market(name, each) for name, each in request.markets.items()}
+        book = cls(request, markets, document)
         if (figures := sum(map(book._figures, range(len(book))))) > limits.MAX_BOOK_FIGURES:
             raise InvalidRequestError(
                 "/trades",
@@ -158,6 +161,10 @@ class Book:
 
     def __len__(self) -> int:
         return len(self.request.trades)
+
+    def text(self) -> str:
+        """The JSON that gives this very book again, with its faults."""
+        return _encode(self.document)
 
     def label(self, index: int, key: str) -> str | None:
         """A trade's `id` or `market`, if that much of it can be read."""
@@ -191,6 +198,20 @@ class Book:
         parts = getattr(model, "assets", None) or getattr(model, "contracts", None) or [model]
         greeks = sum(1 if name in ("rho", "theta") else len(parts) for name in self.request.greeks)
         return greeks + len(self.request.scenarios)
+
+
+def _encode(value: object) -> str:
+    with suppress(TypeError):
+        return json.dumps(value, separators=(",", ":"))
+    if isinstance(value, list):  # Somewhere within it, a key was given twice.
+        return f"[{','.join(map(_encode, value))}]"
+    assert isinstance(value, dict)
+    members = (
+        f"{json.dumps(key)}:{_encode(each)}"
+        for key, item in value.items()
+        for each in ([0, 0] if isinstance(item, Repeated) else [item])
+    )
+    return f"{{{','.join(members)}}}"
 
 
 def market_pointer(name: str) -> str:

@@ -5,6 +5,7 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
+from app.schemas.book_result import BookResult
 from app.schemas.request import PriceRequest
 from app.schemas.result import PriceResult, Progress
 
@@ -19,20 +20,13 @@ class JobError(BaseModel):
     detail: str = Field(description="What went wrong.")
 
 
-class Job(BaseModel):
-    """A stored run. It gives the same digits as the direct run of its `request`."""
-
+class _Stored(BaseModel):
     id: str = Field(description="Its name in `/jobs/{id}`.")
     status: JobStatus = Field(
         description="The last three are final. A job whose worker died is `queued` again "
         "until another resumes it."
     )
-    request: PriceRequest = Field(description="As understood, with the seed that is used.")
     progress: Progress = Field(description="How far it has come, and the estimate so far.")
-    result: PriceResult | None = Field(
-        description="Set once it has succeeded. A cancelled job has its last estimate here, "
-        "or null if it had drawn nothing."
-    )
     error: JobError | None = Field(description="Set once it has failed.")
     created_at: datetime = Field(description="When it was accepted, in UTC.")
     started_at: datetime | None = Field(description="When a worker first took it, in UTC.")
@@ -41,6 +35,40 @@ class Job(BaseModel):
     @property
     def finished(self) -> bool:
         return self.status not in UNFINISHED
+
+
+class Job(_Stored):
+    """A stored run. It gives the same digits as the direct run of its `request`."""
+
+    kind: Literal["price"] = Field(default="price", description="It prices one trade.")
+    request: PriceRequest = Field(description="As understood, with the seed that is used.")
+    result: PriceResult | None = Field(
+        description="Set once it has succeeded. A cancelled job has its last estimate here, "
+        "or null if it had drawn nothing."
+    )
+
+
+class BookSummary(BaseModel):
+    """A book, which is too large to repeat whenever its job is shown."""
+
+    trades: int = Field(description="How many it has.")
+    markets: int = Field(description="How many it has.")
+    scenarios: int = Field(description="How many it has.")
+    seed: int = Field(description="The seed that is used.")
+
+
+class BookJob(_Stored):
+    """A stored run of a book. It gives the same digits as the direct run."""
+
+    kind: Literal["book"] = Field(description="It prices a book.")
+    book: BookSummary = Field(description="What was sent, in brief.")
+    result: BookResult | None = Field(
+        description="Set once it has succeeded. A cancelled job has its last estimate here, "
+        "or null if it had priced nothing. A list of jobs leaves it out."
+    )
+
+
+AnyJob = Job | BookJob
 
 
 class JobPage(BaseModel):

@@ -1,0 +1,81 @@
+"""`neyman book`: its arguments. The work is imported only when the command runs."""
+
+from contextlib import closing
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from app.cli.options import ApiKey, AsJson, ThreadCount, Url
+
+
+def _text(metavar: str, help: str) -> Any:
+    """Values stay text here, so that they are spelled, and refused, as in a request."""
+    return typer.Option(metavar=metavar, help=help, show_default=False)
+
+
+def book(
+    trades: Annotated[
+        typer.FileBinaryRead,
+        typer.Argument(
+            metavar="TRADES",
+            help="CSV or xlsx with a row for each trade, or JSON. - is standard input.",
+        ),
+    ],
+    markets: Annotated[
+        typer.FileBinaryRead | None,
+        _text("FILE", "CSV or xlsx with a row for each market, or JSON from a name to a model."),
+    ] = None,
+    valuation_date: Annotated[str | None, _text("DATE", "The date of time 0.")] = None,
+    day_count: Annotated[str | None, _text("NAME", "ACT/365F by default.")] = None,
+    greeks: Annotated[list[str] | None, _text("NAMES", "As in delta,gamma,vega.")] = None,
+    ladder: Annotated[
+        list[str] | None, _text("MOVES", "A scenario for each move of the spots: -10%,-5%,5%,10%.")
+    ] = None,
+    scenario: Annotated[
+        list[str] | None, _text("MOVES", "One more: 'crash: spot=-20% volatility=10% rate=-1%'.")
+    ] = None,
+    tolerance: Annotated[
+        str | None, _text("SIZE", "Of the total's interval, either way: 50, or 0.1% of the total.")
+    ] = None,
+    samples: Annotated[
+        str | None, _text("N", "Paths for each trade; with a tolerance, the most.")
+    ] = None,
+    max_seconds: Annotated[str | None, _text("S", "Then stop, with the estimate so far.")] = None,
+    confidence: Annotated[str | None, _text("LEVEL", "Of the intervals; 95% by default.")] = None,
+    seed: Annotated[str | None, _text("N", "The same seed gives the same digits.")] = None,
+    output: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="Write a .csv, .xlsx or .json file; may repeat."
+        ),
+    ] = None,
+    as_json: AsJson = False,
+    url: Url = None,
+    api_key: ApiKey = None,
+    threads: ThreadCount = None,
+) -> None:
+    """Price a book of trades, with its totals, Greeks and scenarios, here or on a server.
+
+    Exits with 0 if all were priced, 2 for bad input, 1 for a failure, 130 after Ctrl-C.
+    """
+    from app.cli.book.pricing import price_files
+    from app.cli.book.settings import Settings
+    from app.cli.pricing import open_pricer
+
+    settings = Settings(
+        valuation_date=valuation_date,
+        day_count=day_count,
+        greeks=greeks or [],
+        ladder=ladder or [],
+        scenarios=scenario or [],
+        tolerance=tolerance,
+        sampling={
+            "samples": samples,
+            "max_seconds": max_seconds,
+            "confidence": confidence,
+            "seed": seed,
+        },
+    )
+    with closing(open_pricer(url, api_key, threads)) as pricer:
+        raise typer.Exit(price_files(trades, markets, settings, output or [], pricer, as_json))

@@ -1,0 +1,88 @@
+"""`neyman book`: from files to tables on the screen, files and an exit code."""
+
+from pathlib import Path
+from typing import BinaryIO
+
+from app.cli import display
+from app.cli.book.files import File, Files
+from app.cli.book.outputs import check_output, write_output
+from app.cli.book.settings import Settings
+from app.cli.book.tables import show_book
+from app.cli.pricing import FAILED, INTERRUPTED, Pricer, exit_code, interruptible, print_json
+from app.errors import NeymanError
+from app.schemas.book import Book
+from app.schemas.book_result import BookResult, RefusedTrade
+from app.schemas.problem import Problem
+
+_MOST_ERRORS_SHOWN = 50
+
+
+def price_files(
+    trades: BinaryIO,
+    markets: BinaryIO | None,
+    settings: Settings,
+    outputs: list[Path],
+    pricer: Pricer,
+    as_json: bool,
+) -> int:
+    """Shows and writes the result, and returns the exit code."""
+    for path in outputs:
+        check_output(path, [str(getattr(file, "name", "")) for file in (trades, markets) if file])
+    try:
+        files = Files(
+            File.read(trades, "trades"), File.read(markets, "markets") if markets else None
+        )
+    except NeymanError as error:
+        return _refuse(Problem.of(error), None, as_json)
+    for note in files.notes:
+        display.warn(note, err=True)
+
+    with interruptible() as stop, display.ProgressBar(1) as bar:
+        try:
+            answer = pricer.price_book(Book.of(settings.over(files.document())), stop, bar.show)
+        except NeymanError as error:
+            answer = Problem.of(error)
+    if isinstance(answer, Problem):
+        code = _refuse(answer, files, as_json)
+    else:
+        code = _deliver(answer, files, outputs, as_json)
+    return INTERRUPTED if stop.is_set() else code
+
+
+def _refuse(problem: Problem, files: Files | None, as_json: bool) -> int:
+    if as_json:
+        print_json(problem.model_dump(mode="json"))
+    if files is None:
+        display.show_problem(problem)
+    else:
+        _show_errors([problem], files)
+    return exit_code([problem])
+
+
+def _deliver(result: BookResult, files: Files, outputs: list[Path], as_json: bool) -> int:
+    is_written = [_write(path, result) for path in outputs]  # First, as a pipe may close.
+    if as_json:
+        print_json(result.model_dump(mode="json"))
+    else:
+        show_book(result)
+    problems = [market.error for market in result.markets.values() if market.error]
+    problems += [trade.error for trade in result.trades if isinstance(trade, RefusedTrade)]
+    _show_errors(problems, files)
+    return exit_code(problems) if all(is_written) else FAILED
+
+
+def _write(path: Path, result: BookResult) -> bool:
+    try:
+        write_output(path, result)
+    except OSError as error:
+        display.show_error(f"{path} cannot be written: {error.strerror}.")
+        return False
+    return True
+
+
+def _show_errors(problems: list[Problem], files: Files) -> None:
+    lines = files.explain(problems)
+    for line in lines[:_MOST_ERRORS_SHOWN]:
+        display.show_error(line)
+    if (more := len(lines) - _MOST_ERRORS_SHOWN) > 0:
+        display.show_error(f"There are {more:,} more. --output writes each beside its trade.")
