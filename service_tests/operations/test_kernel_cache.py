@@ -78,14 +78,15 @@ def test_kernels_run_where_there_can_be_no_cache(root, monkeypatch):
 
 
 def test_two_first_runs_keep_both_their_entries(root):
-    """Each finds the cache empty, and then both write."""
+    """Each finds the cache empty, and the writes of one land after those of the other."""
     first_call(3)
     earlier = {file: file.read_bytes() for file in files(root)}
     for file in earlier:
         file.unlink()
     first_call(0.25)
-    for file, content in earlier.items():
+    for file, content in sorted(earlier.items()):
         file.write_bytes(content)
+        assert first_call(0.25)
 
     assert [first_call(3), first_call(0.25)] == [True, True]
 
