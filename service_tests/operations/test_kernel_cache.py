@@ -103,17 +103,17 @@ def test_an_entry_point_is_compiled_once_and_divides_as_numpy_does():
 def test_functions_of_one_name_from_two_processes_stay_apart(root):
     script = root / "scaling.py"
     script.write_text(
-        "import ctypes, sys\n"
-        "from app.core.kernels.compiler import entry_point\n"
+        "import numba, sys\n"
+        "from app.core.kernels.compiler import kernel\n"
         "def times(factor):\n"
-        "    return lambda x: factor * x\n"
-        "for factor in map(int, sys.argv[1:]):\n"
-        "    address = entry_point(times(factor), 'int64(int64)')\n"
-        "    print(ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64)(address)(1))\n"
+        "    return kernel(lambda x: factor * x)\n"
+        "first, last = times(int(sys.argv[1])), times(int(sys.argv[-1]))\n"
+        "first(1), last(1)\n"
+        "print(*numba.njit(lambda: (first(1), last(1)))())\n"
     )
     for factors in (["2"], ["3"], ["2", "3"]):
         printed = subprocess.check_output([sys.executable, script, *factors], text=True)
-        assert printed.split() == factors
+        assert printed.split() == [factors[0], factors[-1]]
 
 
 def test_the_digest_follows_compiled_code_in_any_folder(root):
