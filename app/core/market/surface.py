@@ -21,8 +21,8 @@ class Surface:
 
     def at(self, times: Floats, prices: Floats) -> Floats:
         """The volatility at each of `times` (rows) and each of `prices` (columns)."""
-        by_time = _between_rows(times, self.times, self.values)
-        return np.ascontiguousarray(_between_rows(prices, self.levels, by_time.T).T)
+        by_time = between_rows(times, self.times, self.values)
+        return np.ascontiguousarray(between_rows(prices, self.levels, by_time.T).T)
 
     def shifted(self, amount: float) -> "Surface":
         """The surface that vega moves to: every volatility higher by `amount`, and none below 0."""
@@ -33,7 +33,7 @@ class Surface:
         return self
 
 
-def _between_rows(points: Floats, knots: Floats, rows: Floats) -> Floats:
+def between_rows(points: Floats, knots: Floats, rows: Floats) -> Floats:
     """Linear interpolation of whole rows, one a knot."""
     points = np.clip(points, knots[0], knots[-1])
     below = np.searchsorted(knots, points, side="right") - 1

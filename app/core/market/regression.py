@@ -1,0 +1,136 @@
+"""Penalised nonlinear least squares, by the Gauss-Newton method."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import cho_solve, cholesky, solve_triangular
+
+from app.core.arrays import Floats
+
+_MAX_ITERATIONS = 12
+_LONGEST_STEP = 1.0  # In any coefficient.
+_SHORT_STEP = 0.15  # Over which the Jacobian is as good as constant.
+
+_DEGREES = 4  # Of freedom, in Student's law for noisy data.
+# Until the data show otherwise, the coefficients spread this many times as far as `roughness`
+# expects. That guess counts as much as this many data.
+_SPREAD, _SPREAD_WEIGHT = 3.0, 3
+
+
+@dataclass(frozen=True)
+class Point:
+    coefficients: Floats
+    values: Floats
+    jacobian: Floats
+
+
+@dataclass(frozen=True)
+class Regression:
+    """Seeks coefficients c whose values are close to the data, with c' roughness c small."""
+
+    values: Callable[[Floats], Floats]
+    jacobian: Callable[[Floats], Floats]
+    roughness: Floats
+    scales: Floats  # A datum's error is expected to be its scale times the noise.
+
+    def at(self, coefficients: Floats) -> Point:
+        return Point(coefficients, self.values(coefficients), self.jacobian(coefficients))
+
+    def roughness_of(self, coefficients: Floats) -> float:
+        return float(coefficients @ self.roughness @ coefficients)
+
+    def smooth(self, data: Floats, point: Point, noise: float, least_noise: float) -> Point:
+        """The fit to noisy data, in which an outlier counts for little.
+
+        The noise and the coefficients' spread are estimated along the way, by MacKay's (1992)
+        updates. The noise falls by degrees, as the values are only nearly linear.
+        """
+        spread = 3 * _SPREAD
+        for _ in range(_MAX_ITERATIONS):
+            expected, noise_before = point.values, noise
+            for _ in range(3):
+                cost = _Cost(data, noise * self.scales, self.roughness / spread**2, robust=True)
+                weights = cost.weights(expected)
+                step, used = cost.step(point, weights)
+                expected, reached = point.values + point.jacobian @ step, point.coefficients + step
+                misfit = float(weights @ (expected - data) ** 2)
+                noise *= (misfit / max(len(data) - used, 1e-6)) ** 0.5
+                noise = max(noise, least_noise, noise_before / 8)
+                squares = self.roughness_of(reached) + _SPREAD_WEIGHT * _SPREAD**2
+                spread = (squares / (used + _SPREAD_WEIGHT)) ** 0.5
+            gain = cost(point.coefficients, point.values) - cost(reached, expected)
+            has_settled = gain < 3 and noise > 0.7 * noise_before
+            if has_settled or not (better := self._search(point, step, cost)):
+                break
+            point = better
+        return point
+
+    def match(
+        self, data: Floats, point: Point, origin: Floats | float, noise: float, tolerance: float
+    ) -> Point:
+        """The fit to exact data that departs most smoothly from `origin`.
+
+        It stops when a step would move no value by more than `tolerance`, times its scale. Data
+        that cannot be met are held less tightly, so that they do not tear the fit.
+        """
+        for _ in range(_MAX_ITERATIONS):
+            slack = max(noise, 0.01 * np.abs((point.values - data) / self.scales).max())
+            cost = _Cost(data, slack * self.scales, self.roughness, origin)
+            step, _ = cost.step(point, cost.weights(point.values))
+            has_settled = np.abs(point.jacobian @ step / self.scales).max() <= tolerance
+            if has_settled or not (better := self._search(point, step, cost)):
+                break
+            point = better
+        return point
+
+    def roughness_to_match(self, data: Floats, point: Point, noise: float) -> float:
+        """How rough the fit to exact data would be, were the values linear."""
+        cost = _Cost(data, noise * self.scales, self.roughness)
+        step, _ = cost.step(point, cost.weights(point.values))
+        return self.roughness_of(point.coefficients + step)
+
+    def _search(self, point: Point, step: Floats, cost: "_Cost") -> Point | None:
+        """A point along the step that costs less, if there is one."""
+        length, to_beat = np.abs(step).max(), cost(point.coefficients, point.values)
+        for share in _LONGEST_STEP / max(length, _LONGEST_STEP) * np.array([1, 0.3, 0.1]):
+            reached = point.coefficients + share * step
+            values = self.values(reached)
+            if cost(reached, values) < to_beat:
+                jacobian = point.jacobian if length < _SHORT_STEP else self.jacobian(reached)
+                return Point(reached, values, jacobian)
+        return None
+
+
+@dataclass(frozen=True)
+class _Cost:
+    """Minus twice the log posterior: the errors are normal, or Student's if `robust`."""
+
+    data: Floats
+    deviations: Floats
+    roughness: Floats
+    origin: Floats | float = 0.0
+    robust: bool = False
+
+    def __call__(self, coefficients: Floats, values: Floats) -> float:
+        losses = ((values - self.data) / self.deviations) ** 2
+        if self.robust:
+            losses = (_DEGREES + 1) * np.log1p(losses / _DEGREES)
+        departure = coefficients - self.origin
+        return float(losses.sum() + departure @ self.roughness @ departure)
+
+    def weights(self, values: Floats) -> Floats:
+        if self.robust:
+            return (_DEGREES + 1) / (_DEGREES * self.deviations**2 + (values - self.data) ** 2)
+        return self.deviations**-2
+
+    def step(self, point: Point, weights: Floats) -> tuple[Floats, float]:
+        """The best step were the values linear, and the degrees of freedom that it uses up."""
+        scaled = point.jacobian * np.sqrt(weights)[:, None]
+        hessian = scaled.T @ scaled + self.roughness
+        hessian[np.diag_indices_from(hessian)] *= 1 + 1e-12  # Definite in spite of rounding.
+        lower = cholesky(hessian, lower=True)
+        gradient = point.jacobian.T @ (weights * (point.values - self.data))
+        gradient += self.roughness @ (point.coefficients - self.origin)
+        used = (solve_triangular(lower, scaled.T, lower=True) ** 2).sum()
+        return -cho_solve((lower, True), gradient), float(used)
