@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from service_tests.browser.workbench import numbers
+from service_tests.support.processes import ROOT
 
 MARKETS = {"ACME": {"type": "black_scholes", "spot": 100, "rate": 0.05, "volatility": 0.2}}
 CALL = {"type": "european", "right": "call", "strike": 100, "maturity": 1}
@@ -66,3 +67,32 @@ def test_a_sheet_of_trades_waits_for_its_markets(bench):
     file = {"name": "markets.json", "mimeType": "application/json", "buffer": text}
     bench.page.get_by_label("Files of a book").set_input_files(file)
     assert total(bench) == pytest.approx(2.5 * CALL_PRICE)
+
+
+def test_the_example_sheets_are_priced_whole(bench):
+    bench.open("Book")
+    bench.field("Valuation date").fill("2025-03-04")
+    bench.field("Samples").fill("2000")
+    with bench.page.expect_response("**/price/book") as answer:
+        bench.page.get_by_label("Files of a book").set_input_files(
+            [ROOT / "examples/book/trades.csv", ROOT / "examples/book/markets.csv"]
+        )
+    result = answer.value.json()
+    assert result["total"]["complete"]
+    assert total(bench) == pytest.approx(result["total"]["value"], rel=0.01)
+    assert [row[0] for row in bench.table("Markets")] == list(result["markets"])
+
+
+def test_a_books_job_is_opened_from_the_list(bench, client):
+    book = {
+        "markets": MARKETS,
+        "trades": [{"id": "A", "market": "ACME", "option": CALL}],
+        "scenarios": [{"id": "up", "spot": 0.1}, {"id": "calm", "volatility": -0.05}],
+    }
+    client.post("/price/book", json=book, headers={"Prefer": "respond-async"}).raise_for_status()
+    bench.open("Jobs")
+    bench.page.get_by_role("link", name="Book of 1 trade").first.click()
+    assert total(bench) == pytest.approx(CALL_PRICE)
+    change = numbers(bench.read_chart("Change by scenario", 0))[0]
+    assert change == pytest.approx(17.662954 - CALL_PRICE, abs=1e-5)
+    assert json.loads(bench.download("JSON"))["result"]["total"]["complete"]

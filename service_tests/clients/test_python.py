@@ -115,6 +115,8 @@ def test_a_book_is_sent_and_its_result_is_read(call):
     result = call("books.book", "BookResult", model="BookRequest", body=book)
 
     assert ["error" in trade for trade in result["trades"]] == [False, True]
+    job = call("books.book", "BookJob", model="BookRequest", body=book, prefer="respond-async")
+    assert call("jobs.cancel_job", "BookJob", id=job["id"])["book"]["trades"] == 2
 
 
 def test_the_program_in_the_manual_runs(generated, server):

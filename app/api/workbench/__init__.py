@@ -7,6 +7,8 @@ from fastapi.responses import FileResponse, Response
 from fastapi.staticfiles import StaticFiles
 from starlette.types import Scope
 
+from app.api.workbench import markets
+
 _HERE = Path(__file__).parent
 
 _POLICY = (
@@ -39,10 +41,11 @@ class _Files(StaticFiles):
 
 
 def install(app: FastAPI) -> None:
-    """Serve the page and its files. They hold no data, so they need no API key."""
+    """Serve the page and its files, which hold no data and so need no API key."""
 
     @app.get("/", include_in_schema=False)
     async def workbench() -> FileResponse:
         return FileResponse(_HERE / "index.html", headers=_HEADERS)
 
+    app.include_router(markets.router)
     app.mount("/workbench", _Files(directory=_HERE / "static"))

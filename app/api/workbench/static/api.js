@@ -42,7 +42,7 @@ export const getSchema = async () => (await send("openapi.json")).json();
 export const getJob = async (id, signal) => (await send(jobPath(id), { signal })).json();
 
 /** `address` is a page's `next`, which starts at the root. */
-export const listJobs = async (address = "/jobs") => (await send(address.slice(1))).json();
+export const listJobs = async (address = "/jobs?kind=all") => (await send(address.slice(1))).json();
 
 export const deleteJob = (id) => send(jobPath(id), { method: "DELETE" });
 
@@ -77,8 +77,8 @@ export async function* jobEvents(id, signal) {
   }
 }
 
-/** The JSON text of the trades in a CSV or xlsx file. */
-export async function postTrades(file, signal) {
+/** What a CSV or xlsx file holds, as JSON text. `part` is "trades" or "markets". */
+export async function postSheet(part, file, signal) {
   const headers = { "Content-Type": "application/octet-stream" };
-  return (await send("price/book/trades", { method: "POST", headers, body: file, signal })).text();
+  return (await send(`price/book/${part}`, { method: "POST", headers, body: file, signal })).text();
 }

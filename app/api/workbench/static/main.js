@@ -7,7 +7,6 @@ import { readSchema } from "./form/schema.js";
 import { dismiss } from "./jobs/background.js";
 import { openJobs } from "./jobs/list.js";
 import { linked } from "./link.js";
-import { isBook } from "./names.js";
 import { clearMark, showProblem } from "./problems.js";
 import { recall, remember } from "./storage.js";
 import { TradeView } from "./trade.js";
@@ -37,8 +36,8 @@ async function openJob(id) {
     const job = await getJob(id);
     if (linked("job") !== id) return;
     dismiss(id);
-    show(isBook(job.request) ? "book" : "trade");
-    (isBook(job.request) ? book : trade).openJob(job);
+    show(job.book ? "book" : "trade");
+    (job.book ? book : trade).openJob(job);
   } catch (error) {
     show("trade");
     showProblem(error);

@@ -99,10 +99,8 @@ export function marketTerms({ model: m }) {
 
 const sentence = (parts) => label(parts.filter(Boolean).join(" · "));
 
-export const isBook = (request) => "trades" in request;
-
 /** One line that tells a job from the others. */
-export const jobName = ({ request }) =>
-  isBook(request) ? bookName(request) : `${tradeName(request)} · ${tradeTerms(request)}`;
+export const jobName = ({ book, request }) =>
+  book ? bookName(book.trades) : `${tradeName(request)} · ${tradeTerms(request)}`;
 
-export const bookName = ({ trades }) => `Book of ${plural(trades.length, "trade")}`;
+export const bookName = (trades) => `Book of ${plural(trades, "trade")}`;

@@ -4,9 +4,9 @@ import { copyOnClick, el } from "./dom.js";
 import { withSeed } from "./json.js";
 import { jobAddress, requestAddress, showAddress } from "./link.js";
 
-/** `kind` is "trade" or "book", `text` the request, and `rows()` the cells of the CSV file. */
+/** `kind` is "trade" or "book", `text` the request if it is known, and `rows()` the cells of the CSV file. */
 export function shareButtons({ kind, name, text, result, jobId, rows }) {
-  const seeded = () => withSeed(text, result.seed);
+  const seeded = () => (text ? withSeed(text, result.seed) : "null");
   const address = async () => {
     const link = jobId ? jobAddress(jobId) : await requestAddress(kind, seeded());
     showAddress(link);

@@ -1,7 +1,7 @@
 // The view of a book: it joins its editor, its runs and its result.
 
 import { byId, el, fill, withCode } from "../dom.js";
-import { pretty, requestText } from "../json.js";
+import { pretty } from "../json.js";
 import { jobAddress, linkedRequest, showAddress, viewAddress } from "../link.js";
 import { clearMark, clearProblems } from "../problems.js";
 import { Runner } from "../runner.js";
@@ -12,8 +12,10 @@ import { showBook } from "./result.js";
 export class BookView {
   #editor;
   #runner = new Runner("book-progress", "book-problem", () => this.#refresh());
-  /** The editor's version that the output belongs to. */
+  /** The editor's version that the output belongs to; null for a job from elsewhere. */
   #shownVersion = null;
+  /** A job does not repeat its book, so this keeps the `text` and `version` of each, by its id. */
+  #sent = new Map();
   /** Whether the book is the example, none of which belongs with a user's own files. */
   #isExample = false;
 
@@ -57,7 +59,7 @@ export class BookView {
         notes.map((note) => el("li", {}, withCode(note))),
       );
       if (book.markets && book.trades) return this.#price(run);
-      const missing = book.markets ? "trades, as CSV or xlsx" : "markets, as JSON";
+      const missing = book.markets ? "trades" : "markets";
       this.#say(`Now drop the ${missing}.`);
     });
   }
@@ -65,9 +67,8 @@ export class BookView {
   openJob(job) {
     if (this.#runner.running?.job?.id === job.id) return;
     this.#runner.start(async (run) => {
-      const text = requestText(job.request);
-      this.#open(text);
-      this.#clear(this.#editor.version);
+      const { text, version = null } = this.#sent.get(job.id) ?? {};
+      this.#clear(version);
       showBook({ text, result: await run.follow("Pricing", job), jobId: job.id });
     });
   }
@@ -96,6 +97,7 @@ export class BookView {
     let jobId;
     const onJob = ({ id }) => {
       jobId = id;
+      this.#sent.set(id, { text, version });
       showAddress(jobAddress(id));
       this.#clear(version);
     };
@@ -119,8 +121,8 @@ export class BookView {
   }
 
   #refresh() {
-    byId("book-stale").hidden =
-      byId("book-result").hidden || this.#shownVersion === this.#editor.version;
+    const isCurrent = [null, this.#editor.version].includes(this.#shownVersion);
+    byId("book-stale").hidden = byId("book-result").hidden || isCurrent;
     byId("book-output").classList.toggle("stale", !byId("book-stale").hidden);
     byId("book-output").classList.toggle("busy", this.#runner.running !== null);
     byId("book-price").ariaDisabled = this.#isBusy;

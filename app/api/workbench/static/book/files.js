@@ -1,6 +1,6 @@
 // Dropped files as a book.
 
-import { postTrades, Problem } from "../api.js";
+import { postSheet, Problem } from "../api.js";
 import { parse, parseRequest } from "../json.js";
 
 const SPOT_MOVES = [-20, -10, -5, 5, 10, 20];
@@ -17,20 +17,30 @@ export const blankBook = () => ({
 /**
  * `book` with what the files hold, and `notes` on what a sheet had that was passed over.
  * A JSON file is a whole book, a book without its trades, or just
- * its markets. Any other file is a sheet of trades, which the service reads.
+ * its markets. Any other file is a sheet, which the service reads: of markets
+ * if its name says so, and else of trades.
  */
 export async function withFiles(book, files, signal) {
   const isJson = ({ name }) => /\.json$/i.test(name);
   const sheets = files.filter((file) => !isJson(file));
-  if (sheets.length > 1) throw new Problem({ detail: "Drop one sheet of trades at a time." });
+  const partOf = ({ name }) =>
+    /market/i.test(name) && !/trade/i.test(name) ? "markets" : "trades";
+  if (new Set(sheets.map(partOf)).size < sheets.length) {
+    throw new Problem({ detail: 'Drop one sheet of trades, and one with "markets" in its name.' });
+  }
   for (const file of files.filter(isJson)) {
     const held = await named(file, async () => parseRequest(await file.text()));
     if ("trades" in held) book = { scenarios: blankBook().scenarios, ...held };
     else book = { ...book, ...("markets" in held ? held : { markets: held }) };
   }
-  if (sheets.length === 0) return { book, notes: [] };
-  const { trades, notes } = parse(await named(sheets[0], () => postTrades(sheets[0], signal)));
-  return { book: { ...book, trades }, notes };
+  const notes = [];
+  for (const file of sheets) {
+    const part = partOf(file);
+    const held = parse(await named(file, () => postSheet(part, file, signal)));
+    book = { ...book, [part]: held[part] };
+    notes.push(...held.notes.map((note) => `${file.name}: ${note}`));
+  }
+  return { book, notes };
 }
 
 /** Any fault says which file it is in. */

@@ -19,10 +19,10 @@ import { readNumber } from "../spelling.js";
 /** A longer table is slow to draw and no use to read. The downloads have every row. */
 const MOST_ROWS = 500;
 
+/** `text` is the request, which is unknown for a job that was sent from elsewhere. */
 export function showBook({ text, result, jobId }) {
-  const request = JSON.parse(text);
   const { total, trades, scenarios } = result;
-  const name = bookName(request);
+  const name = bookName(trades.length);
   const quantile = quantileOf(total);
   const refused = trades.filter(({ error }) => error);
   const summary = summaryCard(
@@ -33,6 +33,7 @@ export function showBook({ text, result, jobId }) {
         { class: "muted" },
         `Total value, on ${plural(Object.keys(result.markets).length, "market")}`,
       ),
+      !text && el("p", { class: "muted" }, `From job ${jobId.slice(0, 8)}, not from the form.`),
       !total.complete &&
         el("p", { class: "caution" }, `Incomplete: ${plural(refused.length, "trade")} left out.`),
     ],
@@ -57,7 +58,8 @@ export function showBook({ text, result, jobId }) {
       el(
         "div",
         { class: "charts pairs" },
-        ladder(request.scenarios, scenarios, quantile),
+        (text && ladder(JSON.parse(text).scenarios, scenarios, quantile)) ||
+          bars(scenarios, quantile),
         changes(scenarios, quantile),
       ),
     markets(result.markets),
@@ -116,6 +118,22 @@ function ladder(asked, scenarios, quantile) {
       { style: "line", values: values(0) },
     ],
   });
+}
+
+/** Scenarios whose moves are unknown, or make no ladder, stand in their order. */
+function bars(scenarios, quantile) {
+  const describe = ({ id, change, standard_error: error }) =>
+    `${id}: ${withMargin(change, quantile * error)}`;
+  return (
+    scenarios.length > 1 &&
+    chart({
+      title: "Change by scenario",
+      caption: "The change in the total, on the paths of the book itself.",
+      describe: (index) => describe(scenarios[index]),
+      x: { label: "Scenario", whole: true, values: scenarios.map((_, index) => index + 1) },
+      series: [{ style: "bars", values: scenarios.map(({ change }) => change) }],
+    })
+  );
 }
 
 function changes(scenarios, quantile) {

@@ -13,7 +13,7 @@ export function status({ status: name, progress: { fraction, eta_seconds: left }
   ];
 }
 
-/** A result has an interval. An estimate on the way has only a standard error, and says so. */
+/** A result has an interval. A job's progress has only a standard error, and says so. */
 export function outcome({ result, progress: { price, standard_error: error } }) {
   if (result === null) return price === null ? "" : `${withMargin(price, error)} s.e.`;
   const { value = result.price, confidence_interval: ends } = result.total ?? result;
