@@ -2,8 +2,23 @@
 
 import argparse
 import importlib
+from functools import partial
 
-PARTS = ("sobol", "kernel", "asian", "exotics", "scaling", "service", "load", "jobs")
+from benchmarks.parts import run_all
+
+PARTS = (
+    "sobol",
+    "asian",
+    "exotics",
+    "smile",
+    "greeks",
+    "kernel",
+    "scaling",
+    "books",
+    "service",
+    "load",
+    "jobs",
+)
 
 
 def main() -> None:
@@ -12,9 +27,11 @@ def main() -> None:
     parts = parser.parse_args().parts or PARTS
     if unknown := set(parts) - set(PARTS):
         parser.error(f"no part is called {', '.join(unknown)}; choose from {', '.join(PARTS)}")
+    run_all({part: partial(_measure, part) for part in ["machine", *parts]})
 
-    for part in ["machine", *parts]:
-        importlib.import_module(f"benchmarks.{part}").main()
+
+def _measure(part: str) -> None:
+    importlib.import_module(f"benchmarks.{part}").main()
 
 
 if __name__ == "__main__":

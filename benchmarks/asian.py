@@ -1,43 +1,55 @@
 """The paper's at-the-money call on 64 fixings, against every peer and against quadrature."""
 
+import statistics
+from functools import partial
+
 from benchmarks.comparison import HEADER, cost_rows
-from benchmarks.peers import Request, ask
-from benchmarks.tables import at_least, publish
-from benchmarks.timing import timed, timed_price
+from benchmarks.peers import Trial, started
+from benchmarks.tables import publish, times
+from benchmarks.timing import ROUNDS, clocked, interleaved, priced, timed
 from benchmarks.trades import asian, sampled
 from service_tests.oracles import exact_price
 
-VOLATILITIES = (0.1, 0.3)
 TOLERANCE = 1e-5
+TOLERANCE_ROUNDS = 7
+PEERS = {
+    "QuantLib": ["control variate", "antithetic, control variate"],
+    "FinancePy": ["antithetic, control variate"],
+}
 
 
 def main() -> None:
-    costs, times = [], []
-    for volatility in VOLATILITIES:
-        request = asian(volatility)
-        costs += [[volatility, *row] for row in cost_rows(request, 500_000, ("FinancePy",))]
-        times += [[volatility, *row] for row in _time_rows(request)]
-    publish("asian", ["Volatility", *HEADER], costs)
-    header = ["Volatility", "Pricer", "Off by", "Half-width", "Seconds", "Lead", "Target", ""]
-    publish("tolerance", header, times)
+    header = ["Pricer", "Off by", "Half-width", "Seconds", "Lead"]
+    publish("tolerance", header, _to_a_tolerance(), note=f"{TOLERANCE_ROUNDS} rounds.")
+    publish("asian", HEADER, cost_rows(asian(), PEERS))
     header = ["Volatility", "Quadrature, seconds", "Neyman's half-width in that time"]
-    publish("quadrature", header, [[each, *_against_quadrature(each)] for each in VOLATILITIES])
+    publish("quadrature", header, [[each, *_against_quadrature(each)] for each in (0.1, 0.3)])
 
 
-def _time_rows(request: Request) -> list[list[object]]:
-    exact, request = exact_price(request), sampled(request, abs_tolerance=TOLERANCE)
-    result, seconds = timed_price(request)
-    half_width = result.diagnostics.realized_interval.upper - result.price
-    rows = [[f"Neyman: {result.samples:,} paths", result.price - exact, half_width, seconds]]
-    rows[0] += ["", "", ""]
-    for peer in ask("qmcpy", request):
-        figures = peer.price - exact, peer.error, peer.seconds
-        rows.append([f"QMCPy: {peer.setting}", *figures, *at_least(peer.seconds / seconds, 100)])
-    return rows
+def _to_a_tolerance() -> list[list[object]]:
+    request = sampled(asian(), abs_tolerance=TOLERANCE)
+
+    def neyman(seed: int) -> Trial:
+        result, seconds = priced(request, seed)
+        half_width = result.diagnostics.realized_interval.upper - result.price
+        return Trial(f"Neyman: {result.samples:,} paths", result.price, half_width, seconds)
+
+    neyman(0)  # Loads the kernels.
+    with started("qmcpy") as qmcpy:
+        rival = partial(
+            qmcpy, request, "QMCPy: Sobol points, principal components, control variate"
+        )
+        we, they = interleaved([neyman, rival], TOLERANCE_ROUNDS)
+    exact = exact_price(request)
+    return [
+        [trial.setting, trial.price - exact, trial.error, trial.seconds, lead]
+        for trial, lead in [(we, ""), (they, times(they.seconds / we.seconds))]
+    ]
 
 
 def _against_quadrature(volatility: float) -> tuple[float, float]:
     request = asian(volatility)
-    _, seconds = timed(lambda: exact_price(request))
-    result, _ = timed_price(sampled(request, samples=10_000_000, max_seconds=seconds))
-    return seconds, result.diagnostics.realized_interval.upper - result.price
+    seconds = statistics.median(clocked(lambda: exact_price(request))[1] for _ in range(ROUNDS))
+    (runs,) = timed([sampled(request, samples=10_000_000, max_seconds=seconds)])
+    widths = [each.diagnostics.realized_interval.upper - each.price for each in runs.results]
+    return seconds, statistics.median(widths)

@@ -1,12 +1,13 @@
-"""A basket, a discrete barrier and a lookback against QuantLib."""
+"""A basket and a discrete barrier against QuantLib."""
 
 from benchmarks.comparison import HEADER, cost_rows
 from benchmarks.tables import publish
-from benchmarks.trades import BARRIER, BASKET, LOOKBACK
+from benchmarks.trades import BARRIER, BASKET
 
-TARGETS = [("Basket", BASKET, 10_000), ("Barrier", BARRIER, 200), ("Lookback", LOOKBACK, 200)]
+TRADES = {"Barrier": BARRIER, "Basket": BASKET}
+PEERS = {"QuantLib": ["plain", "antithetic"]}
 
 
 def main() -> None:
-    rows = [[name, *row] for name, trade, target in TARGETS for row in cost_rows(trade, target)]
+    rows = ([name, *row] for name, trade in TRADES.items() for row in cost_rows(trade, PEERS))
     publish("exotics", ["Trade", *HEADER], rows)

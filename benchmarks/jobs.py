@@ -1,78 +1,77 @@
-"""What durability costs a minute-long run, and what a second worker gains."""
+"""What durability costs a run, and what a second worker gains."""
 
+import statistics
 import tempfile
 import time
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from functools import partial
 
 from benchmarks.peers import Request
-from benchmarks.tables import at_least, at_most, publish
+from benchmarks.tables import publish, times
+from benchmarks.timing import in_turns
 from benchmarks.trades import asian, sampled
 from service_tests.support.postgres import Postgres, find_binaries
 from service_tests.support.processes import Server, serve, work
 
-SECONDS = 60
+SECONDS = 6
+ROUNDS = 3
 THREADS = 2
-TRIAL_SAMPLES = 30_000_000
+TRIAL_SAMPLES = 10_000_000
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as directory:
         samples, direct, embedded = _direct_and_embedded(directory)
         rows = [
-            [f"Direct run of {samples:,} paths, s", direct, "", ""],
-            ["The same as a job on SQLite, s", embedded, "", ""],
-            ["Job over direct run", *at_most(embedded / direct, 1.15)],
+            [f"Direct run of {samples:,} paths, s", direct],
+            ["The same as a job on SQLite, s", embedded],
+            ["Job over direct run", times(embedded / direct)],
         ]
         if binaries := find_binaries():
             with Postgres(binaries) as postgres:
                 one, two = _one_worker_and_two(directory, postgres, samples // THREADS)
             rows += [
-                [f"Job of {samples // THREADS:,} paths on one worker, s", one, "", ""],
-                ["The same on two workers, s", two, "", ""],
-                ["Speed of two workers over one", *at_least(one / two, 1.7)],
+                [f"Job of {samples // THREADS:,} paths on one worker, s", one],
+                ["The same on two workers, s", two],
+                ["Speed of two workers over one", times(one / two)],
             ]
         else:
-            rows.append(["Two workers over one", "not run: PostgreSQL is not installed", "", ""])
-    publish(
-        "jobs",
-        ["Measure", "Value", "Target", "Verdict"],
-        rows,
-        note="The default Asian call, timed by the client from the request to the result; each "
-        f"pair must agree to the last bit. The first pair runs once, in one server on {THREADS} "
-        "threads. The second is the mean of two runs each. Its workers have one thread each, and "
-        "share the machine with the server and with PostgreSQL, whose `fsync` is off.",
-    )
+            rows.append(["Two workers over one", "not run: PostgreSQL is not installed"])
+    publish("jobs", ["Measure", "Value"], rows, note=f"{ROUNDS} rounds.")
 
 
 def _direct_and_embedded(directory: str) -> tuple[int, float, float]:
     with serve(directory, threads=THREADS, sync_seconds=100 * SECONDS) as server:
         trial, _ = _price(server.wait_ready(), _request(TRIAL_SAMPLES))
-        samples = int(round(TRIAL_SAMPLES * SECONDS / trial, -7))
-        direct, price = _price(server, _request(samples))
-        embedded, job_price = _job(server, _request(samples))
-    assert job_price == price
-    return samples, direct, embedded
+        samples = max(int(round(TRIAL_SAMPLES * SECONDS / trial, -7)), TRIAL_SAMPLES)
+        return samples, *_medians(
+            [partial(way, server, _request(samples)) for way in (_price, _job)]
+        )
 
 
-def _one_worker_and_two(directory: str, postgres: Postgres, samples: int) -> tuple[float, float]:
+def _one_worker_and_two(directory: str, postgres: Postgres, samples: int) -> list[float]:
     url = postgres.create_database()
-    seconds, prices = {1: 0.0, 2: 0.0}, set()
+    start = partial(work, directory, database_url=url, threads=1)
+
+    def on_workers(count: int) -> tuple[float, float]:
+        with ExitStack() as stack:
+            workers = [stack.enter_context(start()) for _ in range(count)]
+            for worker in workers:
+                worker.wait_for_log("is taking jobs")
+                stack.callback(worker.terminate)
+            return _job(server, _request(samples))
+
     with serve(directory, database_url=url, embedded_worker=False) as server:
         server.wait_ready()
-        for count in (1, 2, 2, 1):  # So that a drift in the machine's speed falls on both.
-            with ExitStack() as stack:
-                start = partial(work, directory, database_url=url, threads=1)
-                workers = [stack.enter_context(start()) for _ in range(count)]
-                for worker in workers:
-                    worker.wait_for_log("is taking jobs")
-                taken, price = _job(server, _request(samples))
-                for worker in workers:
-                    worker.terminate()
-            seconds[count] += taken / 2
-            prices.add(price)
-    assert len(prices) == 1
-    return seconds[1], seconds[2]
+        return _medians([partial(on_workers, count) for count in (1, 2)])
+
+
+def _medians(ways: Sequence[Callable[[], tuple[float, float]]]) -> list[float]:
+    """Each way's seconds. All must give the same price, to the last bit."""
+    runs = in_turns([lambda _, way=way: way() for way in ways], ROUNDS)
+    assert len({price for each in runs for _, price in each}) == 1
+    return [statistics.median(seconds for seconds, _ in each) for each in runs]
 
 
 def _request(samples: int) -> Request:

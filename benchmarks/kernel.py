@@ -1,50 +1,71 @@
 """The cost of one path step, beside the least that NumPy could spend on it."""
 
-import time
-from collections.abc import Callable
+import json
+import os
+import subprocess
+import sys
+import tempfile
 from contextlib import closing
 
 import numpy as np
+from llvmlite.binding import get_host_cpu_features
 
-from app.runs.direct import Threads, price, warm_up
-from app.schemas.request import PriceRequest
-from benchmarks.tables import at_least, publish
-from benchmarks.trades import asian, sampled
+from app.runs.direct import Threads
+from benchmarks.peers import ROOT, Trial
+from benchmarks.tables import publish, times
+from benchmarks.timing import clocked, interleaved, ours
+from benchmarks.trades import asian
 
-PATHS, FIXINGS = 10_000_000, 64
-BLOCK, BLOCKS = 16_384, 4_000  # A block stays in cache.
-ROUNDS = 15
+PATHS, FIXINGS = 2**22, 64
+BLOCK, BLOCKS = 16_384, 1_500  # A block stays in cache.
+ROUNDS = 7
+POINTS = {"random": "random points", "auto": "the default"}
+AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx,+avx2,+fma,+bmi,+bmi2,+f16c"}
 
 
 def main() -> None:
-    warm_up()
-    request = PriceRequest.model_validate(sampled(asian(fixings=FIXINGS), samples=PATHS))
+    rows = _rows("This processor's", with_threads=True)
+    if get_host_cpu_features().get("avx512f"):
+        rows += with_avx2_alone()
+    header = ["Instructions", "Pricer", "ns a path step", "Speed-up"]
+    publish("kernel", header, rows, note=f"{PATHS:,} paths, {ROUNDS} rounds.")
+
+
+def with_avx2_alone() -> list[list[object]]:
+    """In a process of its own, as Numba reads its settings once."""
+    with tempfile.TemporaryDirectory() as cache:
+        environment = os.environ | AVX2 | {"NUMBA_CACHE_DIR": cache}
+        command = [sys.executable, "-m", "benchmarks.kernel"]
+        return json.loads(subprocess.check_output(command, cwd=ROOT, env=environment))
+
+
+def _rows(instructions: str, *, with_threads: bool) -> list[list[object]]:
+    request = asian(fixings=FIXINGS)
     with closing(Threads(2)) as threads:
-        # In turns, so that a slow spell of a shared machine falls on all three.
-        rounds = [
-            (
-                _nanoseconds(_numpy_floor) / (BLOCK * BLOCKS),
-                _nanoseconds(lambda: price(request)) / (PATHS * FIXINGS),
-                _nanoseconds(lambda: price(request, threads)) / (PATHS * FIXINGS),
-            )
-            for _ in range(ROUNDS)
-        ]
-    floor, one, two = map(min, zip(*rounds, strict=True))
-    rows = [
-        ["NumPy floor", floor, "", "", ""],
-        ["Neyman, one thread, against the floor", one, *at_least(floor / one, 6)],
-        ["Neyman, two threads, against one", two, *at_least(one / two, 1.8)],
-    ]
-    publish("kernel", ["", "ns a path step", "Speed-up", "Target", ""], rows)
+        pricers = [ours(request, samples=PATHS, points=points) for points in POINTS]
+        pricers += [ours(request, threads, samples=PATHS)] if with_threads else []
+        numpy, *trials = interleaved([_numpy_floor, *pricers], ROUNDS)
+    floor = 1e9 * numpy.seconds / (BLOCK * BLOCKS)
+    steps = [1e9 * trial.seconds / (PATHS * FIXINGS) for trial in trials]
+    rows = [["NumPy floor", floor, ""]]
+    for name, step in zip(POINTS.values(), steps, strict=False):
+        rows.append([f"Neyman, {name}, against the floor", step, times(floor / step)])
+    if with_threads:
+        rows.append(
+            ["The default on two threads, against one", steps[2], times(steps[1] / steps[2])]
+        )
+    return [[instructions, *row] for row in rows]
 
 
-def _nanoseconds(work: Callable[[], object]) -> int:
-    start = time.perf_counter_ns()
-    work()
-    return time.perf_counter_ns() - start
+def _numpy_floor(seed: int) -> Trial:
+    generator, block = np.random.default_rng(seed), np.empty(BLOCK)
+
+    def steps() -> None:
+        for _ in range(BLOCKS):
+            np.exp(generator.standard_normal(out=block), out=block)
+
+    return Trial("NumPy", 0, 0, clocked(steps)[1])
 
 
-def _numpy_floor() -> None:
-    generator, block = np.random.default_rng(1), np.empty(BLOCK)
-    for _ in range(BLOCKS):
-        np.exp(generator.standard_normal(out=block), out=block)
+if __name__ == "__main__":
+    print(json.dumps(_rows("AVX2 alone", with_threads=False)))

@@ -1,4 +1,4 @@
-"""Fifty clients beside a running job, on loopback: no 5xx, and /health stays prompt."""
+"""Fifty clients beside a running job, on loopback: the answers, and how prompt /health stays."""
 
 import json
 import tempfile
@@ -11,15 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.tables import at_most, publish
+from benchmarks.tables import publish
 from benchmarks.trades import asian, sampled
 from service_tests.support.processes import Server, serve
 from service_tests.support.waiting import wait_until
 
 CLIENTS = 50
-SECONDS = 15
+SECONDS = 10
 PROBE_PAUSE = 0.02
-PROMPT_MILLISECONDS = 100
 
 
 class Call(NamedTuple):
@@ -42,24 +41,21 @@ def main() -> None:
 
     statuses = Counter(call.status for call in prices)
     failures = sum(call.status >= 500 for call in prices + probes)
-    slow_probe = _percentile(probes, 99)
     figures = [
         ["Prices answered a second", statuses[200] / SECONDS],
         ["Answers with 429", statuses[429]],
         ["`/price`, median, ms", _percentile(prices, 50)],
         ["`/price`, 99th percentile, ms", _percentile(prices, 99)],
-        ["Paths that the job drew meanwhile", job_paths],
+        ["Paths that the job simulated meanwhile", job_paths],
         ["`/health` at rest, median, ms", _percentile(idle, 50)],
         ["`/health`, median, ms", _percentile(probes, 50)],
+        ["`/health`, 99th percentile, ms", _percentile(probes, 99)],
+        ["Answers with 5xx", failures],
     ]
     publish(
         "load",
-        ["Measure", "Value", "Target", "Verdict"],
-        [
-            *([*row, "", ""] for row in figures),
-            ["`/health`, 99th percentile, ms", *at_most(slow_probe, PROMPT_MILLISECONDS, unit="")],
-            ["Answers with 5xx", *at_most(failures, 0, unit="")],
-        ],
+        ["Measure", "Value"],
+        figures,
         note=f"For {SECONDS} s, {CLIENTS} clients each post the default Asian call again as soon "
         "as it is answered, while the same server runs a job and one more client asks `/health`. "
         "The server has its default settings and shares the machine with the clients.",

@@ -1,31 +1,36 @@
-"""How the time grows with the paths, with the fixings, and with Greeks."""
+"""How the time grows with the paths, with the fixings, and with Heston's steps."""
 
-from benchmarks.tables import at_most, publish
-from benchmarks.timing import timed_price
-from benchmarks.trades import asian, sampled
+from collections.abc import Sequence
 
-# Linear growth is a steady time for each path step; this much is left to the clock's noise.
-LINEAR = 1.2
+from benchmarks.peers import Request
+from benchmarks.tables import publish
+from benchmarks.timing import Runs, timed
+from benchmarks.trades import HESTON_ASIAN, asian, sampled
+
+ROUNDS = 3
 
 
 def main() -> None:
-    _growth("paths", [(10**power, 64) for power in range(4, 8)])
-    _growth("fixings", [(100_000, fixings) for fixings in (16, 64, 252, 1260, 2520)])
-
-    request = sampled(asian(), samples=1_000_000)
-    _, alone = timed_price(request)
-    _, with_greeks = timed_price(request | {"greeks": ["delta", "gamma", "vega", "rho"]})
-    header = ["Price, seconds", "With delta, gamma, vega and rho", "Ratio", "Target", ""]
-    publish("greeks", header, [[alone, with_greeks, *at_most(with_greeks / alone, 5)]])
+    _growth("paths", [sampled(asian(), samples=10**power) for power in range(4, 8)])
+    _growth("fixings", [asian(fixings=fixings) for fixings in (16, 64, 252, 1260, 2520)])
+    _growth(
+        "heston-steps", [sampled(HESTON_ASIAN, time_steps=steps) for steps in (24, 96, 384, 1536)]
+    )
 
 
-def _growth(table: str, sizes: list[tuple[int, int]]) -> None:
-    rows, previous = [], None
-    for paths, fixings in sizes:
-        _, seconds = timed_price(sampled(asian(fixings=fixings), samples=paths))
-        step = 1e9 * seconds / (paths * fixings)
-        verdict = at_most(step / previous, LINEAR) if previous else ["", "", ""]
-        rows.append([paths, fixings, seconds, step, *verdict])
-        previous = step
-    header = ["Paths", "Fixings", "Seconds", "ns a path step", "Over the row above", "Target", ""]
-    publish(table, header, rows)
+def steps_of(runs: Runs) -> int:
+    """Those of the time grid, or the fixings where paths are exact."""
+    result = runs.results[0]
+    return (
+        result.discretization.time_steps
+        if result.discretization
+        else len(result.terms.fixing_times)
+    )
+
+
+def _growth(table: str, requests: Sequence[Request]) -> None:
+    rows = []
+    for runs in timed(requests, ROUNDS):
+        paths, steps = runs.results[0].samples, steps_of(runs)
+        rows.append([paths, steps, runs.seconds, 1e9 * runs.seconds / (paths * steps)])
+    publish(table, ["Paths", "Steps", "Seconds", "ns a path step"], rows, note=f"{ROUNDS} rounds.")

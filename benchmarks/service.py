@@ -1,41 +1,79 @@
-"""A real server on loopback: its restart, its overhead on a default request, and its memory."""
+"""A real server on loopback: its first start, its restart, its overhead and its memory."""
 
+import os
 import re
+import statistics
 import tempfile
 import time
 from pathlib import Path
+from unittest.mock import patch
 
 from benchmarks.peers import Request
-from benchmarks.tables import at_most, publish
-from benchmarks.timing import timed, timed_price
-from benchmarks.trades import asian, sampled
+from benchmarks.tables import publish
+from benchmarks.timing import clocked, in_turns, priced
+from benchmarks.trades import HESTON_ASIAN, asian, sampled
 from service_tests.support.processes import Server, serve
 
-LONG_RUN, HUGE_RUN = 4_000_000, 100_000_000
+RESTARTS, REQUESTS = 3, 21
+SYNC_SECONDS = 600  # So that no request becomes a job.
+SIZES = {
+    "Heston Asian": [
+        sampled(HESTON_ASIAN, samples=10**power, time_steps=48) for power in (5, 6, 7)
+    ],
+    "The Asian": [sampled(asian(), samples=30_000_000)],
+}
 
 
 def main() -> None:
-    kernel_per_path = timed_price(sampled(asian(), samples=LONG_RUN))[1] / LONG_RUN
-    with tempfile.TemporaryDirectory() as directory:
-        with serve(directory, threads=1) as server:
-            server.wait_ready()
-            result, seconds = timed(lambda: _post(server, asian()))
+    with (
+        tempfile.TemporaryDirectory() as directory,
+        patch.dict(os.environ, NUMBA_CACHE_DIR=f"{directory}/kernels"),
+    ):
+        rows = _first_start(directory)
+        restarts = [_restart(directory) for _ in range(RESTARTS)]
+        rows += [["Restart to `/ready`, s", statistics.median(restarts)], *_overhead(directory)]
+        publish("service", ["Measure", "Value"], rows)
+        publish("memory", ["Trade", "Paths", "Peak memory so far, MB"], _memory(directory))
 
-        start = time.perf_counter()
-        with serve(directory, sync_seconds=600) as server:
-            server.wait_ready()
-            restart = time.perf_counter() - start
-            _post(server, sampled(asian(), samples=HUGE_RUN))
-            megabytes = _peak_megabytes(server)
 
-    kernel = kernel_per_path * result["samples"]
-    overhead = f"A default request ({1e3 * seconds:.1f} ms) over its kernel ({1e3 * kernel:.1f} ms)"
-    rows = [
-        [overhead, *at_most(seconds / kernel, 3)],
-        ["Restart to `/ready`", *at_most(restart, 5, " s")],
-        [f"Peak memory with {HUGE_RUN:,} paths", *at_most(megabytes, 500, " MB")],
+def _first_start(directory: str) -> list[list[object]]:
+    start = time.perf_counter()
+    with serve(directory, sync_seconds=SYNC_SECONDS) as server:
+        server.wait_ready()
+        ready = time.perf_counter() - start
+        _, heston = clocked(lambda: _post(server, HESTON_ASIAN))
+    return [
+        ["First start to `/ready`, with no kernel compiled, s", ready],
+        ["The first Heston request after it, s", heston],
     ]
-    publish("service", ["", "Measured", "Target", ""], rows)
+
+
+def _restart(directory: str) -> float:
+    start = time.perf_counter()
+    with serve(directory) as server:
+        server.wait_ready()
+        return time.perf_counter() - start
+
+
+def _overhead(directory: str) -> list[list[object]]:
+    with serve(directory, threads=1) as server:
+        server.wait_ready()
+        ways = {
+            "A default request over HTTP, ms": lambda _: clocked(lambda: _post(server, asian()))[1],
+            "The same with no server, ms": lambda seed: priced(asian(), seed)[1],
+        }
+        found = in_turns(list(ways.values()), REQUESTS)
+    return [[name, 1e3 * statistics.median(each)] for name, each in zip(ways, found, strict=True)]
+
+
+def _memory(directory: str) -> list[list[object]]:
+    with serve(directory, sync_seconds=SYNC_SECONDS) as server:
+        server.wait_ready()
+        return [
+            [name, _post(server, request)["samples"], _peak_megabytes(server)]
+            for name, requests in SIZES.items()
+            for request in requests
+        ]
 
 
 def _post(server: Server, request: Request) -> Request:

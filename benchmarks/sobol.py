@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 
 from benchmarks.peers import Request, Trial, scipy_sobol
-from benchmarks.tables import line, publish, times
+from benchmarks.tables import publish, show, times
 from benchmarks.timing import interleaved, ours
 from benchmarks.trades import NOTES, OPTIONS
 
@@ -30,7 +30,7 @@ HEADER = [
 def main() -> None:
     for size, paths in SIZES.items():
         note = f"{paths:,} paths, {ROUNDS} rounds."
-        publish(f"sobol-{size}", HEADER, list(rows([*OPTIONS, *NOTES], paths, ROUNDS)), note=note)
+        publish(f"sobol-{size}", HEADER, rows([*OPTIONS, *NOTES], paths, ROUNDS), note=note)
 
 
 def rows(names: Sequence[str], paths: int, rounds: int) -> Iterator[list[object]]:
@@ -53,8 +53,7 @@ def compare(request: Request, paths: int, rounds: int) -> tuple[Trial, Trial]:
     power = math.log2(paths)
     sizes = sorted({2 ** math.floor(power), 2 ** math.ceil(power)})
     rivals = [partial(scipy_sobol.trial, request, size) for size in sizes]
-    ours(request, samples=paths // 8)  # Loads the kernels.
-    we, *they = interleaved([partial(ours, request, samples=paths), *rivals], rounds)
+    we, *they = interleaved([ours(request, samples=paths), *rivals], rounds)
     below, above, share = they[0], they[-1], power % 1
     return we, above._replace(
         error=below.error ** (1 - share) * above.error**share,
@@ -78,9 +77,8 @@ def _command() -> None:
         return
     rounds = QUICK_ROUNDS if arguments.quick else ROUNDS
     for size in [arguments.size] if arguments.size else SIZES:
-        print(f"\n{SIZES[size]:,} paths, {rounds} rounds\n{line(HEADER)}")
-        for row in rows(arguments.trades or known, SIZES[size], rounds):
-            print(line(row), flush=True)
+        print(f"\n{SIZES[size]:,} paths, {rounds} rounds")
+        show(HEADER, rows(arguments.trades or known, SIZES[size], rounds))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Publish a measurement: print its table, and put it between its markers in a page of docs/.
+"""Publish a measurement: print its table, and put it between its markers in a page.
 
 <!-- table: NAME -->
 <!-- end -->
@@ -20,45 +20,48 @@ def publish(
     note: str = "",
 ) -> None:
     """Replace the table `name` of `page`. `note` goes under the table."""
-    block = f"{markdown(header, rows)}\n\n{note}".strip()
-    print(f"\n{block}\n", flush=True)
-
+    block = "\n".join([*show(header, rows), "", note]).strip()
+    print(note, flush=True)
     path = DOCS / page
-    marked = re.compile(rf"(<!-- table: {re.escape(name)} -->\n).*?(<!-- end -->)", re.DOTALL)
-    text, found = marked.subn(lambda m: f"{m[1]}\n{block}\n\n{m[2]}", path.read_text("utf-8"))
+    text, found = _marked(name).subn(
+        lambda m: f"{m[1]}\n{block}\n\n{m[3]}", path.read_text("utf-8")
+    )
     if found != 1:
         raise LookupError(f"{path} must mark the table {name!r} once, not {found} times")
     path.write_text(text, "utf-8")
 
 
-def markdown(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    return "\n".join(map(line, [header, ["---"] * len(header), *rows]))
+def show(header: Sequence[str], rows: Iterable[Sequence[object]]) -> list[str]:
+    """Print a table, each row as soon as it comes, and return its lines."""
+    lines = [_line(header), _line(["---"] * len(header))]
+    print("", *lines, sep="\n", flush=True)
+    for row in rows:
+        lines.append(_line(row))
+        print(lines[-1], flush=True)
+    return lines
 
 
-def line(cells: Sequence[object]) -> str:
-    """Floats get three digits."""
-    return f"| {' | '.join(map(_cell, cells))} |"
+def published(name: str, page: str = "benchmarks.md") -> list[dict[str, str]]:
+    """The rows of a table as it stands, each by its column's name."""
+    block = _marked(name).search((DOCS / page).read_text("utf-8"))[2]
+    lines = [line[2:-2].split(" | ") for line in block.splitlines() if line.startswith("|")]
+    return [dict(zip(lines[0], cells, strict=True)) for cells in lines[2:]]
 
 
 def times(ratio: float) -> str:
     return f"{_cell(float(ratio))}x"
 
 
-def at_least(value: float, target: float, unit: str = "x") -> tuple[str, str, str]:
-    """Three cells: the value, its target, and whether it is met."""
-    return _judged(value, f"at least {target:,g}", unit, met=value >= target)
+def _marked(name: str) -> re.Pattern[str]:
+    return re.compile(rf"(<!-- table: {re.escape(name)} -->\n)(.*?)(<!-- end -->)", re.DOTALL)
 
 
-def at_most(value: float, target: float, unit: str = "x") -> tuple[str, str, str]:
-    """Three cells: the value, its limit, and whether it is met."""
-    return _judged(value, f"at most {target:,g}", unit, met=value <= target)
-
-
-def _judged(value: float, target: str, unit: str, *, met: bool) -> tuple[str, str, str]:
-    return _cell(value) + unit, target + unit, "met" if met else "**missed**"
+def _line(cells: Sequence[object]) -> str:
+    return f"| {' | '.join(map(_cell, cells))} |"
 
 
 def _cell(value: object) -> str:
+    """Floats get three digits."""
     if not isinstance(value, float):
         return f"{value:,}" if isinstance(value, int) else str(value)
     rounded = f"{value:.3g}"

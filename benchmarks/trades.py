@@ -36,7 +36,6 @@ BARRIER = {
     "option": _call("barrier", 0.2, knock="out", lower=95, monitoring=50),
     "model": _market(100, 0.1, 0.3),
 }
-LOOKBACK = {"option": _call("lookback", 0.5, monitoring=50), "model": _market(100, 0.1, 0.3)}
 
 ONE_ASSET = _market(100, 0.05, 0.25)
 
@@ -83,3 +82,28 @@ OPTIONS = {
     "worst-of": trade("rainbow", several(4), right="put", on="min"),
 }
 NOTES = {"phoenix": phoenix(), "phoenix-worst-of": phoenix(several(3))}
+
+_EQUITY = {"spot": 100, "rate": 0.03, "dividend_yield": 0.01}
+_VARIANCE = {"v0": 0.04, "kappa": 1.5, "theta": 0.04, "vol_of_vol": 0.3, "rho": -0.7}
+_JUMPS = {"jumps": {"intensity": 0.5, "mean": -0.1, "volatility": 0.15}}
+_SKEW = {
+    "times": [0, 0.5, 1, 3],
+    "levels": [50, 70, 85, 100, 115, 130, 160],
+    "values": [
+        [0.56, 0.44, 0.32, 0.22, 0.16, 0.16, 0.19],
+        [0.49, 0.38, 0.29, 0.215, 0.165, 0.155, 0.17],
+        [0.44, 0.35, 0.275, 0.21, 0.17, 0.155, 0.16],
+        [0.38, 0.31, 0.255, 0.21, 0.18, 0.165, 0.16],
+    ],
+}
+HESTON = {"type": "heston"} | _EQUITY | _VARIANCE
+MERTON = {"type": "merton", "volatility": 0.18} | _EQUITY | _JUMPS
+BATES = {"type": "bates"} | _EQUITY | _VARIANCE | _JUMPS
+LOCAL_VOLATILITY = {"type": "local_volatility", "local_volatilities": _SKEW} | _EQUITY
+THREE_SKEWS = {
+    "type": "local_volatility_multi",
+    "rate": 0.03,
+    "assets": [{"spot": 100, "dividend_yield": 0.01, "local_volatilities": _SKEW}] * 3,
+    "correlation": 0.5,
+}
+HESTON_ASIAN = trade("asian", HESTON, fixings=12)

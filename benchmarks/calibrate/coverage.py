@@ -1,17 +1,28 @@
 """Price one request under many seeds, and count how often each interval holds the exact value."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import astuple, dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtri
 
 from app.runs.direct import price
 from app.schemas.request import PriceRequest
-from service_tests.oracles import exact_greek, exact_price
+from app.schemas.result import Interval, PriceResult
+from benchmarks.calibrate.truth import Truth, truths
+from benchmarks.peers import Request
 
-_QUANTILE = ndtri(0.975)
-_ZERO = 1e-10  # Of the price: the oracles' own rounding.
+QUANTILE = ndtri(0.975)
+CLOSED_FORM = 1e-8  # Of the price: how near to the truth a result that claims no error must be.
+
+
+class Estimate(NamedTuple):
+    value: float
+    error: float  # The realized standard error.
+    half_width: float  # Of `confidence_interval`.
+    realized_half_width: float
 
 
 @dataclass(frozen=True)
@@ -20,43 +31,69 @@ class Coverage:
     realized: float  # By `realized_interval`.
     bias: float  # The mean error, over the mean realized standard error.
     warned: float  # The share of runs with any warning.
+    doubt: float  # The truth's own accuracy, over that standard error.
 
     @classmethod
-    def pooled(cls, coverages: list["Coverage | None"]) -> "Coverage":
-        rows = [list(vars(each).values()) for each in coverages if each]
-        return cls(*map(float, np.mean(rows, axis=0)))
+    def pooled(cls, coverages: Iterable["Coverage | None"]) -> "Coverage | None":
+        rows = [astuple(each) for each in coverages if each]
+        return cls(*map(float, np.mean(rows, axis=0))) if rows else None
 
 
-def measure(request: dict, seeds: range) -> dict[str, Coverage]:
-    """For the price and each Greek asked for (the first asset's). Empty if the price is exact.
-
-    A Greek that is zero is left out: all that is sampled of it is rounding.
-    """
-    exact = {name: exact_greek(request, name) for name in request.get("greeks", [])}
-    exact["price"] = exact_price(request)
-    runs = defaultdict(list)
+def measure(
+    request: Request, seeds: range, exact: dict[str, Truth] | None = None
+) -> dict[str, Coverage]:
+    """For the price, and for all else that `truths` knows. What the service gives in closed form,
+    and rightly, is left out."""
+    exact = exact or truths(request)
+    runs, warned = defaultdict(list), []
     for seed in seeds:
-        sampling = request.get("sampling", {}) | {"seed": seed}
-        result = price(PriceRequest.model_validate(request | {"sampling": sampling}))
+        result = run(request, seed)
+        warned.append(bool(result.warnings))
+        for name, estimate in estimates(result).items():
+            runs[name].append(estimate)
         if result.stop_reason == "exact":
-            return {}
-        errors = result.standard_error, result.diagnostics.realized_standard_error
-        runs["price"].append((result.price, *errors, bool(result.warnings)))
-        for name, greeks in result.greeks.items():
-            greek = greeks[0] if isinstance(greeks, list) else greeks
-            runs[name].append((greek.value, *[greek.standard_error] * 2, bool(result.warnings)))
-    return {
-        name: _summary(exact[name], *np.array(rows).T)
-        for name, rows in runs.items()
-        if abs(exact[name]) > _ZERO * exact["price"]
-    }
+            break
+    found = {}
+    for name, truth in exact.items():
+        values, errors, *half_widths = np.array(runs[name]).T
+        misses = values - truth.value
+        rounding = CLOSED_FORM * max(abs(truth.value), abs(exact["price"].value))
+        if errors.max() <= truth.accuracy and np.abs(misses).max() <= truth.accuracy + rounding:
+            continue
+        covered = [np.mean(np.abs(misses) <= each + truth.accuracy) for each in half_widths]
+        error = max(errors.mean(), truth.accuracy)
+        figures = *covered, misses.mean() / error, np.mean(warned), truth.accuracy / error
+        found[name] = Coverage(*map(float, figures))
+    return found
 
 
-def _summary(exact, values, errors, realized_errors, warned) -> Coverage:
-    misses = values - exact
-    return Coverage(
-        covered=float(np.mean(np.abs(misses) <= _QUANTILE * errors)),
-        realized=float(np.mean(np.abs(misses) <= _QUANTILE * realized_errors)),
-        bias=float(misses.mean() / realized_errors.mean()) if realized_errors.any() else np.nan,
-        warned=float(warned.mean()),
+def run(request: Request, seed: int) -> PriceResult:
+    sampling = request.get("sampling", {}) | {"seed": seed}
+    return price(PriceRequest.model_validate(request | {"sampling": sampling}))
+
+
+def estimates(result: PriceResult) -> dict[str, Estimate]:
+    def half(interval: Interval) -> float:
+        return (interval.upper - interval.lower) / 2
+
+    error, realized = (
+        result.diagnostics.realized_standard_error,
+        result.diagnostics.realized_interval,
     )
+    found = {
+        "price": Estimate(result.price, error, half(result.confidence_interval), half(realized))
+    }
+    for name, greeks in result.greeks.items():
+        greek = greeks[0] if isinstance(greeks, list) else greeks
+        found[name] = Estimate(
+            greek.value, greek.standard_error, *[half(greek.confidence_interval)] * 2
+        )
+    if note := result.note:
+        told = {"loss": note.loss_probability, "life": note.expected_life, "put": note.legs.put}
+        if len(note.call_probabilities) > 1:
+            told["second call"] = note.call_probabilities[1]
+        for name, each in told.items():
+            found[name] = Estimate(
+                each.value, each.standard_error, *[QUANTILE * each.standard_error] * 2
+            )
+    return found

@@ -48,7 +48,7 @@ def asian_options() -> None:
     figures.by_stratum("4", borrowing[PLOTTED])
     figures.by_stratum("4-own-drift", puts[PLOTTED])
     figures.direction("5", calls[PLOTTED].diagnostics.direction)
-    header = ["The put with", "Strata where every draw is zero", "Strata that s* proves zero"]
+    header = ["The put with", "Strata where every path pays zero", "Strata that s* proves zero"]
     drifts = {"the call's drift": borrowing[PLOTTED], "its own drift": puts[PLOTTED]}
     publish("zeros", header, [[drift, *_zeros(result)] for drift, result in drifts.items()])
 

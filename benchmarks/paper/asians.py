@@ -29,13 +29,14 @@ TABLE_2 = {
 def as_printed(
     right: str, fixings: int, strike: float, samples: int = SAMPLES, **vectors: list[float]
 ) -> PriceResult:
-    """The procedure that the paper calls SSAA: rule a, three steps, no safeguard."""
+    """The procedure that the paper calls SSAA: rule a, three steps, random points, no safeguard."""
     request = sampled(
         asian(fixings=fixings, strike=strike, right=right),
         steps=[samples // 10, samples // 2, samples],
         strata=100,
         allocation="neyman",
         variance_reduction="importance_sampling",
+        points="random",
         safeguards=False,
         **vectors,
     )

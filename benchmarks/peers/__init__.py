@@ -1,6 +1,7 @@
 """Other pricers, each run on one thread in a process and an environment of its own.
 
-A peer's module reads one of Neyman's requests and answers with a trial for each of its settings.
+A peer's module reads one of Neyman's requests, a setting and a seed, and answers with a trial. It
+stays running between trials, so that they can take turns with ours.
 This file is imported on both sides, so it needs the standard library alone.
 """
 
@@ -9,13 +10,15 @@ import json
 import subprocess
 import sys
 import venv
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
 REQUIREMENTS = Path(__file__).with_name("requirements.txt")
 ROOT = Path(__file__).parents[2]
 ENVIRONMENT = ROOT / ".venv-peers"
+ANSWER = "trial: "  # Marks an answer among whatever else a peer prints.
 
 Request = dict[str, Any]
 
@@ -34,14 +37,28 @@ class Trial(NamedTuple):
         return self.error**2 * self.seconds
 
 
-def ask(peer: str, request: Request) -> list[Trial]:
-    command = [_python(), "-m", f"{__name__}.{peer}", json.dumps(request)]
-    printed = subprocess.check_output(command, cwd=ROOT, text=True)
-    return [Trial(*trial) for trial in json.loads(printed.splitlines()[-1])]  # after any banner
+Peer = Callable[[Request, str, int], Trial]  # From a request, a setting and a seed.
 
 
-def answer(trials: Callable[[Request], Iterable[Trial]]) -> None:
-    print(json.dumps(list(trials(json.loads(sys.argv[1])))))
+@contextmanager
+def started(name: str) -> Iterator[Peer]:
+    command = [_python(), "-m", f"{__name__}.{name}"]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen(command, cwd=ROOT, text=True, **pipes) as process:
+
+        def ask(*question: object) -> Trial:
+            print(json.dumps(question), file=process.stdin, flush=True)
+            for line in process.stdout:
+                if line.startswith(ANSWER):
+                    return Trial(*json.loads(line.removeprefix(ANSWER)))
+            raise RuntimeError(f"The peer {name} ended with no answer")
+
+        yield ask
+
+
+def answer(peer: Peer) -> None:
+    for line in sys.stdin:
+        print(f"\n{ANSWER}{json.dumps(peer(*json.loads(line)))}", flush=True)
 
 
 @functools.cache

@@ -2,7 +2,6 @@
 
 import statistics
 import time
-from collections.abc import Iterator
 
 from financepy.market.curves.flat_discount_curve import FlatDiscountCurve
 from financepy.models.black_scholes import BlackScholes
@@ -14,10 +13,10 @@ from benchmarks.peers import Request, Trial, answer
 
 TODAY = Date(1, 1, 2025)
 PATHS = 2_000  # its arrays stay in cache
-SEEDS = 300  # they give the variance to 8%
+SEEDS = 60  # in a trial; five trials give the variance to 8%
 
 
-def trials(request: Request) -> Iterator[Trial]:
+def trial(request: Request, setting: str, seed: int) -> Trial:
     terms, model = request["option"], request["model"]
     expiry = TODAY.add_days(round(365 * terms["maturity"]))
     option = EquityAsianOption(
@@ -28,11 +27,12 @@ def trials(request: Request) -> Iterator[Trial]:
 
     option.value_mc_fast_vc_numba(*market, PATHS, 0, 0.0)  # compiles
     start = time.perf_counter()
-    prices = [option.value_mc_fast_vc_numba(*market, PATHS, seed, 0.0) for seed in range(SEEDS)]
+    seeds = range(seed * SEEDS, (seed + 1) * SEEDS)
+    prices = [option.value_mc_fast_vc_numba(*market, PATHS, each, 0.0) for each in seeds]
     seconds = time.perf_counter() - start
     error = statistics.stdev(prices) / SEEDS**0.5
-    yield Trial("antithetic, control variate", statistics.mean(prices), error, seconds)
+    return Trial(setting, statistics.mean(prices), error, seconds)
 
 
 if __name__ == "__main__":
-    answer(trials)
+    answer(trial)

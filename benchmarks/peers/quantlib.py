@@ -1,7 +1,9 @@
-"""QuantLib's pseudo-random engines. Its Sobol engines report no error, so cannot be compared."""
+"""QuantLib's pseudo-random engines. Its Sobol engines report no error, so cannot be compared.
+
+A setting names what is switched on: `antithetic`, `control variate`, both, or `plain`.
+"""
 
 import time
-from collections.abc import Iterator
 
 import numpy as np
 import QuantLib as ql  # noqa: N813
@@ -10,76 +12,84 @@ from benchmarks.peers import Request, Trial, answer
 
 TODAY = ql.Date(1, 1, 2025)
 DAY_COUNT = ql.Actual365Fixed()
-PATH_STEPS = 2_000_000  # in each trial
-SETTINGS = {"plain": False, "antithetic": True}
+PATH_STEPS = 1_000_000  # in each trial, unless the request gives `samples`
+FEW = 2  # paths, whose time is an engine's set-up
 
 
-def trials(request: Request) -> Iterator[Trial]:
+def trial(request: Request, setting: str, seed: int) -> Trial:
+    """The seconds leave out set-up, such as a control's closed form, which a long run forgets."""
     ql.Settings.instance().evaluationDate = TODAY
-    price = {"asian": _asian, "european": _basket, "barrier": _barrier, "lookback": _lookback}
-    for setting, antithetic in SETTINGS.items():
-        yield from price[request["option"]["type"]](request, setting, antithetic)
+    option, model, given = request["option"], request["model"], request.get("sampling", {})
+    build = {"asian": _asian, "european": _basket, "barrier": _barrier}[option["type"]]
+    steps = given.get("time_steps") or option.get("fixings") or option.get("monitoring")
+    paths = given.get("samples") or PATH_STEPS // (steps or len(model["assets"]))
+    sampling = {"traits": "pr", "antitheticVariate": "antithetic" in setting, "seed": seed}
+    if "control variate" in setting:
+        sampling["controlVariate"] = True
+
+    set_up = _timed(setting, *build(request, sampling | {"requiredSamples": FEW})).seconds
+    whole = _timed(setting, *build(request, sampling | {"requiredSamples": paths}))
+    return whole._replace(seconds=whole.seconds - set_up)
 
 
-def _asian(request: Request, setting: str, antithetic: bool) -> Iterator[Trial]:
+def _asian(request: Request, sampling: Request) -> tuple[ql.Instrument, ql.PricingEngine]:
     days = request["option"]["fixings"]
     dates = [TODAY + day for day in range(1, days + 1)]
-    for name, control in [(setting, False), (f"{setting}, control variate", True)]:
-        option = ql.DiscreteAveragingAsianOption(
-            ql.Average.Arithmetic, 0.0, 0, dates, _call(request), _expiry(days)
-        )
-        engine = ql.MCDiscreteArithmeticAPEngine(
-            _process(request, days), controlVariate=control, **_sampling(days, antithetic)
-        )
-        yield _timed(name, option, engine)
+    option = ql.DiscreteAveragingAsianOption(
+        ql.Average.Arithmetic, 0.0, 0, dates, _call(request), _expiry(days)
+    )
+    if request["model"]["type"] == "heston":
+        steps = request["sampling"]["time_steps"]
+        process = _heston(request, days)
+        return option, ql.MCDiscreteArithmeticAPHestonEngine(process, timeSteps=steps, **sampling)
+    return option, ql.MCDiscreteArithmeticAPEngine(_process(request, days), **sampling)
 
 
-def _basket(request: Request, setting: str, antithetic: bool) -> Iterator[Trial]:
+def _basket(request: Request, sampling: Request) -> tuple[ql.Instrument, ql.PricingEngine]:
     assets, weights = request["model"]["assets"], request["option"]["asset_weights"]
     correlation = np.where(np.eye(len(assets)), 1.0, request["model"]["correlation"]).tolist()
     process = ql.StochasticProcessArray([_process(request, 1, a) for a in assets], correlation)
     option = ql.BasketOption(ql.AverageBasketPayoff(_call(request), weights), _expiry(1))
-    engine = ql.MCEuropeanBasketEngine(process, timeSteps=1, **_sampling(len(assets), antithetic))
-    yield _timed(setting, option, engine)
+    return option, ql.MCEuropeanBasketEngine(process, timeSteps=1, **sampling)
 
 
-def _barrier(request: Request, setting: str, antithetic: bool) -> Iterator[Trial]:
+def _barrier(request: Request, sampling: Request) -> tuple[ql.Instrument, ql.PricingEngine]:
     days, level = request["option"]["monitoring"], request["option"]["lower"]
     option = ql.BarrierOption(ql.Barrier.DownOut, level, 0.0, _call(request), _expiry(days))
-    engine = ql.MCBarrierEngine(  # "biased" looks at the steps alone: discrete monitoring
-        _process(request, days), timeSteps=days, isBiased=True, **_sampling(days, antithetic)
-    )
-    yield _timed(setting, option, engine)
+    # "Biased" looks at the steps alone: discrete monitoring.
+    process = _process(request, days)
+    return option, ql.MCBarrierEngine(process, timeSteps=days, isBiased=True, **sampling)
 
 
-def _lookback(request: Request, setting: str, antithetic: bool) -> Iterator[Trial]:
-    """The Python package leaves out QuantLib's lookback engine. Take the time of its barrier
-    engine on as many paths, and the error that those paths give a fixed-strike lookback call."""
-    option, model = request["option"], request["model"]
-    (barrier,) = _barrier(request | {"option": option | {"lower": 1e-9}}, setting, antithetic)
+def _speed(request: Request, days: int) -> float:
+    """QuantLib's dates are whole days, so time is rescaled to make the maturity `days` days."""
+    return request["option"]["maturity"] * 365 / days
 
-    days = option["monitoring"]
-    step, volatility = option["maturity"] / days, model["volatility"]
-    shocks = np.random.default_rng(1).normal(0, volatility * step**0.5, (PATH_STEPS // days, days))
-    both = np.array([shocks, -shocks] if antithetic else [shocks])
-    logs = np.cumsum(both + (model["rate"] - volatility**2 / 2) * step, axis=-1)
-    highs = model["spot"] * np.exp(logs.max(axis=-1, initial=0))
-    values = np.maximum(highs - option["strike"], 0).mean(axis=0)
-    values *= np.exp(-model["rate"] * option["maturity"])
-    yield barrier._replace(price=values.mean(), error=values.std() / len(values) ** 0.5)
+
+def _curve(rate: float) -> ql.YieldTermStructureHandle:
+    return ql.YieldTermStructureHandle(ql.FlatForward(TODAY, rate, DAY_COUNT))
 
 
 def _process(request: Request, days: int, asset: Request | None = None) -> ql.StochasticProcess1D:
-    """QuantLib's dates are whole days, so time is rescaled to make the maturity `days` days."""
-    asset = asset or request["model"]
-    speed = request["option"]["maturity"] * 365 / days
-    rate = ql.FlatForward(TODAY, request["model"]["rate"] * speed, DAY_COUNT)
+    asset, speed = asset or request["model"], _speed(request, days)
     volatility = asset["volatility"] * speed**0.5
     surface = ql.BlackConstantVol(TODAY, ql.NullCalendar(), volatility, DAY_COUNT)
     return ql.BlackScholesProcess(
         ql.QuoteHandle(ql.SimpleQuote(asset["spot"])),
-        ql.YieldTermStructureHandle(rate),
+        _curve(request["model"]["rate"] * speed),
         ql.BlackVolTermStructureHandle(surface),
+    )
+
+
+def _heston(request: Request, days: int) -> ql.HestonProcess:
+    model, speed = request["model"], _speed(request, days)
+    return ql.HestonProcess(
+        _curve(model["rate"] * speed),
+        _curve(model["dividend_yield"] * speed),
+        ql.QuoteHandle(ql.SimpleQuote(model["spot"])),
+        *(model[name] * speed for name in ("v0", "kappa", "theta", "vol_of_vol")),
+        model["rho"],
+        ql.HestonProcess.QuadraticExponentialMartingale,
     )
 
 
@@ -91,11 +101,6 @@ def _expiry(days: int) -> ql.Exercise:
     return ql.EuropeanExercise(TODAY + days)
 
 
-def _sampling(dimension: int, antithetic: bool) -> Request:
-    paths = PATH_STEPS // dimension
-    return {"traits": "pr", "antitheticVariate": antithetic, "requiredSamples": paths, "seed": 1}
-
-
 def _timed(setting: str, option: ql.Instrument, engine: ql.PricingEngine) -> Trial:
     option.setPricingEngine(engine)
     start = time.perf_counter()
@@ -104,4 +109,4 @@ def _timed(setting: str, option: ql.Instrument, engine: ql.PricingEngine) -> Tri
 
 
 if __name__ == "__main__":
-    answer(trials)
+    answer(trial)

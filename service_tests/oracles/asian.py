@@ -28,17 +28,15 @@ def fixings_of(option):
 
 def continuous_limit(price, option, counts):
     """A continuous average's price, from `price(option)` on trapezoid rules of these many
-    intervals. Their errors are even powers of the spacing, and are extrapolated away."""
-    prices = [
-        price(
-            option
-            | {
-                "fixings": list(np.linspace(0, option["maturity"], count + 1)),
-                "fixing_weights": [0.5, *[1] * (count - 1), 0.5],
-            }
-        )
-        for count in counts
-    ]
+    intervals. Their errors are even powers of the spacing, and are extrapolated away.
+
+    For theta, `elapsed` years of the average have passed with the price at the spot.
+    """
+    prices, maturity = [], option["maturity"]
+    for count in counts:
+        first = 0.5 + option.get("elapsed", 0) * count / maturity
+        fixings, weights = np.linspace(0, maturity, count + 1), [first, *[1] * (count - 1), 0.5]
+        prices.append(price(option | {"fixings": list(fixings), "fixing_weights": weights}))
     return np.polynomial.polynomial.polyfit(np.power(counts, -2.0), prices, len(counts) - 1)[0]
 
 
@@ -87,8 +85,8 @@ def _on_arithmetic(forwards, weights, variances, strike, sign):
     logarithm builds up from the inside. The outermost factor is left to Black's formula, which
     takes the payoff's kink away.
     """
-    levels, index = np.unique(np.r_[0, variances[weights > 0]], return_inverse=True)
-    known, *terms = np.bincount(index, np.r_[0, (weights * forwards)[weights > 0]])
+    levels, index = np.unique(np.r_[0, variances[weights != 0]], return_inverse=True)
+    known, *terms = np.bincount(index, np.r_[0, (weights * forwards)[weights != 0]])
     if not terms:
         return max(sign * (known - strike), 0.0)
     steps = np.diff(levels)

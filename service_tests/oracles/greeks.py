@@ -18,7 +18,8 @@ def exact_greek(request, name, asset=0, fineness=1):
 
     Curves and tables shift in parallel, and forwards and futures in proportion. Heston's vega
     shifts sqrt(v0) and sqrt(theta) together. Theta brings every date of the trade closer but
-    today's. A note's initial levels stand still, even if they were left to default to the spots.
+    today's, and a continuous average accrues at the spot meanwhile. A note's initial levels stand
+    still, even if they were left to default to the spots.
     """
     option, assets = request["option"], assets_of(request["model"])
     if option["type"] == "autocallable":
@@ -92,6 +93,8 @@ def _move_dates(request, fields, amount):
         return time - amount if time > 0 else time
 
     option = request["option"]
+    if option.get("fixings") == "continuous":
+        option["elapsed"] = amount
     for field in _dated(option):
         if watched := window(option, field):
             option[field] |= {"start": closer(watched[0]), "end": closer(watched[1])}

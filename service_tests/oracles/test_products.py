@@ -95,8 +95,11 @@ def test_a_cliquet_with_only_a_local_floor_is_a_strip_of_calls():
     assert exact_price(cliquet) == pytest.approx(4 * call * math.exp(-0.05 * 0.75), rel=1e-8)
 
 
-def test_a_europeans_theta_solves_the_black_scholes_equation():
-    put = trade("european", "put", 0.5, PLAIN, strike=105)
+@pytest.mark.parametrize(
+    ("kind", "terms"), [("european", {}), ("asian", {"fixings": "continuous"})]
+)
+def test_theta_solves_the_black_scholes_equation(kind, terms):
+    put = trade(kind, "put", 0.5, PLAIN, strike=105, **terms)
     theta, delta, gamma = (exact_greek(put, name) for name in ("theta", "delta", "gamma"))
     assert theta + 3 * delta + 25**2 / 2 * gamma == pytest.approx(0.05 * exact_price(put))
 
