@@ -13,7 +13,7 @@ from app.api.body import PRICE_BODY, PriceBody
 from app.api.state import runtime_of
 from app.jobs import Jobs
 from app.jobs.errors import JobNotFoundError, StoreUnavailableError
-from app.schemas.job import Job, JobPage, JobStatus
+from app.schemas.job import AnyJob, Job, JobKind, JobPage, JobStatus
 
 _POLL_SECONDS = 0.25
 _PAGE_SIZE = 20
@@ -37,15 +37,17 @@ IdempotencyKey = Annotated[
 ]
 
 
-async def _job(jobs: Engine, job_id: JobId) -> Job:
+async def _job(jobs: Engine, job_id: JobId) -> AnyJob:
     return await jobs.get(job_id)
 
 
 router = APIRouter(prefix="/jobs", tags=["Jobs"], responses=problems.responses(422, 503))
 
 
-def accepted(job: Job) -> Response:
+def accepted(job: AnyJob, *, preferred: bool = False) -> Response:
     headers = {"Location": f"{router.prefix}/{job.id}"}
+    if preferred:
+        headers["Preference-Applied"] = "respond-async"
     return Response(job.model_dump_json(), 202, headers, "application/json")
 
 
@@ -72,16 +74,19 @@ async def list_jobs(
         str | None,
         Query(pattern=r"^[0-9]{1,13}-[0-9]{1,20}$", description="As it stands in `next`."),
     ] = None,
+    kind: Annotated[
+        JobKind | None, Query(description="Only the jobs of this kind; `price` by default.")
+    ] = None,
 ) -> JobPage:
     """Follow `next` until it is null. Jobs that arrive meanwhile do not shift the pages."""
     after = None
     if cursor is not None:
         coarse, fine = cursor.split("-")
         after = int(coarse), int(fine)
-    page, last = await jobs.page(status, after, limit)
+    page, last = await jobs.page(kind or "price", status, after, limit)
     if last is None:
         return JobPage(jobs=page, next=None)
-    query = {"status": status, "limit": limit, "cursor": "{}-{}".format(*last)}
+    query = {"kind": kind, "status": status, "limit": limit, "cursor": "{}-{}".format(*last)}
     given = {name: value for name, value in query.items() if value is not None}
     return JobPage(jobs=page, next=f"{router.prefix}?{urlencode(given)}")
 
@@ -92,7 +97,7 @@ async def list_jobs(
     response_description="The job.",
     responses=problems.responses(404),
 )
-async def get_job(job: Annotated[Job, Depends(_job)]) -> Job:
+async def get_job(job: Annotated[AnyJob, Depends(_job)]) -> AnyJob:
     """Its progress while it runs, and its result or error once it has ended."""
     return job
 
@@ -105,7 +110,7 @@ async def get_job(job: Annotated[Job, Depends(_job)]) -> Job:
     responses=problems.responses(404),
 )
 async def follow_job(
-    request: Request, jobs: Engine, job: Annotated[Job, Depends(_job)]
+    request: Request, jobs: Engine, job: Annotated[AnyJob, Depends(_job)]
 ) -> AsyncIterator[ServerSentEvent]:
     """Sends `progress` at once and at each change, and ends with `done` and the final job.
 
@@ -134,7 +139,7 @@ async def follow_job(
     response_description="The job, now final.",
     responses=problems.responses(404),
 )
-async def cancel_job(jobs: Engine, job_id: JobId) -> Job:
+async def cancel_job(jobs: Engine, job_id: JobId) -> AnyJob:
     """Stops it and keeps its last estimate as its `result`. A finished job stays as it is."""
     return await jobs.cancel(job_id)
 

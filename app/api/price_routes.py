@@ -56,9 +56,7 @@ async def price(
     """
     runtime = runtime_of(request)
     if as_job:
-        response = accepted(await runtime.jobs.submit(body, idempotency_key))
-        response.headers["Preference-Applied"] = "respond-async"
-        return response
+        return accepted(await runtime.jobs.submit(body, idempotency_key), preferred=True)
 
     def work(should_stop: ShouldStop) -> str:
         return price_directly(runtime, body, should_stop).model_dump_json()

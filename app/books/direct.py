@@ -16,8 +16,14 @@ from app.schemas.book import Book
 from app.schemas.book_result import BookResult
 
 _PROGRESS_SECONDS = 0.2
+_LEAST_SECONDS_A_TRADE = 0.001
+_SETTLING_SHARE = 0.1  # Of the patience. The pace of the first few trades says little.
 # Planning is mostly Python, which runs on one core at a time. More trades would only queue for it.
 _MOST_AT_ONCE = 4
+
+
+class OverrunError(Exception):
+    """The book would take longer than its caller can wait."""
 
 
 def price_book(
@@ -26,10 +32,18 @@ def price_book(
     *,
     should_stop: ShouldStop | None = None,
     on_progress: OnProgress | None = None,
+    patience: float = math.inf,
 ) -> BookResult:
-    """Told to stop, or out of time, it answers with the pieces that have ended."""
+    """Told to stop, or out of time, it answers with the pieces that have ended.
+
+    Raises OverrunError as soon as its pace shows that it will take more than `patience` seconds.
+    Costs are known only once trades are planned, and planning is much of the work.
+    """
     ledger, started = Ledger(book, seed_for(book)), time.perf_counter()
     limit, next_report = book.request.sampling.max_seconds or math.inf, _PROGRESS_SECONDS
+    patience = math.inf if limit <= patience else patience
+    if len(book) * _LEAST_SECONDS_A_TRADE >= patience:
+        raise OverrunError
 
     def elapsed() -> float:
         return time.perf_counter() - started
@@ -38,17 +52,26 @@ def price_book(
         return should_stop is not None and should_stop()
 
     def must_stop() -> bool:
-        return is_cancelled() or elapsed() >= limit
+        return is_cancelled() or elapsed() >= min(limit, patience)
+
+    def report() -> None:
+        is_settled = elapsed() > _SETTLING_SHARE * patience
+        if is_settled and elapsed() + (ledger.seconds_left(elapsed()) or 0.0) > patience:
+            raise OverrunError
+        if on_progress:
+            on_progress(ledger.progress(elapsed()))
 
     try:
         while not ledger.is_done:
             with closing(outcomes(book, ledger.seed, ledger.pieces(), threads, must_stop)) as each:
                 for piece, outcome in each:
                     ledger.enter(piece, outcome)
-                    if on_progress and not ledger.is_done and elapsed() >= next_report:
-                        on_progress(ledger.progress(elapsed()))
+                    if not ledger.is_done and elapsed() >= next_report:
+                        report()
                         next_report = elapsed() + _PROGRESS_SECONDS
     except StoppedError:
+        if elapsed() >= patience:
+            raise OverrunError from None
         return ledger.result("cancelled" if is_cancelled() else "time_limit")
     return ledger.result()
 

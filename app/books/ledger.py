@@ -9,10 +9,12 @@ ledger.result()
 
 import secrets
 from collections.abc import Iterator
+from dataclasses import astuple
+from typing import Any
 
 from app import limits
 from app.books.estimates import Estimate, total
-from app.books.pieces import Outcome, Piece
+from app.books.pieces import Outcome, Piece, dump_outcome, load_outcome
 from app.books.report import Report
 from app.books.rounds import Order, Rounds
 from app.runs.budget import Budget
@@ -100,6 +102,27 @@ class Ledger:
     def result(self, interrupted: Interruption | None = None) -> BookResult:
         interrupted = None if self.is_done else interrupted
         return Report(self.book, self._estimates, self._problems, interrupted).result(self.seed)
+
+    def dump(self) -> dict[str, Any]:
+        """As JSON, to the last bit."""
+        outcomes: dict[int, Outcome] = {**self._estimates, **self._problems}
+        return {
+            "outcomes": [[trade, dump_outcome(each)] for trade, each in outcomes.items()],
+            "orders": [astuple(order) for order in self._orders],
+            "place": [self._round, self._order, self._piece],
+            "work": [self._work_done, self._work_left, self._work_later, self._fraction],
+        }
+
+    def load(self, stored: dict[str, Any]) -> None:
+        """Into a ledger that has had nothing entered."""
+        for trade, each in stored["outcomes"]:
+            if isinstance(outcome := load_outcome(each), Problem):
+                self._problems[trade] = outcome
+            else:
+                self._estimates[trade] = outcome
+        self._orders = [Order(*fields) for fields in stored["orders"]]
+        self._round, self._order, self._piece = stored["place"]
+        self._work_done, self._work_left, self._work_later, self._fraction = stored["work"]
 
     def _record(self, piece: Piece, outcome: Outcome) -> None:
         earlier = self._estimates.get(piece.trade)

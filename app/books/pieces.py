@@ -7,6 +7,7 @@ it, and twice is harmless. A trade that needs many paths has many pieces, which 
 import logging
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from app.errors import InvalidRequestError, NeymanError
 from app.runs.budget import Budget
 from app.runs.direct import ShouldStop, Threads, sample_batch
 from app.runs.run import Run
+from app.runs.stored import dump, load
 from app.schemas.book import Book
 from app.schemas.problem import Problem
 from app.schemas.request import PriceRequest
@@ -44,6 +46,15 @@ class Piece:
     samples: int
     time_steps: int | None = None
     replaces: bool = False  # Whether it takes the place of the trade's estimate, or joins it.
+    seconds: float = 0.0  # Nominal, as far as is known.
+
+
+def dump_outcome(outcome: Outcome) -> dict[str, Any]:
+    return {"error": outcome.model_dump()} if isinstance(outcome, Problem) else dump(outcome)
+
+
+def load_outcome(stored: dict[str, Any]) -> Outcome:
+    return Problem.model_validate(stored["error"]) if "error" in stored else load(Estimate, stored)
 
 
 def first_samples(book: Book) -> int:

@@ -34,10 +34,11 @@ class Order:
     seconds_per_path: float = 0.0  # Unknown in the first round.
 
     def split(self, round: int, start: int = 0) -> Iterator[Piece]:
+        seconds = self.seconds_per_piece
         for number in range(start, self.pieces):
             samples = (self.samples + number) // self.pieces
             replaces = self.afresh and number == 0
-            yield Piece(self.trade, round, number, samples, self.time_steps, replaces)
+            yield Piece(self.trade, round, number, samples, self.time_steps, replaces, seconds)
 
     @property
     def seconds_per_piece(self) -> float:

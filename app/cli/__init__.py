@@ -1,6 +1,8 @@
 """The `neyman` command. Each subcommand imports what it needs when it runs, to start fast."""
 
+import io
 import os
+import sys
 from typing import Annotated
 
 import typer
@@ -45,4 +47,6 @@ def main() -> None:
     # The libraries read these variables once, when NumPy is imported.
     for library in ("OPENBLAS", "MKL", "OMP"):
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A trade's id may be beyond its encoding.
+        sys.stdout.reconfigure(errors="backslashreplace")
     cli()

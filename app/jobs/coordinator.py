@@ -13,18 +13,18 @@ from app.core.planning.plan import Plan
 from app.core.stratified.estimator import State, Step
 from app.core.stratified.moments import Moments
 from app.jobs import records
-from app.jobs.batches import Window
-from app.jobs.records import Checkpoint, Report, StoredPlan, as_json, status_of
+from app.jobs.records import Batch, Checkpoint, Json, Report, StoredPlan, as_json, status_of
 from app.jobs.watch import Watch
+from app.jobs.window import Window
 from app.runs.direct import Threads, sample_batch
 from app.runs.run import ALGORITHM_VERSION, Interruption, Run
 from app.runs.stored import dump, load
 from app.schemas.request import PriceRequest
 from app.schemas.result import Notice, PriceResult
 
-_POLL_SECONDS = 0.15
-_SAVE_SECONDS = 0.25
-_RESTARTED = Notice(
+POLL_SECONDS = 0.15
+SAVE_SECONDS = 0.25
+RESTARTED = Notice(
     code="job_restarted",
     message="The job began again from its seed, as an upgrade changed how paths are drawn. The "
     "result has none of the earlier paths, and its time and `max_seconds` count from the restart.",
@@ -51,16 +51,16 @@ class Coordinator:
     ) -> None:
         self._job_id = job_id
         self._threads = threads
-        self._watch = Watch(job_id, _is_ours, stopping)
+        self._watch = Watch(job_id, is_ours, stopping)
         self._max_seconds = request.sampling.max_seconds or math.inf
         self._clock_start = time.monotonic()
         self._next_save = 0.0
         self._unsaved = False
-        self._started_at = self._note_start()
+        self._started_at = note_start(job_id)
         plan, self._run = self._resume_plan(request)
         self._plan_id, self._restarted = plan.id, plan.restarted
         self._state, self._step, self._merged = self._resume_state() or self._start_state()
-        self._window = Window(job_id, self._plan_id, client, threads.count)
+        self._window = Window(job_id, records.BATCH_WORKFLOW, client, threads.count)
         self._window.forget_other_releases()
 
     def finish(self) -> PriceResult:
@@ -80,7 +80,7 @@ class Coordinator:
     def _result(self, elapsed: float, interruption: Interruption | None = None) -> PriceResult:
         result = self._run.result(self._state, elapsed, interruption)
         if self._restarted:
-            return result.model_copy(update={"warnings": [*result.warnings, _RESTARTED]})
+            return result.model_copy(update={"warnings": [*result.warnings, RESTARTED]})
         return result
 
     def _sample_here(self, step: Step) -> None:
@@ -92,10 +92,16 @@ class Coordinator:
         self._merge(step, moments)
 
     def _collect(self, step: Step) -> None:
-        for moments in self._window.collect(step, self._merged):
-            self._merge(step, moments)
+        def next_batch(open_batches: int) -> tuple[str, Json] | None:
+            if (index := self._merged + open_batches) == step.batches:
+                return None
+            batch = Batch(job_id=self._job_id, plan_id=self._plan_id, step=dump(step), index=index)
+            return f"{self._plan_id}:{step.number}:{index}", as_json(batch)
+
+        for moments in self._window.collect(next_batch):
+            self._merge(step, load(Moments, moments))
         if self._merged < step.batches:
-            time.sleep(_POLL_SECONDS)
+            time.sleep(POLL_SECONDS)
         self._watch.check()
 
     def _merge(self, step: Step, moments: Moments) -> None:
@@ -130,16 +136,7 @@ class Coordinator:
         DBOS.set_event(records.REPORT_EVENT, as_json(report))
         self._window.forget_collected()
         self._unsaved = False
-        self._next_save = time.monotonic() + _SAVE_SECONDS
-
-    def _note_start(self) -> int | None:
-        """DBOS forgets when a workflow started once it is cancelled or taken over."""
-        if stored := self._event(records.REPORT_EVENT):
-            return Report.model_validate(stored).started_at
-        job = DBOS.get_workflow_status(self._job_id)
-        report = Report(started_at=job.dequeued_at if job else None)
-        DBOS.set_event(records.REPORT_EVENT, as_json(report))
-        return report.started_at
+        self._next_save = time.monotonic() + SAVE_SECONDS
 
     def _resume_plan(self, request: PriceRequest) -> tuple[StoredPlan, Run]:
         if (stored := self._event(records.PLAN_EVENT)) is None:
@@ -180,5 +177,15 @@ class Coordinator:
         return DBOS.get_event(self._job_id, name, timeout_seconds=0)
 
 
-def _is_ours(job: WorkflowStatus) -> bool:
+def is_ours(job: WorkflowStatus) -> bool:
     return status_of(job) == "running" and job.executor_id == DBOS.executor_id
+
+
+def note_start(job_id: str) -> int | None:
+    """DBOS forgets when a workflow started once it is cancelled or taken over."""
+    if stored := DBOS.get_event(job_id, records.REPORT_EVENT, timeout_seconds=0):
+        return Report.model_validate(stored).started_at
+    job = DBOS.get_workflow_status(job_id)
+    report = Report(started_at=job.dequeued_at if job else None)
+    DBOS.set_event(records.REPORT_EVENT, as_json(report))
+    return report.started_at

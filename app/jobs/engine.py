@@ -15,11 +15,13 @@ from sqlalchemy import URL
 from app.jobs.database import Database
 from app.jobs.errors import StoreUnavailableError, WorkerNotReadyError, summary
 from app.runs.direct import Threads, warm_up
-from app.schemas.job import Job, JobStatus
+from app.schemas.book import Book
+from app.schemas.job import AnyJob, Job, JobKind, JobStatus
 from app.schemas.request import PriceRequest
 
 if TYPE_CHECKING:
     from app.jobs.store import Position, Store
+    from app.jobs.views import View
     from app.jobs.worker import Worker
 
 T = TypeVar("T")
@@ -88,22 +90,29 @@ class Jobs:
     async def submit(self, request: PriceRequest, idempotency_key: str | None = None) -> Job:
         return await self._call(lambda store: store.submit(request, idempotency_key))
 
-    async def get(self, job_id: str) -> Job:
-        return await self._call(lambda store: store.get(job_id))
+    async def submit_book(self, book: Book, idempotency_key: str | None = None) -> AnyJob:
+        return await self._whole(lambda store: store.submit_book(book, idempotency_key))
+
+    async def get(self, job_id: str) -> AnyJob:
+        return await self._whole(lambda store: store.get(job_id))
 
     async def page(
-        self, status: JobStatus | None, after: "Position | None", limit: int
-    ) -> "tuple[list[Job], Position | None]":
-        return await self._call(lambda store: store.page(status, after, limit))
+        self, kind: JobKind, status: JobStatus | None, after: "Position | None", limit: int
+    ) -> "tuple[list[AnyJob], Position | None]":
+        return await self._call(lambda store: store.page(kind, status, after, limit))
 
-    async def cancel(self, job_id: str) -> Job:
-        return await self._call(lambda store: store.cancel(job_id))
+    async def cancel(self, job_id: str) -> AnyJob:
+        return await self._whole(lambda store: store.cancel(job_id))
 
     async def delete(self, job_id: str) -> None:
         await self._call(lambda store: store.delete(job_id))
 
     async def counts(self) -> dict[str, int]:
         return await self._call(lambda store: store.counts(), _PING_SECONDS)
+
+    async def _whole(self, action: "Callable[[Store], View]") -> AnyJob:
+        shown = await self._call(action)
+        return shown if isinstance(shown, Job) else await asyncio.to_thread(shown.whole)
 
     async def _call(self, action: "Callable[[Store], T]", seconds: float = _CALL_SECONDS) -> T:
         def attempt() -> T:

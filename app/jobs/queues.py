@@ -12,6 +12,7 @@ from dbos import DBOSClient
 from pydantic import ValidationError
 
 from app.jobs import records
+from app.jobs.book_records import BookSubmission
 from app.runs.run import ALGORITHM_VERSION
 from app.schemas.request import PriceRequest
 
@@ -30,12 +31,14 @@ _RELEASE = f":{ALGORITHM_VERSION}:{_readers_digest()}"
 # Short jobs have slots of their own, which no number of long ones can fill.
 SHORT = f"short-runs{_RELEASE}"
 LONG = f"long-runs{_RELEASE}"
+BOOKS = f"books{_RELEASE}"
+OF_JOBS = (SHORT, LONG, BOOKS)
 BATCHES = f"batches{_RELEASE}"
 # No release listens to this one. A job that its worker could not read waits here.
 UNREAD = "unread"
 
 # Every release must name its queues of jobs so. Release 1.0.0 has no suffix.
-_JOB_QUEUE = re.compile(rf"(?P<kind>short-runs|long-runs|{UNREAD})(:(?P<algorithm>\d+):\w+)?")
+_JOB_QUEUE = re.compile(rf"(?P<kind>short-runs|long-runs|books|{UNREAD})(:(?P<algorithm>\d+):\w+)?")
 
 
 def for_request(request: PriceRequest) -> str:
@@ -50,7 +53,7 @@ def in_place_of(queue: str) -> str | None:
     named = _JOB_QUEUE.fullmatch(queue)
     if named is None or int(named["algorithm"] or 0) > ALGORITHM_VERSION:
         return None
-    return SHORT if named["kind"] == "short-runs" else LONG
+    return {"short-runs": SHORT, "books": BOOKS}.get(named["kind"], LONG)
 
 
 def needs_later_release(client: DBOSClient, job_id: str) -> bool:
@@ -60,8 +63,13 @@ def needs_later_release(client: DBOSClient, job_id: str) -> bool:
     """
     try:
         (job,) = client.list_workflows(workflow_ids=[job_id], load_output=False)
-        records.Submission.of(job)
-        plan = client.get_event(job_id, records.PLAN_EVENT, timeout_seconds=0)
+        is_book = job.name == records.BOOK_WORKFLOW
+        if is_book and BookSubmission.of(job).is_from_later_release:
+            return True
+        if not is_book:
+            records.Submission.of(job)
+        event = records.CHECKPOINT_EVENT if is_book else records.PLAN_EVENT
+        plan = client.get_event(job_id, event, timeout_seconds=0)
         return plan is not None and bool(plan["algorithm"] > ALGORITHM_VERSION)
     except ValidationError:
         return True

@@ -21,6 +21,8 @@ APPLICATION_VERSION = "1"
 
 RUN_WORKFLOW = "run"
 BATCH_WORKFLOW = "batch"
+BOOK_WORKFLOW = "book"  # See `book_records.py`.
+BOOK_BATCH_WORKFLOW = "book-batch"
 
 PLAN_EVENT = "plan"  # A `StoredPlan`.
 CHECKPOINT_EVENT = "checkpoint"  # A `Checkpoint`.

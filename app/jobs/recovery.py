@@ -96,7 +96,7 @@ class Recovery:
         waiting = self._rows.waiting_jobs()
         self._beyond_us.intersection_update(waiting)
         for job in waiting:
-            if job.queue in (queues.SHORT, queues.LONG) or job in self._beyond_us:
+            if job.queue in queues.OF_JOBS or job in self._beyond_us:
                 continue
             queue = queues.in_place_of(job.queue)
             if queue is None or queues.needs_later_release(self._store.client, job.id):

@@ -56,8 +56,9 @@ class Rows:
     def waiting_jobs(self) -> list[Waiting]:
         rows = self._run(
             "SELECT workflow_uuid, queue_name, created_at FROM {schema}workflow_status "
-            f"WHERE {_IN_FLIGHT} AND status = 'ENQUEUED' AND name = :name",
-            name=records.RUN_WORKFLOW,
+            f"WHERE {_IN_FLIGHT} AND status = 'ENQUEUED' AND name IN (:price, :book)",
+            price=records.RUN_WORKFLOW,
+            book=records.BOOK_WORKFLOW,
         )
         return [Waiting(*row) for row in rows]
 

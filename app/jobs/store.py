@@ -1,18 +1,18 @@
 """Jobs as the API sees them. Every call blocks, and none waits for a lost connection."""
 
 import hashlib
-import logging
 import threading
 import time
 import uuid
 from collections import Counter
 from contextlib import suppress
-from datetime import UTC, datetime, timedelta
-from typing import Any
+from datetime import timedelta
+from typing import Any, cast
 
 from dbos import DBOS, WorkflowStatus
 
 from app.jobs import queues, records
+from app.jobs.book_records import BookSubmission
 from app.jobs.client import OUTAGES, connect, prepare_dbos
 from app.jobs.database import Database
 from app.jobs.errors import (
@@ -20,24 +20,26 @@ from app.jobs.errors import (
     JobNotFoundError,
     JobUnreadableError,
     QueueFullError,
-    WorkerLostError,
-    summary,
 )
-from app.jobs.records import DBOS_STATUSES, Report, Submission, status_of
+from app.jobs.records import DBOS_STATUSES, Json, Submission, as_json, status_of
 from app.jobs.rows import Rows
+from app.jobs.views import EPOCH, View, show
 from app.runs.run import Run, with_seed
-from app.schemas.job import UNFINISHED, Job, JobError, JobStatus
+from app.schemas.book import Book
+from app.schemas.job import UNFINISHED, AnyJob, Job, JobKind, JobStatus
 from app.schemas.request import PriceRequest
-from app.schemas.result import PriceResult, Progress
 
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_WORKFLOWS: dict[JobKind, list[str]] = {
+    "price": [records.RUN_WORKFLOW],
+    "book": [records.BOOK_WORKFLOW],
+    "all": [records.RUN_WORKFLOW, records.BOOK_WORKFLOW],
+}
+_BATCHES = [records.BATCH_WORKFLOW, records.BOOK_BATCH_WORKFLOW]
 _PRUNED_AT_ONCE = 500
 
 # A job's place in the list: DBOS's time in milliseconds, which SQLite before 3.42 rounds to
 # seconds, then the submitter's own in nanoseconds.
 Position = tuple[int, int]
-
-logger = logging.getLogger(__name__)
 
 
 class Store:
@@ -60,37 +62,43 @@ class Store:
     def submit(self, request: PriceRequest, idempotency_key: str | None) -> Job:
         seeded = with_seed(request)
         Run.check(seeded)
-        job_id = _job_id(idempotency_key)
-        with self._admitting:
-            if not self._jobs(workflow_ids=[job_id]):
-                self._enqueue(job_id, Submission(request=request, seed=seeded.sampling.seed))
-        # DBOS keeps the first job of an id in silence, and another server may have been first.
-        stored = self._find(job_id)
-        if _request_of(stored) != request:
-            raise IdempotencyConflictError(job_id)
-        return self._show(stored)
+        record = Submission(request=request, seed=seeded.sampling.seed).stored()
+        job = self._admit(
+            idempotency_key, records.RUN_WORKFLOW, queues.for_request(request), record
+        )
+        if _request_of(job) != request:
+            raise IdempotencyConflictError(job.workflow_id)
+        return cast(Job, show(self.client, job))
 
-    def get(self, job_id: str) -> Job:
-        return self._show(self._find(job_id))
+    def submit_book(self, book: Book, idempotency_key: str | None) -> View:
+        submission = BookSubmission.new(book)
+        job = self._admit(idempotency_key, records.BOOK_WORKFLOW, queues.BOOKS, as_json(submission))
+        if _request_of(job) != submission.digest:
+            raise IdempotencyConflictError(job.workflow_id)
+        return show(self.client, job)
+
+    def get(self, job_id: str) -> View:
+        return show(self.client, self._find(job_id))
 
     def page(
-        self, status: JobStatus | None, after: Position | None, limit: int
-    ) -> tuple[list[Job], Position | None]:
+        self, kind: JobKind, status: JobStatus | None, after: Position | None, limit: int
+    ) -> tuple[list[AnyJob], Position | None]:
         """The newest jobs that come after a position, and the position to go on from.
 
         A job that this release cannot read is left out, and its page is that much shorter.
         """
         statuses = None if status is None else DBOS_STATUSES[status]
-        listed = self._newest(statuses, after, limit + 1)
+        listed = self._newest(kind, statuses, after, limit + 1)
         ids = [job.workflow_id for job in listed[:limit]]
         whole = self._jobs(whole=True, workflow_ids=ids, status=statuses) if ids else []
-        jobs = []
+        jobs: list[AnyJob] = []
         for job in sorted(whole, key=_position, reverse=True):
             with suppress(JobUnreadableError):
-                jobs.append(self._show(job))
+                shown = show(self.client, job)
+                jobs.append(shown if isinstance(shown, Job) else shown.job)
         return jobs, _position(listed[limit - 1]) if len(listed) > limit else None
 
-    def cancel(self, job_id: str) -> Job:
+    def cancel(self, job_id: str) -> View:
         """Workers look at a job's status as they sample, and so stop by themselves."""
         if status_of(self._find(job_id)) in UNFINISHED:
             self.client.cancel_workflow(job_id)
@@ -114,7 +122,7 @@ class Store:
     def prune_batches(self) -> None:
         # In this order, as a job is older than its batches. It may be of a kind unknown here.
         bare: dict[str, Any] = {"load_input": False, "load_output": False}
-        batches = self.client.list_workflows(name=records.BATCH_WORKFLOW, **bare)
+        batches = self.client.list_workflows(name=_BATCHES, **bare)
         job_of = {batch.workflow_id: batch.workflow_id.partition(":")[0] for batch in batches}
         if not job_of:
             return
@@ -123,23 +131,33 @@ class Store:
         if stray := [batch for batch, job in job_of.items() if job not in waiting]:
             self.client.delete_workflows(stray)
 
-    def _enqueue(self, job_id: str, submission: Submission) -> None:
+    def _admit(self, key: str | None, workflow: str, queue: str, record: Json) -> WorkflowStatus:
+        """DBOS keeps the first job of an id in silence, so this may give another's job."""
+        job_id = _job_id(key)
+        with self._admitting:
+            if not self._jobs(workflow_ids=[job_id]):
+                self._enqueue(job_id, workflow, queue, record)
+        return self._find(job_id)
+
+    def _enqueue(self, job_id: str, workflow: str, queue: str, record: Json) -> None:
         if len(self._unfinished()) >= self._max_jobs:
             raise QueueFullError(self._max_jobs)
         self.client.enqueue(
             {
-                "workflow_name": records.RUN_WORKFLOW,
+                "workflow_name": workflow,
                 "workflow_id": job_id,
-                "queue_name": queues.for_request(submission.request),
+                "queue_name": queue,
                 "app_version": records.APPLICATION_VERSION,
                 "attributes": {"submitted_ns": time.time_ns()},
             },
-            submission.stored(),
+            record,
         )
 
-    def _jobs(self, *, whole: bool = False, **filters: Any) -> list[WorkflowStatus]:
+    def _jobs(
+        self, kind: JobKind = "all", *, whole: bool = False, **filters: Any
+    ) -> list[WorkflowStatus]:
         return self.client.list_workflows(
-            name=records.RUN_WORKFLOW, load_input=whole, load_output=whole, **filters
+            name=_WORKFLOWS[kind], load_input=whole, load_output=whole, **filters
         )
 
     def _unfinished(self) -> list[WorkflowStatus]:
@@ -153,43 +171,16 @@ class Store:
         return found[0]
 
     def _newest(
-        self, statuses: list[str] | None, after: Position | None, count: int
+        self, kind: JobKind, statuses: list[str] | None, after: Position | None, count: int
     ) -> list[WorkflowStatus]:
         """DBOS orders by its own time alone, so the ties at both ends are read in full."""
         end = None if after is None else _iso(after[0] - 1)
-        older = self._jobs(status=statuses, end_time=end, sort_desc=True, limit=count)
+        older = self._jobs(kind, status=statuses, end_time=end, sort_desc=True, limit=count)
         start = _iso(_position(older[-1])[0] if older else 0)
         end = None if after is None else _iso(after[0])
-        tied = self._jobs(status=statuses, start_time=start, end_time=end)
+        tied = self._jobs(kind, status=statuses, start_time=start, end_time=end)
         wanted = [job for job in tied if after is None or _position(job) < after]
         return sorted(wanted, key=_position, reverse=True)[:count]
-
-    def _event(self, job: WorkflowStatus, name: str) -> Any:
-        return self.client.get_event(job.workflow_id, name, timeout_seconds=0)
-
-    def _show(self, job: WorkflowStatus) -> Job:
-        try:
-            return self._read(job)
-        except records.UNREADABLE as error:
-            logger.warning("Job %s cannot be read: %s", job.workflow_id, summary(error))
-            raise JobUnreadableError(job.workflow_id, status_of(job)) from None
-
-    def _read(self, job: WorkflowStatus) -> Job:
-        status = status_of(job)
-        report = Report.model_validate(self._event(job, records.REPORT_EVENT) or {})
-        output = self._event(job, records.ESTIMATE_EVENT) if status == "cancelled" else job.output
-        result = None if output is None else PriceResult.model_validate(output)
-        return Job(
-            id=job.workflow_id,
-            status=status,
-            request=Submission.of(job).seeded_request,
-            progress=_progress(status, report.progress, result),
-            result=result,
-            error=_error(job) if status == "failed" else None,
-            created_at=_time(job.created_at),
-            started_at=_time(report.started_at or job.dequeued_at),
-            finished_at=_time(job.completed_at),
-        )
 
 
 def _job_id(idempotency_key: str | None) -> str:
@@ -198,9 +189,11 @@ def _job_id(idempotency_key: str | None) -> str:
     return hashlib.sha256(idempotency_key.encode()).hexdigest()[:32]
 
 
-def _request_of(job: WorkflowStatus) -> PriceRequest | None:
-    """As this release reads it, and so with the defaults of any fields that it has gained."""
+def _request_of(job: WorkflowStatus) -> PriceRequest | str | None:
+    """As this release reads it, and so with any defaults that it has gained; a book's digest."""
     try:
+        if job.name == records.BOOK_WORKFLOW:
+            return BookSubmission.of(job).digest
         return Submission.of(job).request
     except records.UNREADABLE:
         return None
@@ -211,30 +204,6 @@ def _position(job: WorkflowStatus) -> Position:
     return job.created_at, (job.attributes or {}).get("submitted_ns", 0)
 
 
-def _progress(status: JobStatus, reported: Progress, result: PriceResult | None) -> Progress:
-    """A result is never older than the last report, so it has the last word."""
-    if result is None:
-        return (
-            reported if status == "running" else reported.model_copy(update={"eta_seconds": None})
-        )
-    return Progress(
-        samples=result.samples,
-        fraction=1.0 if status == "succeeded" else reported.fraction,
-        price=result.price,
-        standard_error=result.standard_error,
-        eta_seconds=0.0 if status == "succeeded" else None,
-    )
-
-
-def _error(job: WorkflowStatus) -> JobError:
-    error = job.error or WorkerLostError()  # DBOS records no error when it gives up on a job.
-    return JobError(code=getattr(error, "code", None) or "internal_error", detail=str(error))
-
-
-def _time(milliseconds: int | None) -> datetime | None:
-    return None if milliseconds is None else _EPOCH + timedelta(milliseconds=milliseconds)
-
-
 def _iso(milliseconds: int) -> str:
     """Half a millisecond on, as DBOS truncates it again by way of a float."""
-    return (_EPOCH + timedelta(milliseconds=milliseconds, microseconds=500)).isoformat()
+    return (EPOCH + timedelta(milliseconds=milliseconds, microseconds=500)).isoformat()

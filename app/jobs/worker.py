@@ -1,4 +1,4 @@
-"""The part of a process that runs jobs: DBOS, its two workflows and its queues."""
+"""The part of a process that runs jobs: DBOS, its workflows and its queues."""
 
 import logging
 import threading
@@ -11,7 +11,9 @@ from dbos import error as dbos_errors
 from sqlalchemy.exc import SQLAlchemyError
 
 from app.errors import NeymanError
-from app.jobs import batches, queues, records
+from app.jobs import batches, book_batches, queues, records
+from app.jobs.book_coordinator import BookCoordinator
+from app.jobs.book_records import BookSubmission, Pieces
 from app.jobs.client import OUTAGES, connect
 from app.jobs.coordinator import Coordinator
 from app.jobs.database import IDLE_TRANSACTION_SECONDS, Database
@@ -27,6 +29,7 @@ from app.runs.stored import dump
 
 _MAX_RECOVERIES = 25  # So that a job that kills its workers ends as failed.
 _JOBS_PER_QUEUE = 8
+_BOOKS_AT_ONCE = 4  # Each is held in memory whole.
 
 logger = logging.getLogger(__name__)
 
@@ -46,6 +49,8 @@ class Worker:
         self._client = connect(self._url, 1, waits=True)
         self._register(records.RUN_WORKFLOW, self._run)
         self._register(records.BATCH_WORKFLOW, self._batch)
+        self._register(records.BOOK_WORKFLOW, self._book)
+        self._register(records.BOOK_BATCH_WORKFLOW, self._book_batch)
 
     def launch(self) -> None:
         """Start taking work. May be tried again if it raises."""
@@ -54,7 +59,7 @@ class Worker:
             self._membership.join()
         try:
             DBOS(config=self._config())
-            DBOS.listen_queues([queues.SHORT, queues.LONG, queues.BATCHES])
+            DBOS.listen_queues([*queues.OF_JOBS, queues.BATCHES])
             DBOS.launch()
         except Exception:
             DBOS.destroy()
@@ -98,6 +103,7 @@ class Worker:
         for name, slots, poll_seconds in (
             (queues.SHORT, _JOBS_PER_QUEUE, 0.25),
             (queues.LONG, _JOBS_PER_QUEUE, 0.5),
+            (queues.BOOKS, _BOOKS_AT_ONCE, 0.5),
             (queues.BATCHES, self._threads.count, 0.1),
         ):
             self._client.register_queue(
@@ -107,12 +113,16 @@ class Worker:
                 on_conflict="always_update",
             )
 
-    def _run(self, stored: Json) -> Json:
+    def _job_in_hand(self) -> str:
         job_id = DBOS.workflow_id
         assert job_id is not None
         if queues.needs_later_release(self._client, job_id):
             self._recovery.set_aside(job_id)
             raise Abandoned
+        return job_id
+
+    def _run(self, stored: Json) -> Json:
+        job_id = self._job_in_hand()
         request = Submission.model_validate(stored).seeded_request
         coordinator = Coordinator(job_id, request, self._threads, self._client, self._stopping)
         result = coordinator.finish()
@@ -121,6 +131,16 @@ class Worker:
 
     def _batch(self, stored: Json) -> Any:
         return dump(batches.sample(Batch.model_validate(stored), self._threads, self._stopping))
+
+    def _book(self, stored: Json) -> Json:
+        job_id = self._job_in_hand()
+        book = BookSubmission.model_validate(stored)
+        coordinator = BookCoordinator(job_id, book, self._threads, self._client, self._stopping)
+        return as_json(coordinator.finish())
+
+    def _book_batch(self, stored: Json) -> Json:
+        batch = Pieces.model_validate(stored)
+        return as_json(book_batches.price(batch, self._threads, self._stopping))
 
     def _register(self, name: str, work: Callable[[Json], Any]) -> None:
         """Make `work` a workflow of a single step."""

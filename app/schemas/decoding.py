@@ -42,6 +42,11 @@ def decode(data: bytes) -> Any:
     return value
 
 
+def parse(text: str) -> Any:
+    """As `decode`, for JSON of our own writing, which is within the limits."""
+    return _DECODER.decode(text)
+
+
 def _text(data: bytes) -> str:
     encoding = json.detect_encoding(data)
     try:

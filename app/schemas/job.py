@@ -10,6 +10,7 @@ from app.schemas.request import PriceRequest
 from app.schemas.result import PriceResult, Progress
 
 JobStatus = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+JobKind = Literal["price", "book", "all"]
 UNFINISHED: tuple[JobStatus, ...] = ("queued", "running")
 
 
@@ -74,7 +75,7 @@ AnyJob = Job | BookJob
 class JobPage(BaseModel):
     """One page of the list of jobs."""
 
-    jobs: list[Job] = Field(description="Newest first.")
+    jobs: list[AnyJob] = Field(description="Newest first.")
     next: str | None = Field(
         description="The path and query that give the next page; null on the last."
     )

@@ -109,6 +109,15 @@ class Layout:
             )
 
 
+def check_units(row: Row, columns: list[Column]) -> None:
+    """A row of units below the header may be passed over, unless one of them scales its column."""
+    for column in columns:
+        where = f"Row {row.number}, {column}"
+        unit = text_of(row.cells[column.place]) if column.place < len(row.cells) else ""
+        if unit.startswith(("(", "[")) and _in_percent(where, f"{_name(column.heading)} {unit}"):
+            raise SpreadsheetError("", f"{where}: move the unit into the heading.")
+
+
 def _name(heading: str) -> str:
     found = _UNIT.fullmatch(heading[:200])
     return found[1] if found else heading[:200]

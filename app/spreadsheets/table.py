@@ -9,7 +9,7 @@ from app.schemas.base import MAX_FAULTS
 from app.schemas.spelling import quote
 from app.spreadsheets.cells import is_blank, read_cell, scalars_in, text_of
 from app.spreadsheets.conventions import Conventions
-from app.spreadsheets.header import Column, Layout
+from app.spreadsheets.header import Column, Layout, check_units
 from app.spreadsheets.shapes import Path
 from app.spreadsheets.sheet import Cell, Row, Sheet, SpreadsheetError, Uncalculated, letter
 from app.spreadsheets.text import read_text
@@ -77,14 +77,16 @@ def _body(
     rows, skipped = [], []
     headings = [column.heading for column in columns]
     required = [column for column in columns if column.path[0] in layout.required]
-    for row in sheet.rows:
-        if row.number <= header.number:
-            continue
-        texts = [text_of(_cell(row, column)) for column in columns]
+    below = [row for row in sheet.rows if row.number > header.number]
+    for row in below:
+        texts = ["" if is_blank(cell := _cell(row, each)) else text_of(cell) for each in columns]
         first = next(filter(None, map(text_of, row.cells)), "")
         is_remark = sum(map(bool, texts)) <= 1 and first == text_of(row.cells[0])
         has_terms = any(text_of(_cell(row, column)) not in ("", first) for column in required)
         is_total = first.lower().startswith(_TOTALS) and not has_terms
+        if row is below[0] and all(text[0] in "([" for text in texts if text):
+            check_units(row, columns)
+            is_remark = True
         if is_remark or is_total or not any(texts) or texts == headings:
             skipped.append(row.number)
         else:

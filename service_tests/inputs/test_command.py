@@ -103,9 +103,9 @@ def test_it_waits_out_a_full_server_and_an_outage(client, monkeypatch):
             if isinstance(upset := pending.pop(), Exception):
                 raise upset
             return httpx.Response(upset)
-        return client.send(
-            client.build_request(method, path, headers={"Prefer": "respond-async"}, **content)
-        )
+        request = client.build_request(method, path, **content)
+        request.headers["Prefer"] = "respond-async"
+        return client.send(request)
 
     monkeypatch.setattr(httpx.Client, "request", send)
     monkeypatch.setattr(remote, "_RETRY_SECONDS", 0)
@@ -141,3 +141,16 @@ def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_estimate(request, on_ser
     result = json.loads((tmp_path / "result.json").read_text())
     assert (command.returncode, result["stop_reason"]) == (130, "cancelled")
     assert 0 < result["samples"] < ENDLESS
+
+
+def test_a_request_without_diagnostics_has_a_summary(server):
+    request = asian() | {"diagnostics": False}
+
+    assert re.search(r"^Paths +20,000 *$", run(request).stdout, re.MULTILINE)
+    assert json.loads(run(request, "--json", "--url", server.url).stdout)["diagnostics"] is None
+
+
+def test_it_tells_its_version(client):
+    version = client.post("/price", json=asian()).json()["version"]
+
+    assert CliRunner().invoke(cli, ["--version"]).stdout == f"neyman {version}\n"

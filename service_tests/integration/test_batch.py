@@ -51,3 +51,14 @@ def test_a_batch_starts_nothing_more_once_its_answer_is_too_large(monkeypatch):
     assert allowance.refusal() is None
     allowance.spend(b"{}")
     assert "1 MiB" in allowance.refusal().detail
+
+
+def test_a_large_answer_is_compressed_for_a_client_that_asks(client):
+    batch = {"requests": [asian()] * 10}
+    packed = client.post("/price/batch", json=batch)
+    plain = client.post("/price/batch", json=batch, headers={"Accept-Encoding": "identity"})
+
+    assert packed.headers["Content-Encoding"] == "gzip"
+    assert packed.num_bytes_downloaded < plain.num_bytes_downloaded / 2
+    assert "Content-Encoding" not in plain.headers
+    assert "Content-Encoding" not in client.get("/health").headers

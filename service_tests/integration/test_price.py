@@ -4,6 +4,7 @@ import pytest
 
 from app.runs.direct import price
 from app.schemas.request import PriceRequest
+from service_tests.jobs.driving import finished, submit
 from service_tests.support.trades import ENDLESS, asian, timeless
 from service_tests.support.waiting import wait_until
 
@@ -67,3 +68,13 @@ def test_a_hand_off_is_idempotent_and_gives_the_direct_result(client):
     result = wait_until(lambda: client.get(first.headers["Location"]).json()["result"])
     assert second.json()["id"] == first.json()["id"]
     assert timeless(result) == timeless(client.post("/price", json=asian()).json())
+
+
+def test_diagnostics_can_be_left_out_on_every_route(client):
+    request = asian() | {"diagnostics": False}
+    expected = client.post("/price", json=asian()).json() | {"diagnostics": None}
+    batch = client.post("/price/batch", json={"requests": [request]}).json()
+
+    assert client.post("/price", json=request).json() == expected
+    assert batch == {"results": [{"result": expected}]}
+    assert finished(client, submit(client, request))["result"] == expected

@@ -30,7 +30,8 @@ class File:
                 is_book = isinstance(content, dict) and part in content
                 return cls(name, content if is_book else {part: content})
             if part == "trades":
-                trades = Trades.read(data)
+                if not (trades := Trades.read(data)).trades:  # More likely a failed export.
+                    raise InvalidRequestError("", "The file has a header, but no trades.")
                 return cls(name, {part: trades.trades}, trades.table)
             markets = Markets.read(data)
             return cls(name, {part: markets.markets}, markets.table)
