@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import AsyncIterator
-from typing import Annotated
+from typing import Annotated, Any
 from urllib.parse import urlencode
 
 from fastapi import APIRouter, Depends, Header, Path, Query, Request, Response
@@ -100,6 +100,18 @@ async def list_jobs(
 async def get_job(job: Annotated[AnyJob, Depends(_job)]) -> AnyJob:
     """Its progress while it runs, and its result or error once it has ended."""
     return job
+
+
+@router.get(
+    "/{id}/request",
+    summary="Show a job's request",
+    response_model=dict[str, Any],
+    response_description="A `PriceRequest` or a `BookRequest`.",
+    responses=problems.responses(404),
+)
+async def get_job_request(jobs: Engine, job_id: JobId) -> Response:
+    """With the seed that is used, so sending it again gives the same digits."""
+    return Response(await jobs.request(job_id), media_type="application/json")
 
 
 @router.get(

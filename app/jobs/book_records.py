@@ -38,7 +38,7 @@ class BookSubmission(BaseModel):
     release: str  # An earlier one might take a trade that it does not know for a bad one.
     summary: BookSummary
     digest: str  # Of the request, whatever the order of its keys, to recognize a retry.
-    request: str  # Its JSON, packed.
+    request: str  # Its JSON, with the seed, packed.
 
     @classmethod
     def new(cls, book: Book) -> Self:
@@ -50,7 +50,8 @@ class BookSubmission(BaseModel):
         )
         ordered = json.dumps(book.document, sort_keys=True, default=lambda _: None)
         digest = hashlib.sha256(ordered.encode()).hexdigest()
-        return cls(release=VERSION, summary=summary, digest=digest, request=packed(book.text()))
+        request = packed(book.text(summary.seed))
+        return cls(release=VERSION, summary=summary, digest=digest, request=request)
 
     @classmethod
     def of(cls, job: WorkflowStatus) -> Self:

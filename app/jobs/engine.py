@@ -96,6 +96,10 @@ class Jobs:
     async def get(self, job_id: str) -> AnyJob:
         return await self._whole(lambda store: store.get(job_id))
 
+    async def request(self, job_id: str) -> str:
+        """As JSON."""
+        return await self._call(lambda store: store.request(job_id))
+
     async def page(
         self, kind: JobKind, status: JobStatus | None, after: "Position | None", limit: int
     ) -> "tuple[list[AnyJob], Position | None]":

@@ -23,7 +23,7 @@ from app.jobs.errors import (
 )
 from app.jobs.records import DBOS_STATUSES, Json, Submission, as_json, status_of
 from app.jobs.rows import Rows
-from app.jobs.views import EPOCH, View, show
+from app.jobs.views import EPOCH, View, request_text, show
 from app.runs.run import Run, with_seed
 from app.schemas.book import Book
 from app.schemas.job import UNFINISHED, AnyJob, Job, JobKind, JobStatus
@@ -79,6 +79,9 @@ class Store:
 
     def get(self, job_id: str) -> View:
         return show(self.client, self._find(job_id))
+
+    def request(self, job_id: str) -> str:
+        return request_text(self._find(job_id))
 
     def page(
         self, kind: JobKind, status: JobStatus | None, after: Position | None, limit: int

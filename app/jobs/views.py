@@ -49,6 +49,13 @@ def show(client: DBOSClient, job: WorkflowStatus) -> View:
         return read(job, report, event)
 
 
+def request_text(job: WorkflowStatus) -> str:
+    with _reading(job.workflow_id, status_of(job)):
+        if job.name == records.BOOK_WORKFLOW:
+            return unpacked(BookSubmission.of(job).request)
+        return Submission.of(job).seeded_request.model_dump_json()
+
+
 @contextmanager
 def _reading(job_id: str, status: JobStatus) -> Iterator[None]:
     try:

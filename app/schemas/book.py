@@ -139,14 +139,14 @@ class Book:
 
     request: BookRequest
     markets: dict[str, AnyModel | InvalidRequestError]
-    document: object  # As it was sent.
+    document: dict[str, Any]  # As it was sent.
 
     @classmethod
     def read(cls, data: bytes) -> Self:
         return cls.of(decode(data))
 
     @classmethod
-    def of(cls, document: object) -> Self:
+    def of(cls, document: Any) -> Self:
         """Raises only if the book as a whole is wrong, or past a limit."""
         request = validate(BookRequest, document)
         markets = {name: _market(name, each) for name, each in request.markets.items()}
@@ -162,9 +162,12 @@ class Book:
     def __len__(self) -> int:
         return len(self.request.trades)
 
-    def text(self) -> str:
-        """The JSON that gives this very book again, with its faults."""
-        return _encode(self.document)
+    def text(self, seed: int | None = None) -> str:
+        """The JSON that gives this very book again, with its faults, and with any `seed`."""
+        if seed is None:
+            return _encode(self.document)
+        sampling = self.document.get("sampling") or {}
+        return _encode(self.document | {"sampling": sampling | {"seed": seed}})
 
     def label(self, index: int, key: str) -> str | None:
         """A trade's `id` or `market`, if that much of it can be read."""

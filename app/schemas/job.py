@@ -62,7 +62,7 @@ class BookJob(_Stored):
     """A stored run of a book. It gives the same digits as the direct run."""
 
     kind: Literal["book"] = Field(description="It prices a book.")
-    book: BookSummary = Field(description="What was sent, in brief.")
+    book: BookSummary = Field(description="In brief. `/jobs/{id}/request` has it whole.")
     result: BookResult | None = Field(
         description="Set once it has succeeded. A cancelled job has its last estimate here, "
         "or null if it had priced nothing. A list of jobs leaves it out."

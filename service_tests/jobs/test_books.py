@@ -6,12 +6,15 @@ import pytest
 from typer.testing import CliRunner
 
 from app.cli import cli
-from service_tests.books.books import book, lookback, priced
+from app.runs.run import Run
+from app.schemas.request import PriceRequest
+from service_tests.books.books import MARKET, book, lookback, priced
 from service_tests.jobs.driving import events, finished, past, sql, submit, wait_for
 from service_tests.jobs.test_crashes import owners, resumed_from
 from service_tests.support.trades import ENDLESS, asian
 from service_tests.support.waiting import wait_until
 
+_SECONDS = 2  # Nominal, of a book that must outlast a kill.
 SMALL = book(lookback("a", 5), {"id": "bad"}, lookback("b", -2), greeks=["delta"], samples=4096)
 
 
@@ -22,8 +25,10 @@ def submit_book(client, request, **headers):
 @pytest.fixture(scope="module")
 def request_():
     """A few rounds, in a few batches each. The cap decides, so its length is known."""
-    trades = (lookback(number, 100 + number, dates=50) for number in range(16))
-    return book(*trades, scenarios=[{"id": "up", "spot": 0.1}], abs_tolerance=1e-6, samples=400_000)
+    trades = [lookback(number, 100 + number, dates=50) for number in range(16)]
+    one = PriceRequest(option=trades[0]["option"], model=MARKET)
+    samples = round(_SECONDS / len(trades) / Run.planned(one).seconds_per_path)
+    return book(*trades, abs_tolerance=1e-6, samples=samples)
 
 
 @pytest.fixture(scope="module")
@@ -41,6 +46,7 @@ def test_it_is_listed_followed_and_retried_like_any_job(start_server, tmp_path):
 
     assert (name, last["kind"], last["result"]) == ("done", "book", priced(SMALL))
     assert last["book"] == {"trades": 3, "markets": 1, "scenarios": 0, "seed": 1}
+    assert client.get(f"{job}/request").json() == SMALL
     assert submit_book(client, dict(reversed(SMALL.items())), **key).headers["Location"] == job
     assert submit_book(client, book(), **key).status_code == 409
     assert client.post("/jobs", json=asian(), headers=key).status_code == 409
@@ -49,7 +55,8 @@ def test_it_is_listed_followed_and_retried_like_any_job(start_server, tmp_path):
     assert workflow not in ("run", "batch")
     assert queue not in ("short-runs", "long-runs")
 
-    submit(client, asian())
+    other = submit(client, asian())
+    assert client.get(f"{other}/request").json() == client.get(other).json()["request"]
     pages = {kind: client.get(f"/jobs{kind}").json() for kind in ("", "?kind=book", "?kind=all")}
     kinds = [[each["kind"] for each in page["jobs"]] for page in pages.values()]
     assert kinds == [["price"], ["book"], ["price", "book"]]
