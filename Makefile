@@ -27,7 +27,7 @@ lint: .venv/.dev  ## Check style, types and the direction of imports
 	$(BIN)/lint-imports --no-logo
 
 kernels: .venv/.dev  ## Compile the kernels now, so that no later process has to
-	$(BIN)/python -c "from app.runs.direct import warm_up; warm_up()"
+	$(BIN)/python -c "from app.runs.direct import warm_up; warm_up(every_model=True)"
 
 bench: .venv/.dev  ## Measure speed beside the peers, and rewrite docs/benchmarks.md
 	$(BIN)/python -m benchmarks $(ARGS)

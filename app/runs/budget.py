@@ -5,7 +5,7 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import ndtri, stdtrit
 
 from app import limits
 from app.core.arrays import Floats
@@ -39,31 +39,51 @@ class Budget:
         """An interval's half-width, in standard errors."""
         return -float(ndtri((1 - self.sampling.confidence) / 2))
 
-    def tolerated_error(self, price: float) -> float:
-        """The standard error at which the looser tolerance is met."""
+    def quantile_for(self, degrees: float) -> float:
+        """Student's, where an error rests on the spread of a few hundred packets."""
+        tail = (1 - self.sampling.confidence) / 2
+        return -float(stdtrit(degrees, tail)) if degrees else self.quantile
+
+    def tolerance(self, price: float) -> float:
+        """The looser of the two."""
         relative = (self.sampling.rel_tolerance or 0.0) * abs(price)
-        return max(self.sampling.abs_tolerance or 0.0, relative) / self.quantile
+        return max(self.sampling.abs_tolerance or 0.0, relative)
+
+    def tolerated_error(self, price: float) -> float:
+        """The standard error at which that is met."""
+        return self.tolerance(price) / self.quantile
 
     def settings(self, problem: Problem) -> Settings:
         """Raises InvalidRequestError for what does not fit the trade or the budget."""
         sampling = self.sampling
         steps = sampling.steps or [self.samples]
         smallest = min(later - earlier for earlier, later in pairwise([0, *steps]))
-        method = sampling.variance_reduction
+        reduction = None if sampling.variance_reduction == "auto" else sampling.variance_reduction
+        named = reduction, sampling.strata, sampling.steps, sampling.drift, sampling.direction
+        is_open = self.has_tolerance and not sampling.steps
         settings = Settings(
             samples=self.samples,
+            smallest_step=smallest,
             most_strata=min(smallest // 8, limits.MAX_ALLOCATIONS // len(steps)),
-            method=None if method == "auto" else method,
+            reduction=reduction,
             rule=sampling.allocation,
             strata=self._strata(smallest),
             safeguards=sampling.safeguards,
+            sobol={"auto": None, "sobol": True, "random": False}[sampling.points],
+            is_free=all(each is None for each in named)
+            and sampling.safeguards
+            and not sampling.names_allocation,
+            has_fixed_grid=sampling.time_steps is not None,
+            seconds=sampling.max_seconds,
+            tolerated_error=self.tolerated_error if is_open else None,
         )
         if problem.is_decided:
             return settings
+        _check_size(problem)
         return replace(
             settings,
-            drift=_vector(sampling.drift, "drift", problem),
-            direction=_vector(sampling.direction, "direction", problem),
+            drift=_vector(sampling, "drift", problem),
+            direction=_vector(sampling, "direction", problem),
         )
 
     def _strata(self, smallest_step: int) -> int | Floats | None:
@@ -87,9 +107,27 @@ class Budget:
         return edges
 
 
-def _vector(given: list[float] | None, name: str, problem: Problem) -> Floats | None:
-    if given is None:
+def _check_size(problem: Problem) -> None:
+    steps, assets = problem.time_steps, len(problem.model.assets)
+    if problem.order and (
+        steps > limits.MAX_TIME_STEPS * 2 or steps * assets > limits.MAX_DIMENSION
+    ):
+        raise InvalidRequestError(
+            "/sampling/time_steps",
+            f"A path would take {steps:,} time steps on {assets} assets, and the limits are "
+            f"{2 * limits.MAX_TIME_STEPS:,} steps, the trade's dates included, and "
+            f'{limits.MAX_DIMENSION:,} steps times assets. Set "time_steps" lower.',
+        )
+
+
+def _vector(sampling: Sampling, name: str, problem: Problem) -> Floats | None:
+    if (given := getattr(sampling, name)) is None:
         return None
+    if problem.order and sampling.time_steps is None:
+        raise InvalidRequestError(
+            "/sampling/time_steps",
+            f'A {name} has an entry for each time step, so it needs "time_steps" to fix the grid.',
+        )
     if len(given) != problem.dimension:
         raise InvalidRequestError(
             f"/sampling/{name}",

@@ -22,17 +22,19 @@ class Pacing:
         drawn, cap = state.samples, self.budget.samples
         if self.plan.exact or drawn >= cap or self.meets_tolerance(state):
             return None
-        strata = len(state.probabilities)
+        strata, packet = len(state.probabilities), self.plan.points.packet
         if steps := self.budget.sampling.steps:
             return next(total for total in steps if total > drawn)
         if not self.budget.has_tolerance:
-            return next(total for total in sizes.totals(cap, strata) if total > drawn)
+            return next(total for total in sizes.totals(cap, strata, packet) if total > drawn)
 
         wanted = self.expected_samples(state)
         if drawn:
             total = round(min(max(wanted, _LEAST_GROWTH * drawn), _MOST_GROWTH * drawn))
         else:
-            total = max(sizes.totals(wanted, strata)[0], sizes.fewest_to_trust(strata))
+            total = sizes.fewest_to_trust(strata, packet)
+            total = max(sizes.totals(wanted, strata, packet)[0], total)
+        total = -(-total // packet) * packet
         return total if total * 1.1 < cap else cap
 
     def meets_tolerance(self, state: State) -> bool:
@@ -59,4 +61,8 @@ class Pacing:
         return min(max(math.ceil(_MARGIN * ratio**2), state.samples, 1), self.budget.samples)
 
     def _tolerated(self, estimate: Estimate) -> float:
-        return self.budget.tolerated_error(self.plan.scheme.exact_part + estimate.value)
+        """The standard error at which noise and bias together meet the tolerance."""
+        room = self.budget.tolerance(self.plan.exact_part + estimate.value)
+        return max(room - abs(self.plan.grid.bias), 0.0) / self.budget.quantile_for(
+            estimate.degrees
+        )

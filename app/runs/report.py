@@ -13,11 +13,16 @@ from app.core.sampling.problem import Problem
 from app.core.stratified.estimator import Estimate, State
 from app.runs import warnings
 from app.runs.budget import Budget
+from app.schemas.request import PriceRequest
 from app.schemas.result import (
     Candidate,
     Diagnostics,
+    Discretization,
     Greek,
     Interval,
+    Measure,
+    NoteLegs,
+    NoteStatistics,
     PriceResult,
     Step,
     StopReason,
@@ -26,21 +31,28 @@ from app.schemas.result import (
 from app.trades.resolve import Trade
 from app.version import VERSION
 
+_BY_ASSET = "delta", "gamma", "vega"
+
+
+def measure(outputs: Outputs, state: State, output: int) -> Measure:
+    sampled = state.estimate(output if state.samples else 0)
+    value = outputs.exact_part(output) + sampled.value
+    return Measure(value=value, standard_error=sampled.realized_error)
+
 
 @dataclass(frozen=True)
 class Report:
+    request: PriceRequest
     trade: Trade
     problem: Problem
-    budget: Budget
     plan: Plan
+    outputs: Outputs
     state: State
-    by_asset: bool  # Whether Greeks come as lists.
-    with_diagnostics: bool
 
-    def result(
-        self, outputs: Outputs, seed: int, stop_reason: StopReason, elapsed: float
-    ) -> PriceResult:
-        error = self._estimate.standard_error(self.budget.sampling.allocation)
+    def result(self, seed: int, stop_reason: StopReason, elapsed: float) -> PriceResult:
+        error = self._estimate.standard_error(self.request.sampling.allocation)
+        discretization = self._discretization()
+        greeks = [measure(self.outputs, self.state, 1 + k) for k in range(len(self.outputs.greeks))]
         return PriceResult(
             price=self._price,
             standard_error=error,
@@ -48,16 +60,23 @@ class Report:
             samples=self.state.samples,
             seed=seed,
             stop_reason=stop_reason,
-            greeks=self._greeks(outputs),
+            greeks=self._greeks(greeks),
+            note=self._note(),
+            discretization=discretization,
             warnings=[
                 *self.trade.warnings,
-                *warnings.about_the_run(self.budget, self.plan, self.state, stop_reason),
-                *warnings.about_greeks(self.problem, outputs),
+                *warnings.about_the_run(self._budget, self.plan, self.state, stop_reason),
+                *warnings.about_the_paths(self.problem, self.plan, discretization, error),
+                *warnings.about_greeks(self.problem, self.outputs, greeks, self._price),
             ],
             terms=self.trade.terms,
-            diagnostics=self._diagnostics(elapsed) if self.with_diagnostics else None,
+            diagnostics=self._diagnostics(elapsed) if self.request.diagnostics else None,
             version=VERSION,
         )
+
+    @cached_property
+    def _budget(self) -> Budget:
+        return Budget(self.request.sampling)
 
     @cached_property
     def _estimate(self) -> Estimate:
@@ -65,40 +84,61 @@ class Report:
 
     @property
     def _price(self) -> float:
-        return self.plan.scheme.exact_part + self._estimate.value
+        return self.plan.exact_part + self._estimate.value
 
-    def _interval(self, value: float, error: float) -> Interval:
-        reach, level = self.budget.quantile * error, self.budget.sampling.confidence
+    def _interval(self, value: float, error: float, output: int = 0) -> Interval:
+        estimate = self.state.estimate(output) if output and self.state.samples else self._estimate
+        reach = self._budget.quantile_for(estimate.degrees) * error
+        level = self.request.sampling.confidence
         return Interval(level=level, lower=value - reach, upper=value + reach)
 
-    def _greeks(self, outputs: Outputs) -> dict[str, Greek | list[Greek]]:
+    def _greeks(self, measures: list[Measure]) -> dict[str, Greek | list[Greek]]:
         found: dict[str, list[Greek]] = {}
-        for output, greek in enumerate(outputs.greeks, start=1):
-            sampled = self.state.estimate(output) if self.state.samples else self._estimate
-            value, error = outputs.exact_part(greek) + sampled.value, sampled.realized_error
-            interval = self._interval(value, error)
-            entry = Greek(value=value, standard_error=error, confidence_interval=interval)
+        for output, (greek, each) in enumerate(zip(self.outputs.greeks, measures, strict=True), 1):
+            interval = self._interval(each.value, each.standard_error, output)
+            entry = Greek(**each.model_dump(), confidence_interval=interval)
             found.setdefault(greek.name, []).append(entry)
         return {
-            name: entries if self.by_asset and name != "rho" else entries[0]
+            name: entries if self.request.model.by_asset and name in _BY_ASSET else entries[0]
             for name, entries in found.items()
         }
 
+    def _note(self) -> NoteStatistics | None:
+        if not self.outputs.measures:
+            return None
+        found = [measure(self.outputs, self.state, output) for output in self.outputs.measures]
+        coupons, redemption, put, loss, life, *calls = found
+        return NoteStatistics(
+            call_probabilities=calls,
+            loss_probability=loss,
+            expected_life=life,
+            legs=NoteLegs(coupons=coupons, redemption=redemption, put=put),
+        )
+
+    def _discretization(self) -> Discretization | None:
+        if self.plan.exact or not self.problem.order:
+            return None
+        grid, steps = self.plan.grid, self.problem.time_steps
+        return Discretization(time_steps=steps, bias=grid.bias, bias_standard_error=grid.bias_error)
+
     def _diagnostics(self, elapsed: float) -> Diagnostics:
-        plan, scheme, estimate = self.plan, self.plan.scheme, self._estimate
-        rule = self.budget.sampling.allocation
-        shares = scheme.proposal.shares.tolist()
+        plan, method, estimate = self.plan, self.plan.method, self._estimate
+        rule = self.request.sampling.allocation
+        shares = method.proposal.shares.tolist()
         return Diagnostics(
             allocation=rule,
-            variance_reduction=scheme.method,
+            variance_reduction=method.reduction,
+            points="sobol" if plan.points.is_sobol else "random",
+            packet=plan.points.packet,
+            pre_integrated=method.axis is not None,
             candidates=[
-                Candidate(variance_reduction=each.method, sigma_star=each.sigma_star)
+                Candidate(variance_reduction=each.reduction, sigma_star=each.sigma_star)
                 for each in plan.candidates
             ],
-            drift=scheme.drift.tolist(),
+            drift=method.drift.tolist(),
             mixture=[1 - math.fsum(shares), *shares],
-            direction=scheme.direction.tolist(),
-            exact_part=scheme.exact_part,
+            direction=method.direction.tolist(),
+            exact_part=plan.exact_part,
             pilot_samples=plan.pilot_samples,
             elapsed_seconds=elapsed,
             sigma_star=estimate.sigma_star,
@@ -111,7 +151,7 @@ class Report:
             steps=[
                 Step(
                     samples=each.samples,
-                    price=scheme.exact_part + each.value,
+                    price=plan.exact_part + each.value,
                     standard_error=each.standard_error(rule),
                     allocation=each.counts.tolist(),
                 )
@@ -121,27 +161,31 @@ class Report:
 
     def _plain_deviation(self) -> float:
         """Of the payoff itself: from the run if that is what it drew, else from the pilot."""
-        if self.plan.scheme.method != "none":
+        if self.plan.method.reduction != "none" or not self._is_plain:
             return math.sqrt(self.plan.plain_variance or 0.0)
         gaps = self.state.moments.means[0] - self._estimate.value
         between = math.sqrt(self.state.probabilities @ gaps**2)
         return math.hypot(self._estimate.sigma_proportional, between)
 
+    @property
+    def _is_plain(self) -> bool:
+        return self.plan.method.axis is None and self.plan.points.packet == 1
+
     def _strata(self) -> list[Stratum]:
-        scheme, moments, estimate = self.plan.scheme, self.state.moments, self._estimate
+        method, moments, estimate = self.plan.method, self.state.moments, self._estimate
         probabilities, deviations = self.state.probabilities, moments.deviations()
         # With no variance anywhere, the paper falls back on proportional shares.
         weights = probabilities * deviations if estimate.sigma_star else probabilities
         columns = {
-            "lower": np.array([None, *scheme.edges.tolist()]),
-            "upper": np.array([*scheme.edges.tolist(), None]),
+            "lower": np.array([None, *method.edges.tolist()]),
+            "upper": np.array([*method.edges.tolist(), None]),
             "probability": probabilities,
-            "samples": moments.counts,
+            "samples": moments.paths,
             "mean": moments.means[0],
             "std": deviations,
-            "share": moments.counts / estimate.samples,
+            "share": moments.paths / estimate.samples,
             "optimal_share": weights / weights.sum(),
-            "provably_zero": provably_zero(self.problem, scheme),
+            "provably_zero": provably_zero(self.problem, method),
         }
         rows = zip(*(column.tolist() for column in columns.values()), strict=True)
         return [Stratum(**dict(zip(columns, row, strict=True))) for row in rows]

@@ -12,7 +12,6 @@ import math
 import secrets
 import time
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cached_property
 from typing import Literal
 
@@ -20,22 +19,22 @@ from app import limits
 from app.core.greeks.outputs import Outputs
 from app.core.kernels.random import new_streams
 from app.core.market.shift import Shift
-from app.core.planning import planner, sizes
+from app.core.planning import planner
 from app.core.planning.plan import Plan
+from app.core.sampling.cost import nominal_seconds
 from app.core.sampling.problem import Problem
-from app.core.sampling.sampler import Sampler, nominal_seconds
 from app.core.stratified.estimator import Estimator, State, Step
 from app.core.stratified.moments import Moments
 from app.runs.budget import Budget
 from app.runs.pacing import Pacing
-from app.runs.report import Report
+from app.runs.report import Report, measure
 from app.runs.warm_up import slowness
 from app.schemas.request import PriceRequest
 from app.schemas.result import Measure, PriceResult, Progress, StopReason
 from app.trades.resolve import Trade, resolve
 
 # Raise it with any change to what a stored plan, step or state means, or to a seed's draws.
-ALGORITHM_VERSION = 1
+ALGORITHM_VERSION = 2
 
 Interruption = Literal["cancelled", "time_limit"]
 
@@ -63,13 +62,15 @@ class Run:
             raise ValueError("A run needs a seed.")
         self.request, self.plan, self.seed = request, plan, request.sampling.seed
         self.planning_seconds, self._shifts = planning_seconds, shifts
-        self._trade, self._problem = posed or _pose(request)
+        self._trade, coarsest = posed or _pose(request)
+        self._problem = plan.applied_to(coarsest)
         self._budget = Budget(request.sampling)
         self._pacing = Pacing(self._budget, plan)
         self._estimator = Estimator(
-            plan.scheme.strata.probabilities,
+            plan.method.strata.probabilities,
             request.sampling.allocation,
             plan.pilot if request.sampling.safeguards else None,
+            in_packets=plan.points.packet > 1,
         )
 
     @staticmethod
@@ -81,20 +82,15 @@ class Run:
     def planned(cls, request: PriceRequest, shifts: Sequence[Shift] = ()) -> "Run":
         started = time.perf_counter()
         request = with_seed(request)
-        budget, posed = Budget(request.sampling), _pose(request)
-        settings = budget.settings(posed[1])
-
-        def sized_for(samples: int) -> "Run":
-            streams = new_streams(request.sampling.seed or 0)
-            plan = planner.plan(posed[1], replace(settings, samples=samples), streams)
-            return cls(request, plan, posed, time.perf_counter() - started, shifts)
-
-        if not budget.has_tolerance or request.sampling.steps:
-            return sized_for(budget.samples)
-        # A tolerance leaves the budget open, so a small plan finds out what it will be.
-        run = sized_for(min(budget.samples, sizes.SMALLEST_TRUSTED))
-        needed = run._pacing.expected_samples(run.start())
-        return run if needed < 4 * sizes.SMALLEST_TRUSTED else sized_for(needed)
+        trade, problem = _pose(request)
+        plan = planner.plan(
+            problem,
+            Budget(request.sampling).settings(problem),
+            new_streams(request.sampling.seed or 0),
+            # A scenario may bring volatility to a market that has none.
+            may_be_exact=all(problem.under(trade.market.shifted(s)).is_decided for s in shifts),
+        )
+        return cls(request, plan, (trade, problem), time.perf_counter() - started, shifts)
 
     def start(self) -> State:
         return self._estimator.start()
@@ -105,40 +101,36 @@ class Run:
 
     def step_to(self, state: State, total: int) -> Step:
         """The step that brings the run to `total` paths: at least `least_step` more."""
-        draws = self._estimator.allocate(state, total - state.samples)
+        packet = self.plan.points.packet
+        size, extra = divmod(total - state.samples, packet)
         # One asset's Greeks leave the blocks as they are, and so the price's digits too.
-        seconds = nominal_seconds(self._problem, math.ceil(self._scenarios / 9))
-        return Step.divided(len(state.history), draws, seconds)
+        seconds = self._nominal_seconds(math.ceil(self._markets / 11))
+        draws = self._estimator.allocate(state, size)
+        return Step.divided(len(state.history), draws, seconds, packet, extra)
 
     def sample(self, step: Step, block: int) -> Moments:
         """A block's draws depend on the seed and the block's place alone."""
-        streams = new_streams(self.seed, step.number, block)
-        return self._sampler.moments(streams, self.plan.scheme.strata, step.block_draws(block))
+        streams, strata = new_streams(self.seed, step.number, block), self.plan.method.strata
+        extra = step.extra if block == 0 else 0
+        return self._outputs.sampler.moments(streams, strata, step.block_draws(block), extra)
 
     @property
     def least_step(self) -> int:
         """The fewest paths that a step can have."""
-        return len(self.plan.scheme.strata)
+        return len(self.plan.method.strata) * self.plan.points.packet
 
     @property
     def seconds_per_path(self) -> float:
         """From the cost model, and so the same on every machine."""
-        return nominal_seconds(self._problem, self._scenarios)
+        return self._nominal_seconds(self._markets)
 
     def changes(self, state: State) -> list[Measure]:
         """What each shift does to the price, on the price's own draws."""
-        first = 1 + len(self._outputs.greeks)
-        found = []
-        for output, shift in enumerate(self._shifts, start=first):
-            sampled = state.estimate(output if state.samples else 0)
-            value = self._outputs.exact_change(shift) + sampled.value
-            found.append(Measure(value=value, standard_error=sampled.realized_error))
-        return found
+        return [measure(self._outputs, state, output) for output in self._outputs.changes]
 
     def estimated_seconds(self, thread_count: int) -> float:
         samples = self._pacing.expected_samples(self.start())
-        work = samples * nominal_seconds(self._problem, self._scenarios)
-        seconds = work * slowness() / thread_count
+        seconds = samples * self.seconds_per_path * slowness() / thread_count
         return min(seconds, self.request.sampling.max_seconds or seconds)
 
     def progress(self, state: State, elapsed: float) -> Progress:
@@ -152,7 +144,7 @@ class Run:
         return Progress(
             samples=drawn,
             fraction=fraction,
-            price=self.plan.scheme.exact_part + state.history[-1].value,
+            price=self.plan.exact_part + state.history[-1].value,
             standard_error=state.history[-1].standard_error(self.request.sampling.allocation),
             eta_seconds=elapsed * (1 / fraction - 1),
         )
@@ -161,18 +153,8 @@ class Run:
         self, state: State, elapsed: float, interrupted: Interruption | None = None
     ) -> PriceResult:
         """The estimate so far. A run that is not exact must have drawn at least one block."""
-        by_asset = self.request.model.type == "black_scholes_multi"
-        report = Report(
-            self._trade,
-            self._problem,
-            self._budget,
-            self.plan,
-            state,
-            by_asset,
-            self.request.diagnostics,
-        )
-        reason = self._stop_reason(state, interrupted)
-        return report.result(self._outputs, self.seed, reason, elapsed)
+        report = Report(self.request, self._trade, self._problem, self.plan, self._outputs, state)
+        return report.result(self.seed, self._stop_reason(state, interrupted), elapsed)
 
     def _stop_reason(self, state: State, interrupted: Interruption | None) -> StopReason:
         if self.plan.exact:
@@ -185,15 +167,15 @@ class Run:
     def _outputs(self) -> Outputs:
         return Outputs(self._problem, self.plan, self.request.greeks, self._shifts)
 
-    @cached_property
-    def _sampler(self) -> Sampler:
-        return self._outputs.sampler()
-
     @property
-    def _scenarios(self) -> int:
+    def _markets(self) -> int:
         return 1 + 2 * len(self._outputs.greeks) + len(self._shifts)
+
+    def _nominal_seconds(self, markets: int) -> float:
+        passes = markets * (1.5 if self.plan.grid.is_extrapolated else 1)
+        return nominal_seconds(self._problem, passes, integrates=self.plan.method.axis is not None)
 
 
 def _pose(request: PriceRequest) -> tuple[Trade, Problem]:
     trade = resolve(request)
-    return trade, Problem.of(trade.contract, trade.market)
+    return trade, Problem.of(trade.contract, trade.market, request.sampling.time_steps)

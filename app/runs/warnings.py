@@ -9,13 +9,19 @@ from app.core.planning.plan import Plan
 from app.core.sampling.problem import Problem
 from app.core.stratified.estimator import State
 from app.runs.budget import Budget
-from app.schemas.result import Notice, StopReason
+from app.schemas.result import Discretization, Measure, Notice, StopReason
 
 _FEW_DRAWS = 30
 _MATTERS = 0.1  # Of sigma*, or of the variance.
 _POOR_EFFICIENCY = 0.8  # At this, a nominal 95% covers 92%.
 _HEAVIEST_DRAW = 0.2  # Of the variance.
 _STARVED = 0.25  # A deviation this small a part of the pilot's has missed a tail.
+_FEW_DEGREES = 8  # Of freedom, in the error of a run in packets.
+_SMALL_BIAS = 1 / 3  # Standard errors.
+_RARELY_INSIDE = 1e-3
+_NOISE = 1 / 3  # Of a Greek's size.
+_TRIFLING = 1e-3  # Of the price, in the Greek's own units.
+_OF_SPOT = "delta", "gamma"
 
 
 def about_the_run(
@@ -23,14 +29,14 @@ def about_the_run(
 ) -> Iterator[Notice]:
     if plan.exact:
         return
-    asked, used = budget.sampling.variance_reduction, plan.scheme.method
+    asked, used = budget.sampling.variance_reduction, plan.method.reduction
     if asked == "control_variate" and used != asked:
         yield Notice(
             code="no_control_variate",
             message=f"This payoff has no control variate, so the run used `{used}`. Leave "
             "`variance_reduction` out to let it choose.",
         )
-    yield from _about_stopping(budget, state, stop_reason)
+    yield from _about_stopping(budget, plan, state, stop_reason)
     if state.history[-1].sigma_star == 0:
         yield Notice(
             code="no_variance_seen",
@@ -43,30 +49,67 @@ def about_the_run(
         yield from _about_the_allocation(budget, state)
 
 
-def about_greeks(problem: Problem, outputs: Outputs) -> Iterator[Notice]:
-    spot = problem.market.assets[0].spot
-    of_spot = any(greek.name in ("delta", "gamma") for greek in outputs.greeks)
-    if of_spot and spot in problem.payoff.spot_kinks():
+def about_the_paths(
+    problem: Problem, plan: Plan, grid: Discretization | None, error: float
+) -> Iterator[Notice]:
+    if grid and abs(grid.bias) > max(_SMALL_BIAS * error, grid.bias_standard_error):
+        yield Notice(
+            code="time_step_bias",
+            message=f"The {grid.time_steps:,} time steps leave a bias of about {grid.bias:.2g}, "
+            f"beside a standard error of {error:.2g}, and the interval does not allow for it. "
+            "Raise `time_steps`, or leave it out.",
+        )
+    if not plan.exact and problem.payoff.stays_inside(problem.paths, problem.grid) < _RARELY_INSIDE:
+        yield Notice(
+            code="narrow_corridor",
+            message="Few paths stay between the barriers, and this model or method cannot keep "
+            "them there, so what such paths pay may be missed. Use more `samples`.",
+        )
+
+
+def about_greeks(
+    problem: Problem, outputs: Outputs, found: list[Measure], price: float
+) -> Iterator[Notice]:
+    spots = [asset.spot for asset in problem.model.assets]
+    of_spot = any(greek.name in _OF_SPOT for greek in outputs.greeks)
+    corners = [s for k, s in enumerate(spots) if of_spot and s in problem.payoff.spot_kinks(k)]
+    if corners:
         side = "above" if problem.payoff.side_at_kink > 0 else "below"
         yield Notice(
             code="one_sided_greeks",
-            message=f"The price has a corner at the spot, {spot:g}, so delta and gamma are those "
-            f"just {side} it. Move the spot a little to see the other side.",
+            message=f"The price has a corner at the spot, {corners[0]:g}, so delta and gamma are "
+            f"those just {side} it. Move the spot a little to see the other side.",
+        )
+
+    noisy = []
+    for greek, each in zip(outputs.greeks, found, strict=True):
+        # An error is no fault in a Greek that is known to be next to nothing.
+        size = spots[greek.parameter.asset] ** -greek.order if greek.name in _OF_SPOT else 1.0
+        if each.standard_error > max(_NOISE * abs(each.value), _TRIFLING * abs(price) * size):
+            noisy.append(greek.name)
+    if noisy:
+        yield Notice(
+            code="noisy_greek",
+            message=f"The standard error of {' and '.join(dict.fromkeys(noisy))} is over a third "
+            "of its size, so the value is mostly noise. Use more `samples`.",
         )
 
 
-def _about_stopping(budget: Budget, state: State, stop_reason: StopReason) -> Iterator[Notice]:
+def _about_stopping(
+    budget: Budget, plan: Plan, state: State, stop_reason: StopReason
+) -> Iterator[Notice]:
     if stop_reason == "time_limit":
         yield Notice(
             code="time_limit",
-            message=f"The run reached `max_seconds` after {state.samples:,} draws. Allow more "
+            message=f"The run reached `max_seconds` after {state.samples:,} paths. Allow more "
             "time for a narrower interval.",
         )
     elif stop_reason == "samples" and budget.has_tolerance:
-        reached = budget.quantile * state.history[-1].realized_error
+        latest = state.history[-1]
+        reached = budget.quantile_for(latest.degrees) * latest.realized_error + abs(plan.grid.bias)
         yield Notice(
             code="tolerance_not_met",
-            message=f"The run reached its cap of {state.samples:,} draws at a half-width of "
+            message=f"The run reached its cap of {state.samples:,} paths at a half-width of "
             f"{reached:.3g}. Raise `samples`, or loosen the tolerance.",
         )
 
@@ -79,7 +122,10 @@ def _about_the_draws(plan: Plan, state: State) -> Iterator[Notice]:
     weights = np.maximum(seen, expected)
     thin = moments.counts < _FEW_DRAWS
     starved = thin | ((seen < _STARVED * expected) & (moments.counts < 10 * _FEW_DRAWS))
-    if (share := weights[starved].sum() / weights.sum()) > _MATTERS:
+    share = weights[starved].sum() / weights.sum()
+    if moments.has_packets:  # Student's quantile allows for their number.
+        share = float(estimate.degrees < _FEW_DEGREES)
+    if share > _MATTERS:
         yield Notice(
             code="few_draws",
             message=f"Strata that hold {share:.0%} of the deviation have too few draws to measure "

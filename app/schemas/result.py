@@ -11,7 +11,7 @@ Method = Literal["control_variate", "importance_sampling", "none"]
 
 
 class Interval(BaseModel):
-    """A confidence interval from the normal law."""
+    """A confidence interval from the normal law, or with Sobol points from Student's."""
 
     level: float = Field(description="Its nominal coverage: 0.95 is 95%.")
     lower: float = Field(description="The lower end, in the unit of the estimate.")
@@ -114,6 +114,12 @@ class Diagnostics(BaseModel):
     points: Literal["sobol", "random"] = Field(
         default="random", description="The points used; what `auto` chose."
     )
+    packet: int = Field(
+        default=1, description="The paths that one draw averages: 1 with random points."
+    )
+    pre_integrated: bool = Field(
+        default=False, description="Whether each path's mean over one normal was taken exactly."
+    )
     candidates: list[Candidate] = Field(
         description="The methods that the pilot compared; empty if there was no choice to make."
     )
@@ -164,8 +170,8 @@ class PriceResult(BaseModel):
         description="Why the run ended. `exact` means that nothing was left to sample."
     )
     greeks: dict[str, Greek | list[Greek]] = Field(
-        description="Those asked for, by name. Under `black_scholes_multi`, `delta`, `gamma` and "
-        "`vega` are lists in the order of the assets."
+        description="Those asked for, by name. Under a model with `assets`, `delta`, `gamma` and "
+        "`vega` are lists in their order."
     )
     note: NoteStatistics | None = Field(default=None, description="For an autocallable only.")
     discretization: Discretization | None = Field(

@@ -108,6 +108,12 @@ class Sampling(Input):
         description="Keep strata from being starved. `false` allocates by the paper to the letter.",
     )
 
+    @property
+    def names_allocation(self) -> bool:
+        """A client that sends every default back, `points` among them, has named nothing."""
+        sent = self.model_fields_set
+        return self.allocation != "min_variance" or ("allocation" in sent and "points" not in sent)
+
     @model_validator(mode="after")
     def _check_budget(self) -> Self:
         if isinstance(self.strata, list):

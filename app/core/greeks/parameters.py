@@ -1,14 +1,14 @@
-"""The parameters of a market that Greeks differentiate by, and how far each may be bumped."""
+"""The parameters that Greeks differentiate by, and how far each may be bumped."""
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from app.core.lognormal.log_ratio import Legs
-from app.core.models.black_scholes import Asset, BlackScholes
+from app.core.lognormal.log_ratio import LogRatio
+from app.core.payoffs.base import Waypoint
 from app.core.sampling.problem import Problem
 
 _LEAST_DEVIATION = 1e-6
@@ -18,84 +18,107 @@ _WITHOUT_VARIANCE = 1e-2  # The deviation that sizes bumps when nothing is rando
 @dataclass(frozen=True, eq=False)
 class Parameter(ABC):
     problem: Problem
-    index: int = 0  # Of the asset.
+    jumps: list[Waypoint]  # The payoff's.
+    asset: int = 0
 
     @abstractmethod
-    def bumped(self, amount: float) -> BlackScholes: ...
+    def bumped(self, amount: float) -> Problem: ...
 
-    @cached_property
+    @property
+    @abstractmethod
     def scale(self) -> float:
         """A change over which the price bends markedly. Bumps are small parts of it."""
-        return self._deviation / max(self.problem.payoff.payment, 1e-6)
 
     def side(self, reach: float) -> int:
         """0 if it may be bumped this far both ways, else the sign of the way that is safe."""
         return 0
 
-    @property
-    def _asset(self) -> Asset:
-        return self.problem.market.assets[self.index]
-
     @cached_property
     def _deviation(self) -> float:
         """The move of a log price that changes the payoff as much as one normal does."""
-        paths, total = self.problem.paths, self.problem.moneyness
-        if self.problem.is_decided:
+        problem, paths, total = self.problem, self.problem.paths, self.problem.moneyness
+        if problem.is_decided:
             return _WITHOUT_VARIANCE
-        deviations = np.sqrt(paths.variances[:, self.index])
-        deviation = deviations[deviations > 0].min(initial=1.0)  # At the first random date.
-        if total is not None:
+        deviations = np.sqrt(paths.variances[:, self.asset])
+        seen = deviations[problem.grid.index(problem.payoff.dates())]
+        deviation = seen[seen > 0].min(initial=1.0)  # At the first random date.
+        if own := [jump[:2] for jump in self.jumps if jump.asset == self.asset]:
+            dates, levels = (np.array(column) for column in zip(*own, strict=True))
+            distances = np.abs(np.log(levels) - paths.log_medians[dates, self.asset])
+            scales = np.maximum(deviations[dates], distances / 3)
+            deviation = scales[deviations[dates] > 0].min(initial=deviations[-1])
+        elif total is not None and not total.is_decided:
             # Of the log ratio of the legs, to which a log price adds at most one for one.
-            legs = Legs(total)
-            balance = legs.at(np.zeros(self.problem.dimension))
-            of_ratio = float(np.linalg.norm(legs.gradient(balance.signed)))
+            ratio = LogRatio(total)
+            balance = ratio.at(np.zeros(paths.dimension))
+            of_ratio = float(np.linalg.norm(ratio.gradient(balance.signed)))
             is_single = len(paths.factor) == 1
             deviation = max(of_ratio, deviation if is_single else min(deviation, 0.01))
+        # A smile's density has finer features than its variance suggests.
+        deviation *= 1.0 if problem.model.is_lognormal else 0.6
         return float(min(max(deviation, _LEAST_DEVIATION), 0.5))
 
 
 class Rate(Parameter):
     """A parallel shift of the zero rates."""
 
-    def bumped(self, amount: float) -> BlackScholes:
-        return replace(self.problem.market, rate=self.problem.market.rate.shifted(amount))
+    def bumped(self, amount: float) -> Problem:
+        return self.problem.under(self.problem.model.with_rate(amount))
+
+    @property
+    def scale(self) -> float:
+        return self._deviation / max(self.problem.payoff.payment, 1e-6)
 
 
 class Spot(Parameter):
-    def bumped(self, amount: float) -> BlackScholes:
-        asset = replace(self._asset, spot=self._asset.spot + amount)
-        return self.problem.market.with_asset(self.index, asset)
+    def bumped(self, amount: float) -> Problem:
+        return self.problem.under(self.problem.model.with_spot(self.asset, amount))
 
     @cached_property
     def scale(self) -> float:
-        kinks = self.problem.payoff.spot_kinks()
-        between_barriers = np.ptp(kinks) if len(kinks) > 1 else math.inf
-        return float(min(self._asset.spot * self._deviation, between_barriers / 2))
+        kinks = sorted(set(self.problem.payoff.spot_kinks(self.asset)))
+        between_kinks = np.diff(kinks).min(initial=math.inf)
+        return float(min(self._spot * self._deviation, between_kinks / 2))
 
     def side(self, reach: float) -> int:
-        spot = self._asset.spot
-        kink = min(self.problem.payoff.spot_kinks(), key=lambda k: abs(k - spot), default=math.inf)
+        spot, payoff = self._spot, self.problem.payoff
+        kink = min(payoff.spot_kinks(self.asset), key=lambda k: abs(k - spot), default=math.inf)
         if abs(kink - spot) <= reach:
-            return int(np.sign(spot - kink)) or self.problem.payoff.side_at_kink
+            return int(np.sign(spot - kink)) or payoff.side_at_kink
         # A decided trade is piecewise linear, and the spot may sit right on a corner.
         return 1 if self.problem.is_decided else 0
 
+    @property
+    def _spot(self) -> float:
+        return self.problem.model.assets[self.asset].spot
+
 
 class Volatility(Parameter):
-    """A parallel shift of an asset's implied volatilities."""
+    """What it is, is the model's to say."""
 
-    def bumped(self, amount: float) -> BlackScholes:
-        asset = replace(self._asset, volatility=self._asset.volatility.shifted(amount))
-        return self.problem.market.with_asset(self.index, asset)
+    def bumped(self, amount: float) -> Problem:
+        return self.problem.under(self.problem.model.with_volatility(self.asset, amount))
 
     @cached_property
     def scale(self) -> float:
-        time = max(self.problem.paths.times[-1], 1e-12)
-        level = math.sqrt(self.problem.paths.variances[-1, self.index] / time)
+        time = max(self.problem.grid.horizon, 1e-12)
+        level = math.sqrt(self.problem.paths.variances[-1, self.asset] / time)
         return min(level, 1 / math.sqrt(time)) if level > _LEAST_DEVIATION else 1e-4
 
     def side(self, reach: float) -> int:
-        """Lower volatilities can make the total variance fall. Higher ones never do."""
-        lowered = self._asset.volatility.shifted(-2 * reach)
-        variances = lowered.total_variance(self.problem.paths.times)
-        return 0 if lowered.values.min() > 0 and (np.diff(variances) > 0).all() else 1
+        """Lower volatilities can reach zero, or make the total variance fall. Higher ones never."""
+        return 0 if self.problem.model.least_volatility(self.asset) > 1.01 * reach else 1
+
+
+class Age(Parameter):
+    """The years by which every date of the trade has come closer."""
+
+    def bumped(self, amount: float) -> Problem:
+        return self.problem.aged(amount)
+
+    @property
+    def scale(self) -> float:
+        return min(self.problem.grid.room_to_age, self.problem.payoff.payment or 1.0)
+
+    def side(self, reach: float) -> int:
+        return 1

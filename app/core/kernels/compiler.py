@@ -18,6 +18,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # No fast-math flag: the compiler may not reorder a sum, so a seed's digits do not depend on it.
 OPTIONS = {"nogil": True, "error_model": "numpy"}
+_INTERNAL = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, **OPTIONS}
 
 _entry_points: dict[tuple[Callable[..., Any], Any], Any] = {}
 
@@ -31,8 +32,12 @@ def kernel(function: Function) -> Function:
 
 def inline(function: Function) -> Function:
     """Compile a function that only kernels call, into the body of each."""
-    options = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(**options, **OPTIONS)(function))
+    return cast(Function, numba.njit(forceinline=True, **_INTERNAL)(function))
+
+
+def shared(function: Function) -> Function:
+    """The same for a long one that a kernel calls from many places, and should hold just once."""
+    return cast(Function, numba.njit(**_INTERNAL)(function))
 
 
 def entry_point(function: Callable[..., Any], signature: Any) -> int:

@@ -1,4 +1,4 @@
-"""exp, log, sine and cosine across lanes, free of branches and good to a few ulp."""
+"""exp, log and the cosine across lanes, free of branches and good to a few ulp."""
 
 import math
 from fractions import Fraction
@@ -27,8 +27,7 @@ _ATANH_SERIES = [Fraction(2 * (1 - n % 2), n + 1) for n in _POWERS]  # 2 atanh(s
 
 _EXP = _economised(_EXP_SERIES, math.log(2) / 2, 10)
 _LOG = _economised(_ATANH_SERIES, 3 - math.sqrt(8), 14)[::2]
-_COS = _economised(_TRIG_SERIES, math.pi / 4, 12)[::2]
-_SIN = _economised(_TRIG_SERIES[1:], math.pi / 4, 12)[::2]  # sin(x) / x
+_COS = _economised(_TRIG_SERIES, math.pi / 2, 18)[::2]
 
 # log(2) in two parts, the first short enough that its whole multiples are exact (Cody and Waite).
 _LOG2_HIGH = 0.6931471803691238
@@ -39,7 +38,7 @@ _BIAS = 1023
 _ROUNDER = 2.0**_MANTISSA + _BIAS  # Adding it leaves a rounded, biased exponent in the low bits.
 _ROUNDER_BITS = (_BIAS + _MANTISSA) << _MANTISSA
 _SQRT_HALF_BITS = 0x3FE6A09E667F3BCD
-ONE_BITS = _BIAS << _MANTISSA
+_ONE_BITS = _BIAS << _MANTISSA
 
 
 @inline
@@ -55,7 +54,7 @@ def exp(x: Lanes) -> Lanes:
 @inline
 def log(x: Lanes) -> Lanes:
     """For positive, normal x = 2^k m, with m between sqrt(1/2) and sqrt(2)."""
-    moved = recast(x) + (ONE_BITS - _SQRT_HALF_BITS)
+    moved = recast(x) + (_ONE_BITS - _SQRT_HALF_BITS)
     twos = recast((moved >> _MANTISSA) | _ROUNDER_BITS) - _ROUNDER
     m = recast((moved & (2**_MANTISSA - 1)) + _SQRT_HALF_BITS)
     s = (m - 1.0) / (m + 1.0)
@@ -63,7 +62,6 @@ def log(x: Lanes) -> Lanes:
 
 
 @inline
-def sin_cos(angle: Lanes) -> tuple[Lanes, Lanes]:
-    """For angles within pi/4 of zero."""
-    square = angle * angle
-    return angle * polynomial(square, _SIN), polynomial(square, _COS)
+def cos(angle: Lanes) -> Lanes:
+    """For angles within pi/2 of zero."""
+    return polynomial(angle * angle, _COS)

@@ -2,24 +2,20 @@
 
 Inside a kernel, lanes add, multiply and compare like floats, and mix with floats, so a payoff reads
 as if it priced one path. They are LLVM vectors, so nothing rests on the compiler's choosing to
-vectorise a loop. A *tile* is a contiguous array with `WIDTH` numbers in each row.
+vectorise a loop.
 """
 
 import operator
 from collections.abc import Callable
+from functools import reduce
 from typing import Any, TypeAlias
 
-import numpy as np
 from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from app.core.arrays import Floats
-from app.core.kernels.compiler import inline
-
-WIDTH = 32
-_CACHE_LINE = 64
+WIDTH = 16
 
 Lanes: TypeAlias = Any  # It exists in compiled code only.
 Emit: TypeAlias = Callable[..., Any]  # Writes LLVM instructions, given a builder and operands.
@@ -28,25 +24,27 @@ Emit: TypeAlias = Callable[..., Any]  # Writes LLVM instructions, given a builde
 intrinsic: Callable[[Callable[..., Any]], Callable[..., Any]] = extending.intrinsic
 
 
-class _Vector(types.Type):  # type: ignore[misc]
+class Vector(types.Type):  # type: ignore[misc]
     def __init__(self, element: Any) -> None:
         self.element = element
         super().__init__(f"Lanes({element})")
 
 
-_REALS, _WORDS, _MASK = map(_Vector, (types.float64, types.uint64, types.boolean))
+REALS, _WORDS, _HALF_WORDS, _MASK = map(
+    Vector, (types.float64, types.uint64, types.uint32, types.boolean)
+)
 
 
-@register_model(_Vector)
+@register_model(Vector)
 class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
-    def __init__(self, manager: Any, vector: _Vector) -> None:
+    def __init__(self, manager: Any, vector: Vector) -> None:
         element = manager.lookup(vector.element).get_value_type()
         super().__init__(manager, vector, ir.VectorType(element, WIDTH))
 
 
-def _widen(context: Any, builder: Any, value: Any, given: Any, vector: _Vector) -> Any:
+def _widen(context: Any, builder: Any, value: Any, given: Any, vector: Vector) -> Any:
     """Copy a scalar to every lane; leave lanes as they are."""
-    if isinstance(given, _Vector):
+    if isinstance(given, Vector):
         return value
     empty = ir.Constant(context.get_value_type(vector), ir.Undefined)
     scalar = context.cast(builder, value, given, vector.element)
@@ -54,7 +52,7 @@ def _widen(context: Any, builder: Any, value: Any, given: Any, vector: _Vector) 
     return builder.shuffle_vector(first, empty, ir.VectorType(ir.IntType(32), WIDTH)(None))
 
 
-def _lanewise(emit: Emit, vector: _Vector = _REALS) -> Emit:
+def _lanewise(emit: Emit, vector: Vector = REALS) -> Emit:
     """Code that widens its scalar operands and then does `emit`."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -64,7 +62,7 @@ def _lanewise(emit: Emit, vector: _Vector = _REALS) -> Emit:
     return generate
 
 
-def _define(operation: Any, emit: Emit, operand: _Vector, result: _Vector) -> None:
+def _define(operation: Any, emit: Emit, operand: Vector, result: Vector) -> None:
     """Give a Python operator its meaning between lanes, or lanes and a number."""
     type_callable(operation)(lambda _: lambda a, b: result if operand in (a, b) else None)
     for pair in (operand, operand), (operand, types.Number), (types.Number, operand):
@@ -79,76 +77,116 @@ def _choice(symbol: str) -> Emit:
     return lambda builder, a, b: builder.select(builder.fcmp_ordered(symbol, a, b), a, b)
 
 
-def _llvm(name: str) -> Emit:
+def _llvm(name: str, element: str = "f64") -> Emit:
     def emit(builder: Any, *operands: Any) -> Any:
         signature = ir.FunctionType(operands[0].type, [each.type for each in operands])
-        function = cgutils.get_or_insert_function(builder.module, signature, f"{name}.v{WIDTH}f64")
+        full_name = f"{name}.v{WIDTH}{element}"
+        function = cgutils.get_or_insert_function(builder.module, signature, full_name)
         return builder.call(function, operands)
 
     return emit
 
 
 for _operand, _instructions in (
-    (_REALS, {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}),
+    (REALS, {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}),
     (_WORDS, {"add": "add", "xor": "xor", "and": "and_", "or": "or_"}),
     (_WORDS, {"lshift": "shl", "rshift": "lshr"}),
+    (_HALF_WORDS, {"add": "add", "xor": "xor", "mul": "mul"}),
 ):
     for _name, _instruction in _instructions.items():
         for _method in f"__{_name}__", f"__i{_name}__":
             _emit = getattr(ir.IRBuilder, _instruction)
             _define(getattr(operator, _method), _emit, _operand, _operand)
 
-_define(operator.lt, _comparison("<"), _REALS, _MASK)
-_define(operator.gt, _comparison(">"), _REALS, _MASK)
+_define(operator.lt, _comparison("<"), REALS, _MASK)
+_define(operator.gt, _comparison(">"), REALS, _MASK)
 
 
 @intrinsic
 def splat(_: Any, x: Any) -> Any:
     """The same number in every lane."""
-    return _REALS(x), _lanewise(lambda _, lanes: lanes)
+    return REALS(x), _lanewise(lambda _, lanes: lanes)
 
 
 @intrinsic
 def maximum(_: Any, a: Any, b: Any) -> Any:
-    return _REALS(a, b), _lanewise(_choice(">"))
+    return REALS(a, b), _lanewise(_choice(">"))
 
 
 @intrinsic
 def minimum(_: Any, a: Any, b: Any) -> Any:
-    return _REALS(a, b), _lanewise(_choice("<"))
+    return REALS(a, b), _lanewise(_choice("<"))
 
 
 @intrinsic
 def where(_: Any, mask: Any, a: Any, b: Any) -> Any:
     """`a` in the lanes where a comparison held, `b` in the others."""
-    return _REALS(mask, a, b), _lanewise(ir.IRBuilder.select)
+    return REALS(mask, a, b), _lanewise(ir.IRBuilder.select)
+
+
+@intrinsic
+def anywhere(_: Any, mask: Any) -> Any:
+    """Whether a comparison held in any lane."""
+
+    def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        bits = builder.bitcast(arguments[0], ir.IntType(WIDTH))
+        return builder.icmp_unsigned("!=", bits, bits.type(0))
+
+    return types.boolean(mask), generate
+
+
+@intrinsic
+def absolute(_: Any, x: Any) -> Any:
+    return REALS(x), _lanewise(_llvm("llvm.fabs"))
+
+
+@intrinsic
+def floor(_: Any, x: Any) -> Any:
+    return REALS(x), _lanewise(_llvm("llvm.floor"))
 
 
 @intrinsic
 def sqrt(_: Any, x: Any) -> Any:
-    return _REALS(x), _lanewise(_llvm("llvm.sqrt"))
+    return REALS(x), _lanewise(_llvm("llvm.sqrt"))
 
 
 @intrinsic
 def fused(_: Any, a: Any, b: Any, c: Any) -> Any:
     """`a * b + c` in one instruction, on any CPU that has it."""
-    return _REALS(a, b, c), _lanewise(_llvm("llvm.fmuladd"))
+    return REALS(a, b, c), _lanewise(_llvm("llvm.fmuladd"))
 
 
 @intrinsic
 def polynomial(_: Any, x: Any, coefficients: Any) -> Any:
-    """Horner's rule, unrolled, for a tuple of coefficients from the constant up."""
+    """For a tuple of coefficients from the constant up.
+
+    Horner's rule runs on the even and the odd powers apart, which halves its chain of waits.
+    """
 
     def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-        *rest, total = (
-            _widen(context, builder, each, types.float64, _REALS)
-            for each in cgutils.unpack_tuple(builder, arguments[1])
-        )
-        for coefficient in reversed(rest):
-            total = _llvm("llvm.fmuladd")(builder, total, arguments[0], coefficient)
-        return total
+        def horner(x: Any, terms: list[Any]) -> Any:
+            return reduce(lambda total, term: fmuladd(builder, total, x, term), terms[::-1])
 
-    return _REALS(x, coefficients), generate
+        fmuladd, x = _llvm("llvm.fmuladd"), arguments[0]
+        terms = [
+            _widen(context, builder, each, types.float64, REALS)
+            for each in cgutils.unpack_tuple(builder, arguments[1])
+        ]
+        square = builder.fmul(x, x)
+        return fmuladd(builder, horner(square, terms[1::2]), x, horner(square, terms[::2]))
+
+    return REALS(x, coefficients), generate
+
+
+@intrinsic
+def mirrored(_: Any, x: Any) -> Any:
+    """Half words with their 32 bits in reverse order, as whole words."""
+
+    def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        reversed_bits = _llvm("llvm.bitreverse", "i32")(builder, arguments[0])
+        return builder.zext(reversed_bits, context.get_value_type(_WORDS))
+
+    return _WORDS(x), generate
 
 
 @intrinsic
@@ -158,36 +196,4 @@ def recast(_: Any, x: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.bitcast(arguments[0], context.get_value_type(signature.return_type))
 
-    return (_WORDS if x == _REALS else _REALS)(x), generate
-
-
-def _row_address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    tile, row = signature.args[:2]
-    data = context.make_array(tile)(context, builder, arguments[0]).data
-    rows = builder.bitcast(data, context.get_value_type(_Vector(tile.dtype)).as_pointer())
-    return builder.gep(rows, [context.cast(builder, arguments[1], row, types.intp)])
-
-
-@intrinsic
-def load(_: Any, tile: Any, row: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_row_address(context, builder, signature, arguments), align=8)
-
-    return (_Vector(tile.dtype)(tile, row), generate) if tile.layout == "C" else None
-
-
-@intrinsic
-def store(_: Any, tile: Any, row: Any, lanes: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        builder.store(arguments[2], _row_address(context, builder, signature, arguments), align=8)
-        return context.get_dummy_value()
-
-    return (types.none(tile, row, lanes), generate) if tile.layout == "C" else None
-
-
-@inline
-def new_tile(rows: int) -> Floats:
-    """A tile that starts on a cache line, so that no load straddles two."""
-    spare = np.empty(rows * WIDTH + _CACHE_LINE // 8)
-    skip = (_CACHE_LINE - np.int64(spare.ctypes.data) % _CACHE_LINE) // 8
-    return spare[skip : skip + rows * WIDTH]
+    return (_WORDS if x == REALS else REALS)(x), generate

@@ -1,4 +1,4 @@
-"""The few ways, across u, in which the exercise boundary bends most.
+"""The few axes, across u, along which the exercise boundary has most curvature.
 
 Given Z, a sum of lognormals is close to a quadratic form in the other normals. For an Asian one
 axis holds nine tenths of that form, so the residual has a chi-square's long tail, whose rare draws
@@ -17,7 +17,7 @@ _LEAST_SHARE = 0.1  # Of the quadratic form's variance.
 _EXTRA_VARIANCE = 4.0  # For an axis that holds all of it.
 
 
-def bends(total: LognormalSum, shares: Floats, direction: Floats) -> tuple[Floats, Floats]:
+def curved_axes(total: LognormalSum, shares: Floats, direction: Floats) -> tuple[Floats, Floats]:
     """The axes and their stretches, from each term's signed share of its leg at the root."""
 
     def across(vectors: Floats) -> Floats:

@@ -6,13 +6,13 @@ from collections.abc import Callable
 import numpy as np
 
 from app.core.arrays import Floats
-from app.core.lognormal.log_ratio import Legs
+from app.core.lognormal.log_ratio import LogRatio
 from app.core.stratified.strata import FARTHEST
 
 _FLAT = 1e-200  # A squared gradient below this points nowhere.
 
 
-def optimal_drift(legs: Legs, dimension: int) -> Floats:
+def optimal_drift(ratio: LogRatio, dimension: int) -> Floats:
     """mu, which maximises log(payoff(x)) - |x|^2 / 2 (section 3.2.1).
 
     With g the log ratio of the legs, the maximum has x = grad log(received) + grad g / (e^g - 1).
@@ -20,9 +20,9 @@ def optimal_drift(legs: Legs, dimension: int) -> Floats:
     """
 
     def improve(x: Floats) -> Floats:
-        balance = legs.at(x)
-        base = legs.gradient(np.maximum(balance.signed, 0.0))  # Of what is received.
-        slope = legs.gradient(balance.signed)
+        balance = ratio.at(x)
+        base = ratio.gradient(np.maximum(balance.signed, 0.0))  # Of what is received.
+        slope = ratio.gradient(balance.signed)
         if (gain := float(slope @ slope)) < _FLAT:
             return base
         return base + slope * _reach(float(balance.log_ratio + slope @ (base - x)), gain)
@@ -30,16 +30,16 @@ def optimal_drift(legs: Legs, dimension: int) -> Floats:
     return within_reach(_fixed_point(improve, dimension))
 
 
-def nearest_boundary(legs: Legs, dimension: int) -> tuple[Floats, Floats]:
+def nearest_boundary(ratio: LogRatio, dimension: int) -> tuple[Floats, Floats]:
     """The most likely point of A = K, and the way from it in which the payoff rises."""
 
     def slope_at(x: Floats) -> tuple[float, Floats]:
-        balance = legs.at(x)
-        return balance.log_ratio, legs.gradient(balance.signed)
+        balance = ratio.at(x)
+        return balance.log_ratio, ratio.gradient(balance.signed)
 
     def improve(x: Floats) -> Floats:  # The nearest point of the linearised boundary.
-        ratio, slope = slope_at(x)
-        return x if slope @ slope < _FLAT else slope * ((slope @ x - ratio) / (slope @ slope))
+        level, slope = slope_at(x)
+        return x if slope @ slope < _FLAT else slope * ((slope @ x - level) / (slope @ slope))
 
     point = _fixed_point(improve, dimension)
     return point, slope_at(point)[1]

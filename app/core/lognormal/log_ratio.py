@@ -20,7 +20,7 @@ class Balance(NamedTuple):
     signed: Floats  # Each term's share of its leg, negative if it is paid.
 
 
-class Legs:
+class LogRatio:
     """The terms of an undecided sum. The last is its known part, which no normal moves."""
 
     def __init__(self, total: LognormalSum) -> None:

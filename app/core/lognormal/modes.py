@@ -1,4 +1,4 @@
-"""Other ways to the exercise boundary than the likeliest one.
+"""The modes of the exercise boundary besides the likeliest one.
 
 Far from the money, a basket of loosely correlated assets is reached by one asset's move about as
 easily as by another's. Draws that gather around one of those ways never meet the rest, and the
@@ -6,37 +6,53 @@ price comes out too low with a small error. So a share of the paths is sent alon
 """
 
 import math
+from functools import cached_property
 
 import numpy as np
 from scipy.optimize import brentq
 
 from app.core.arrays import Floats
-from app.core.lognormal.log_ratio import Legs
+from app.core.lognormal.drift import nearest_boundary
+from app.core.lognormal.log_ratio import LogRatio
+from app.core.models.lognormal_sum import LognormalSum
 from app.core.sampling.problem import Problem
 
 _DEPTH = 14.0  # A way that is e^14 times less likely than the main one is left out.
 _STRAY = 0.7  # Standard deviations short of a flat boundary.
-_LEAST_ODDS = 0.1  # Of a byway to the main way.
+_LEAST_ODDS = 0.1  # Of another mode to the main one.
 
 
-def byways(problem: Problem, legs: Legs, nearest: Floats) -> tuple[Floats, Floats]:
+class Boundary:
+    """Where a problem's sum of lognormals changes sign."""
+
+    def __init__(self, problem: Problem, total: LognormalSum) -> None:
+        self._problem, self.total, self.ratio = problem, total, LogRatio(total)
+        self.nearest, self.rising = nearest_boundary(self.ratio, problem.paths.dimension)
+
+    @cached_property
+    def other_modes(self) -> tuple[Floats, Floats]:
+        return _other_modes(self._problem, self.ratio, self.nearest)
+
+
+def _other_modes(problem: Problem, ratio: LogRatio, nearest: Floats) -> tuple[Floats, Floats]:
     """Where each asset's own move meets the boundary well before its tangent at `nearest`.
 
     Returns those points as rows, and the share of the paths that each deserves.
     """
-    assets, distance = len(problem.market.assets), float(np.linalg.norm(nearest))
+    assets, distance = len(problem.model.assets), float(np.linalg.norm(nearest))
     found = []
     if assets > 1 and distance > _STRAY:
-        today = legs.at(np.zeros(problem.dimension))
+        today = ratio.at(np.zeros(len(nearest)))
         owners = np.arange(len(today.signed)) % assets
         for asset in range(assets):
-            rising = legs.gradient(today.signed * (owners == asset))
+            rising = ratio.gradient(today.signed * (owners == asset))
             if rising.any():
-                way = -np.sign(today.log_ratio) * problem.direction_of(rising)
+                way = rising / np.abs(rising).max()
+                way *= -np.sign(today.log_ratio) / np.linalg.norm(way)
                 reach = _early(float(way @ nearest) / distance, distance)
-                if today.log_ratio * legs.at(reach * way).log_ratio < 0:
-                    found.append(_crossing(legs, way, reach))
-    points = np.array(found).reshape(-1, problem.dimension)
+                if today.log_ratio * ratio.at(reach * way).log_ratio < 0:
+                    found.append(_crossing(ratio, way, reach))
+    points = np.array(found).reshape(-1, len(nearest))
     odds = np.exp(np.clip((distance**2 - np.sum(points**2, axis=1)) / 2, math.log(_LEAST_ODDS), 0))
     return points, odds / (1 + odds.sum())
 
@@ -47,6 +63,6 @@ def _early(cosine: float, distance: float) -> float:
     return likely if cosine * likely < distance - _STRAY else (distance - _STRAY) / cosine
 
 
-def _crossing(legs: Legs, way: Floats, reach: float) -> Floats:
-    length: float = brentq(lambda t: legs.at(t * way).log_ratio, 0, reach, xtol=1e-3)
+def _crossing(ratio: LogRatio, way: Floats, reach: float) -> Floats:
+    length: float = brentq(lambda t: ratio.at(t * way).log_ratio, 0, reach, xtol=1e-3)
     return length * way

@@ -22,8 +22,8 @@ class Band(NamedTuple):
     above: float
 
     @classmethod
-    def around(cls, root: float, crossings: Floats, samples: int) -> "Band":
-        """Wide enough that what lies beyond is a small part of a standard error."""
+    def around(cls, root: float, crossings: Floats, samples: float) -> "Band":
+        """Wide enough that what lies beyond is a small part of the error of so many paths."""
         depth = 3 + math.log(samples) / 2
         return cls(root, _reach(-root, -crossings, depth), _reach(root, crossings, depth))
 

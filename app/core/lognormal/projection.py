@@ -13,8 +13,8 @@ import numpy as np
 from scipy.optimize import brentq
 
 from app.core.arrays import Floats
-from app.core.kernels.paths import Region
-from app.core.lognormal.log_ratio import Balance, Legs
+from app.core.lognormal.log_ratio import Balance, LogRatio
+from app.core.sampling.region import Region
 from app.core.stratified.strata import FARTHEST, normal_mass
 
 _SCAN = np.linspace(-FARTHEST, FARTHEST, 75).tolist()
@@ -23,15 +23,15 @@ _SCAN = np.linspace(-FARTHEST, FARTHEST, 75).tolist()
 class Projection:
     """E[A | Z = z], as a function of z."""
 
-    def __init__(self, legs: Legs, direction: Floats) -> None:
-        self._legs = legs
-        self._loadings = legs.loadings(direction)  # b_k
+    def __init__(self, ratio: LogRatio, direction: Floats) -> None:
+        self._ratio = ratio
+        self._loadings = ratio.loadings(direction)  # b_k
         self._half_squares = self._loadings**2 / 2
 
     def region(self) -> Region:
         """Where it is positive. A spread can cross zero twice, or never."""
         # Between turning points it is monotone, so no pair of close roots slips through.
-        slopes = self._legs.amounts * self._loadings
+        slopes = self._ratio.amounts * self._loadings
         may_turn = slopes.min() < 0 < slopes.max()
         turns = _zeros(lambda z: self._log_ratio(z)[1], _SCAN) if may_turn else []
         roots = _zeros(lambda z: self._log_ratio(z)[0], [-FARTHEST, *turns, FARTHEST])
@@ -42,7 +42,7 @@ class Projection:
         ends = [-np.inf, *region.roots, np.inf]
         inside = list(pairwise(ends))[0 if region.start else 1 :: 2]
         masses = [normal_mass(low - self._loadings, up - self._loadings) for low, up in inside]
-        return math.fsum(math.fsum((self._legs.amounts * mass).tolist()) for mass in masses)
+        return math.fsum(math.fsum((self._ratio.amounts * mass).tolist()) for mass in masses)
 
     def scales(self, z: float) -> tuple[float, float]:
         """The size of the received leg, and the slope of the log ratio."""
@@ -52,12 +52,12 @@ class Projection:
         """Each lognormal's share of its leg, negative if it is paid."""
         return self._balance(z).signed[:-1]
 
-    def root_near(self, z: float) -> float:
+    def root_near(self, z: float, steps: int) -> float:
         """Newton steps of a fixed number, so that the answer is smooth in the market."""
         root = z
-        for _ in range(2):
+        for _ in range(steps):
             ratio, slope = self._log_ratio(root)
-            root -= ratio / slope if abs(ratio) < abs(slope) else 0.0
+            root -= min(max(ratio / slope, -2.0), 2.0) if abs(ratio) < 40 * abs(slope) else 0.0
         return root
 
     def _log_ratio(self, z: float) -> tuple[float, float]:
@@ -66,7 +66,7 @@ class Projection:
         return balance.log_ratio, float(balance.signed @ self._loadings)
 
     def _balance(self, z: float) -> Balance:
-        return self._legs.balance(self._loadings * z - self._half_squares)
+        return self._ratio.balance(self._loadings * z - self._half_squares)
 
 
 def _zeros(function: Callable[[float], float], points: list[float]) -> list[float]:

@@ -33,5 +33,9 @@ class Dividends:
 
         return cls(dates, by_date(amounts), by_date(fractions))
 
+    def until(self, time: float) -> "Dividends":
+        due = self.times <= time
+        return Dividends(self.times[due], self.amounts[due], self.fractions[due])
+
 
 NO_DIVIDENDS = Dividends(np.empty(0), np.empty(0), np.empty(0))

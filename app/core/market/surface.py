@@ -24,6 +24,11 @@ class Surface:
         by_time = between_rows(times, self.times, self.values)
         return np.ascontiguousarray(between_rows(prices, self.levels, by_time.T).T)
 
+    def most_variance(self, horizon: float) -> float:
+        """A bound on the total variance along any path, by the trapezoidal rule."""
+        times = np.union1d(self.times[self.times < horizon], [0.0, horizon])
+        return float(np.trapezoid(self.at(times, self.levels).max(axis=1) ** 2, times))
+
     def shifted(self, amount: float) -> "Surface":
         """The surface that vega moves to: every volatility higher by `amount`, and none below 0."""
         return Surface(self.times, self.levels, np.maximum(self.values + amount, 0.0))

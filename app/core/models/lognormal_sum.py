@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 
 from app.core.arrays import Floats
-from app.core.models.black_scholes import Paths
+from app.core.models.lognormal import Paths
 
 
 @dataclass(frozen=True)
@@ -38,15 +38,12 @@ class LognormalSum:
         )
 
     @classmethod
-    def of_products(
-        cls, paths: Paths, amounts: Floats, powers: list[Floats], constant: float
-    ) -> Self:
-        """A constant plus amounts of products of prices, each price raised to a power."""
-        matrix = np.array([paths.gradient(each) for each in powers])
+    def of_products(cls, paths: Paths, amounts: Floats, powers: Floats) -> Self:
+        """Amounts of products of prices, each price raised to a power."""
+        matrix = paths.gradient(powers)
         variances = np.sum(matrix**2, axis=1)
-        log_medians = np.array([np.sum(each * paths.log_medians) for each in powers])
-        forwards = amounts * np.exp(log_medians + variances / 2)
-        return cls(constant, forwards, variances, lambda x: x @ matrix.T, lambda w: w @ matrix)
+        forwards = amounts * np.exp(np.sum(powers * paths.log_medians, axis=(1, 2)) + variances / 2)
+        return cls(0.0, forwards, variances, lambda x: x @ matrix.T, lambda w: w @ matrix)
 
     @cached_property
     def known_part(self) -> float:

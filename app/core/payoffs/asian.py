@@ -1,17 +1,17 @@
 """Asians: fixed or floating strike, seasoned or not, on an arithmetic or a geometric average."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from app.core.arrays import Floats
-from app.core.kernels.elementary import exp
-from app.core.kernels.lanes import Lanes, fused, load, splat
-from app.core.kernels.paths import Path, implements, pay
-from app.core.models.black_scholes import BlackScholes, Paths
-from app.core.models.lognormal_sum import LognormalSum
+from app.core.models.base import Model
+from app.core.models.grid import Grid
+from app.core.payoffs.average import Average
+from app.core.payoffs.base import Payoff
+from app.core.payoffs.geometric import Geometric
 from app.core.payoffs.linear import LinearPayoff
+from app.core.payoffs.monitoring import Monitoring, Window
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,69 +20,69 @@ class Asian(LinearPayoff):
 
     strike: float | None
     multiplier: float = 1.0
-    fixings: Floats  # The times still to come; 0 is today's spot.
+    fixings: Monitoring  # Those still to come; 0 is today's spot.
+    weights: Floats  # One a fixing, or one for a whole window. With the past's, they sum to 1.
     past: Floats  # The values already fixed.
+    past_weights: Floats
     geometric: bool = False
 
-    def dates(self, market: BlackScholes) -> Floats:
-        return np.append(self.fixings, self.maturity) if self.strike is None else self.fixings
-
-    def simplified(self, market: BlackScholes) -> "Asian":
-        return _GeometricAsian(**vars(self)) if self.geometric else self
-
-    def call_weights(self, paths: Paths) -> tuple[Floats, float]:
-        shares, accrued = self._shares(paths), self.past.sum() / self._count
-        if self.strike is not None:
-            return shares, accrued - self.strike
-        final = paths.times == self.maturity
-        return final - self.multiplier * shares, -self.multiplier * accrued
+    def dates(self) -> Floats:
+        fixings = np.asarray(self.fixings)
+        return np.append(fixings, self.maturity) if self.strike is None else fixings
 
     @property
-    def _count(self) -> int:
-        return len(self.fixings) + len(self.past)
+    def is_watched(self) -> bool:
+        return isinstance(self.fixings, Window)
 
-    def _shares(self, paths: Paths) -> Floats:
-        """The weight of each date of the grid in the average."""
-        return np.bincount(paths.index(self.fixings), minlength=len(paths.times)) / self._count
-
-
-class _GeometricTerms(NamedTuple):
-    """The moneyness is `amount * G + final * S_T + constant`, with G a product of prices."""
-
-    powers: Floats
-    amount: float
-    final: float
-    constant: float
-
-
-class _GeometricAsian(Asian):
-    """On a single asset."""
+    def order(self, model: Model) -> int:
+        return 2 * self.is_watched
 
     @property
-    def has_control_variate(self) -> bool:
+    def needs_steps(self) -> bool:
         return False
 
-    def terms(self, paths: Paths) -> _GeometricTerms:
-        held = float(self.asset_weights[0])
-        fixed = np.exp(np.log(self.past).sum() / self._count)
-        amount = self.sign * float(fixed * held ** (len(self.fixings) / self._count))
-        shares = self._shares(paths)
+    def simplified(self, model: Model) -> Payoff:
+        if not self.geometric:
+            return self
+        fixed = np.exp(self.past_weights @ np.log(self.past))
+        amount = fixed * self.asset_weights[0] ** self.weights.sum()
+        return self._on_product(Average(self.fixings, self.weights), float(amount), 0.0)
+
+    def call_weights(self, grid: Grid) -> tuple[Floats, float]:
+        shares = Average(self.fixings, self.weights).shares(grid)
+        accrued = float(self.past_weights @ self.past)
+        if self.strike is not None:
+            return shares, accrued - self.strike
+        final = grid.dates == self.maturity
+        return final - self.multiplier * shares, -self.multiplier * accrued
+
+    def control(self, model: Model) -> Payoff | None:
+        """The geometric average of the fixings to come, scaled to the arithmetic one's mean."""
+        accrued, weight = float(self.past_weights @ self.past), float(self.weights.sum())
+        if weight <= 0 or (self.strike is None and accrued):
+            return None
+        average, grid = Average(self.fixings, self.weights / weight), self.grid(model)
+        if self.is_watched:
+            grid = grid.with_steps(32)
+        shares, paths = average.shares(grid), model.paths(grid)
+        if np.count_nonzero(shares[1:]) < 2:  # It would be the contract itself.
+            return None
+        spread = paths.gradient(shares[:, None])
+        geometric = np.exp(shares @ paths.log_medians[:, 0] + spread @ spread / 2)
+        amount = self.asset_weights[0] * weight * (shares @ paths.forwards[:, 0]) / geometric
+        return self._on_product(average, float(amount), accrued)
+
+    def _on_product(self, average: Average, amount: float, accrued: float) -> Geometric:
+        """The same contract on an average that is `accrued + amount * a product of prices`."""
         if self.strike is None:
-            return _GeometricTerms(shares, -self.multiplier * amount, self.sign * held, 0.0)
-        return _GeometricTerms(shares, amount, 0.0, -self.sign * self.strike)
-
-    def moneyness(self, paths: Paths) -> LognormalSum:
-        terms = self.terms(paths)
-        final = (paths.times == paths.times[-1]).astype(float)
-        powers = [terms.powers[:, None], final[:, None]]
-        amounts = np.array([terms.amount, terms.final])
-        return LognormalSum.of_products(paths, amounts, powers, terms.constant)
-
-
-@implements(pay, _GeometricTerms)
-def _pay(terms: _GeometricTerms, path: Path) -> Lanes:
-    log_average = splat(0.0)
-    for date in range(len(terms.powers)):
-        log_average = fused(terms.powers[date], load(path.log_prices, date), log_average)
-    final = exp(load(path.log_prices, len(terms.powers) - 1))
-    return terms.amount * exp(log_average) + terms.final * final + terms.constant
+            amount, final, constant = -self.multiplier * amount, self.asset_weights[0], 0.0
+        else:
+            final, constant = 0.0, accrued - self.strike
+        return Geometric(
+            maturity=self.maturity,
+            payment=self.payment,
+            average=average,
+            amount=self.sign * amount,
+            final=self.sign * float(final),
+            constant=self.sign * constant,
+        )

@@ -2,98 +2,132 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any, Literal
 
 import numpy as np
 
-from app.core.arrays import Flags, Floats
-from app.core.models.black_scholes import BlackScholes, Paths
-from app.core.payoffs.barrier_kernel import HIT_TIME_NORMALS, BarrierTerms
-from app.core.payoffs.base import Payoff, Route, Waypoint
-from app.core.payoffs.european import European
+from app.core.arrays import Counts, Floats
+from app.core.models.base import Model
+from app.core.models.grid import Block, Grid
+from app.core.models.lognormal import Paths
+from app.core.payoffs.barrier_routines import HIT_TIME_NORMALS, Continuously, Knock, OnDates
+from app.core.payoffs.base import Option, Payoff, Route, Setting, Waypoint
+from app.core.payoffs.corridor import OVERSHOOT, CorridorTerms
+from app.core.payoffs.digital import Digital
+from app.core.payoffs.european import European, Vanilla
+from app.core.payoffs.line import ABOVE_ANY, Payout, log_level
+from app.core.payoffs.monitoring import Monitoring, Window, watched
 
-_TOUCH_TIMES = 0.15, 0.3, 0.5, 0.75, 1  # As fractions of the watched dates.
-_OUT_OF_REACH = 5.5  # Standard deviations.
+_TOUCH_TIMES = 0.0, 0.15, 0.3, 0.5, 0.75, 1  # As fractions of the watched dates.
+_NARROW = 0.1  # The chance of staying inside, below which paths are kept there.
 
 
 @dataclass(frozen=True, kw_only=True)
-class Barrier(Payoff):
+class Barrier(Option):
     """Touching a barrier counts as a hit. The rebate is paid when the option is not."""
 
     strike: float
     knock_in: bool
     lower: float | None = None
     upper: float | None = None
-    monitoring: Floats | None  # None is continuous.
+    monitoring: Monitoring
     rebate: float = 0.0
     rebate_at_hit: bool = False
     already_hit: bool = False
+    payout: Literal["vanilla", "cash", "asset"] = "vanilla"
+    cash: float = 1.0
 
-    def dates(self, market: BlackScholes) -> Floats:
-        watched = market.pillars(self.maturity) if self.monitoring is None else self.monitoring
-        return np.append(watched, self.maturity)
+    def dates(self) -> Floats:
+        return np.append(self.monitoring, self.maturity)
 
-    def simplified(self, market: BlackScholes) -> Payoff:
+    def terms(self, setting: Setting) -> tuple[Any, ...]:
+        return (Continuously if self.is_watched else OnDates)(self._knock(setting))
+
+    @property
+    def is_watched(self) -> bool:
+        return isinstance(self.monitoring, Window)
+
+    def spare_blocks(self, grid: Grid) -> tuple[Block, ...]:
+        is_timed = self.is_watched and self._pays_at_hit
+        return (Block.once(np.full(HIT_TIME_NORMALS, 0.01)),) if is_timed else ()
+
+    def simplified(self, model: Model) -> Payoff:
+        def outcome(*, is_hit: bool, paid: float = self.payment) -> Payoff:
+            if is_hit == self.knock_in:
+                return self._plain.simplified(model)
+            return European.cash(self.rebate, paid)
+
         if self.already_hit:  # A rebate due at that hit has been paid.
-            rebate = 0.0 if self.rebate_at_hit else self.rebate
-            return self._vanilla if self.knock_in else European.cash(rebate, self.payment)
+            return European.cash(0.0, self.payment) if self._pays_at_hit else outcome(is_hit=True)
 
-        paths = market.paths(market.grid(self.dates(market)))
-        watched = self._watched(paths)
-        certain = paths.variances[:, 0] == 0
-        if (time := self._first_hit(paths, watched & certain)) is not None:
-            paid = time if self.rebate_at_hit else self.payment
-            return self._vanilla if self.knock_in else European.cash(self.rebate, paid)
-        if not (watched & ~certain).any():
-            return European.cash(self.rebate, self.payment) if self.knock_in else self._vanilla
+        grid = self.grid(model)
+        paths, dates = model.paths(grid), watched(self.monitoring, grid)
+        certain = paths.variances[dates, 0] == 0
+        if (time := self._first_hit(paths, grid, dates[certain])) is not None:
+            return outcome(is_hit=True, paid=time if self.rebate_at_hit else self.payment)
+        if certain.all():
+            return outcome(is_hit=False)
 
-        if self.rebate == 0 and not self.call and self.strike <= 0:
+        pays_nothing = self.payout == "cash" and self.cash == 0
+        if self.rebate == 0 and (pays_nothing or (not self.call and self.strike <= 0)):
             return European.cash(0.0, self.payment)
         in_the_way = self.upper if self.call else self.lower
-        if self.rebate == 0 and watched[-1] and in_the_way is not None:
+        if self.rebate == 0 and dates[-1] == len(grid.dates) - 1 and in_the_way is not None:
             only_pays_past_it = self.sign * (self.strike - in_the_way) >= 0
             if only_pays_past_it:
-                return self._vanilla if self.knock_in else European.cash(0.0, self.payment)
+                return outcome(is_hit=True)
         return self
 
-    def spare_normals(self, paths: Paths) -> int:
-        return HIT_TIME_NORMALS if self.monitoring is None and self._pays_at_hit else 0
+    def control(self, model: Model) -> Payoff | None:
+        return Vanilla(**vars(self._plain)) if self.payout == "vanilla" else None
 
-    def terms(self, paths: Paths) -> BarrierTerms:
-        return BarrierTerms(
-            sign=self.sign,
-            strike=float(self.strike),
-            knock_in=self.knock_in,
-            lower=math.log(self.lower) if self.lower else -math.inf,
-            upper=math.log(self.upper) if self.upper else math.inf,
-            watched=self._watched(paths),
-            continuous=self.monitoring is None,
-            rebate=float(self.rebate),
-            rebate_at_hit=self._pays_at_hit,
-        )
+    def conditioned(self, model: Model) -> Payoff | None:
+        if not model.has_gaussian_steps or (self.is_watched and self._pays_at_hit):
+            return None
+        grid = self.grid(model)
+        is_one_bridge = self.is_watched and len(grid.dates) == 2 and model.has_exact_bridge
+        if is_one_bridge or self.stays_inside(model.paths(grid), grid) > _NARROW:
+            return None
+        return _Corridor(**vars(self))
 
-    def routes(self, paths: Paths) -> list[Route]:
+    def stays_inside(self, paths: Paths, grid: Grid) -> float:
+        """By the slowest mode of a random walk between the barriers."""
+        if not (self.lower and self.upper):
+            return 1.0
+        steps = np.diff(paths.variances[watched(self.monitoring, grid), 0], prepend=0.0)
+        if not (steps := steps[steps > 0]).size:
+            return 1.0
+        width = math.log(self.upper / self.lower)
+        widened = width + (0.0 if self.is_watched else 2 * OVERSHOOT * np.sqrt(steps))
+        chances = np.minimum(np.exp(-(math.pi**2) / 2 * steps / widened**2), width / steps**0.5)
+        return float(np.prod(chances))
+
+    def routes(self, paths: Paths, grid: Grid) -> list[Route]:
         exercise = [Waypoint(-1, self.strike)] if self.strike > 0 else []
-        watched = np.flatnonzero(self._watched(paths)[1:]) + 1
-        some_dates = np.unique(np.quantile(watched, _TOUCH_TIMES, method="nearest"))
+        dates = watched(self.monitoring, grid)
+        dates = dates[dates > 0]
+        some_dates = {int(dates[round(part * (len(dates) - 1))]) for part in _TOUCH_TIMES}
         routes = [exercise]
         for level in self._levels:
-            touches = [Waypoint(int(date), level) for date in some_dates]
+            touches = [Waypoint(date, level) for date in sorted(some_dates)]
             routes += [[touch] for touch in touches]
-            routes += [[touch, *exercise] for touch in touches if touch.date < paths.dimension]
+            if exercise:
+                routes += [[touch, *exercise] for touch in touches if touch.date < paths.dimension]
         return routes
 
     @property
-    def is_continuous(self) -> bool:
-        return self.monitoring is None  # The bridge's chance of a hit rises smoothly to 1.
+    def can_integrate(self) -> bool:
+        return not self.is_watched
 
-    def calm_steps(self, paths: Paths) -> int:
-        distances = np.abs(paths.log_medians - np.log(self._levels)).min(axis=1)
-        at_risk = self._watched(paths) & (distances**2 < _OUT_OF_REACH**2 * paths.variances[:, 0])
-        at_risk[1:] |= np.diff(paths.log_medians < np.log(self._levels), axis=0).any(axis=1)
-        return int(at_risk.argmax()) if at_risk.any() else paths.dimension
+    def jumps(self, grid: Grid) -> list[Waypoint]:
+        at_strike = [Waypoint(-1, self.strike)] * (self.payout != "vanilla" and self.strike > 0)
+        if self.is_watched:  # The bridge's chance of a hit rises smoothly to 1.
+            return at_strike
+        dates = watched(self.monitoring, grid).tolist()
+        return at_strike + [Waypoint(date, level) for level in self._levels for date in dates]
 
-    def spot_kinks(self) -> list[float]:
-        return self._levels if self.monitoring is None or 0 in self.monitoring else []
+    def spot_kinks(self, asset: int) -> list[float]:
+        return self._levels if 0 in self.monitoring else []
 
     @property
     def _levels(self) -> list[float]:
@@ -104,28 +138,71 @@ class Barrier(Payoff):
         return self.rebate_at_hit and self.rebate > 0 and not self.knock_in
 
     @property
-    def _vanilla(self) -> European:
-        return European(
-            call=self.call,
-            maturity=self.maturity,
-            payment=self.payment,
-            strike=self.strike,
-            asset_weights=np.ones(1),
+    def _plain(self) -> European | Digital:
+        """What it is while it is alive."""
+        common: dict[str, Any] = {"maturity": self.maturity, "payment": self.payment}
+        common |= {"call": self.call, "strike": self.strike}
+        if self.payout == "vanilla":
+            return European(**common, asset_weights=np.ones(1))
+        return Digital(**common, cash=self.cash if self.payout == "cash" else None)
+
+    def _knock(self, setting: Setting) -> Knock:
+        plain, grid, discount = self._plain, setting.grid, setting.discount(self.payment)
+        vanilla = Payout.positive_part(self.sign, -self.sign * self.strike)
+        dates = watched(self.monitoring, grid)
+        hit_times = grid.times[dates if self._pays_at_hit else []]
+        return Knock(
+            payout=(plain.payout if isinstance(plain, Digital) else vanilla).times(discount),
+            last=len(grid.dates) - 1,
+            knock_in=self.knock_in,
+            lower=log_level(self.lower),
+            upper=log_level(self.upper, missing=ABOVE_ANY),
+            watched=dates,
+            rebate=0.0 if self._pays_at_hit else self.rebate * discount,
+            rebates_at_hit=self.rebate * setting.discounts_at(hit_times),
         )
 
-    def _watched(self, paths: Paths) -> Flags:
-        return np.isin(paths.times, paths.times if self.monitoring is None else self.monitoring)
-
-    def _first_hit(self, paths: Paths, known: Flags) -> float | None:
+    def _first_hit(self, paths: Paths, grid: Grid, known: Counts) -> float | None:
         """The time of the first hit among dates at which the price is sure to be its forward."""
         forwards = paths.forwards[:, 0]
         inside = np.clip(forwards, self.lower or 0.0, self.upper or math.inf)
-        hits = np.flatnonzero(known & np.isin(inside, self._levels))
+        hits = known[np.isin(inside[known], self._levels)] if known.size else known
         if not hits.size:
             return None
         date = hits[0]
-        if date == 0 or self.monitoring is not None:
-            return float(paths.times[date])
+        if date == known[0] or not self.is_watched:
+            return float(grid.dates[date])
         before = forwards[date - 1]
         fraction = math.log(inside[date] / before) / math.log(forwards[date] / before)
-        return float(np.interp(fraction, [0, 1], paths.times[date - 1 : date + 1]))
+        return float(np.interp(fraction, [0, 1], grid.dates[date - 1 : date + 1]))
+
+
+class _Corridor(Barrier):
+    """The same contract, on paths that its routine keeps between the barriers."""
+
+    def terms(self, setting: Setting) -> CorridorTerms:
+        return CorridorTerms(self._knock(setting), self.is_watched)
+
+    def control(self, model: Model) -> None:
+        return None
+
+    def stays_inside(self, paths: Paths, grid: Grid) -> float:
+        return 1.0
+
+    def routes(self, paths: Paths, grid: Grid) -> list[Route]:
+        return []
+
+    def jumps(self, grid: Grid) -> list[Waypoint]:
+        return super().jumps(grid) if self.is_watched else []
+
+    @property
+    def needs_steps(self) -> bool:
+        return True
+
+    @property
+    def can_integrate(self) -> bool:
+        return False
+
+    @property
+    def is_stepwise(self) -> bool:
+        return True

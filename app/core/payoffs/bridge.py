@@ -6,11 +6,14 @@ See Glasserman (2004), Monte Carlo Methods in Financial Engineering, section 6.4
 import math
 
 from app.core.arrays import Floats
-from app.core.kernels.compiler import inline
-from app.core.kernels.elementary import exp
-from app.core.kernels.lanes import Lanes, load, maximum, minimum, splat, sqrt
+from app.core.kernels.compiler import inline, shared
+from app.core.kernels.elementary import cos, exp
+from app.core.kernels.lanes import Lanes, anywhere, maximum, minimum, splat, sqrt, where
+from app.core.kernels.tiles import load
+from app.core.payoffs.line import ABOVE_ANY, BELOW_ANY
 
 _TINY = 1e-100  # Stands in for a variance of zero.
+_LONG = 2.0  # A variance of this many squared widths leaves one term of the sine series.
 
 
 @inline
@@ -21,34 +24,43 @@ def exponential(spare: Floats, row: int) -> Lanes:
 
 
 @inline
-def peak(start: Lanes, end: Lanes, variance: float, exponential_draw: Lanes) -> Lanes:
+def peak(start: Lanes, end: Lanes, variance: Lanes, exponential_draw: Lanes) -> Lanes:
     """A draw of the bridge's maximum."""
     rise = end - start
     return 0.5 * (start + end + sqrt(rise * rise + 2.0 * variance * exponential_draw))
 
 
-@inline
-def hit_probability(
-    start: Lanes, end: Lanes, variance: float, elapsed: Lanes, lower: float, upper: float
-) -> Lanes:
-    """The chance that a bridge over the fraction `elapsed` of a step touches either barrier.
+@shared
+def hit_and_miss(
+    start: Lanes, end: Lanes, variance: Lanes, lower: float, upper: float
+) -> tuple[Lanes, Lanes]:
+    """The chances that the bridge touches a barrier, and that it does not.
 
-    It is exact by the method of images. A missing barrier is infinite.
+    Each keeps its digits when it is small: by the method of images, or by the sine series.
     """
     start, end = minimum(maximum(start, lower), upper), minimum(maximum(end, lower), upper)
-    rate = -2.0 / maximum(variance * elapsed, _TINY)
-    width = upper - lower
-    if math.isinf(width):
-        level = upper if math.isinf(lower) else lower
-        return exp(rate * (start - level) * (end - level))
-    if variance > 150.0 * width * width:  # The chance of staying inside is below 1e-300.
-        return splat(1.0)
+    variance = maximum(variance, _TINY)
+    rate = -2.0 / variance
+    if lower == BELOW_ANY or upper == ABOVE_ANY:
+        level = upper if lower == BELOW_ANY else lower
+        hit = exp(rate * (start - level) * (end - level))
+        return hit, 1.0 - hit
 
-    hit = splat(0.0)
-    rise = end - start
-    for image in range(2 + int(4.5 * math.sqrt(variance) / width)):  # The rest is below 1e-17.
+    width, rise, image = upper - lower, end - start, 0
+    hit, short = splat(0.0), where(variance < _LONG * width * width, variance, 0.0)
+    while image == 0 or anywhere(short > 0.05 * (image * width) ** 2):  # The rest is below 1e-17.
         near, far = image * width, (image + 1) * width
         hit += exp(rate * (start - lower + near) * (end - lower + near))
         hit += exp(rate * (upper - start + near) * (upper - end + near))
         hit -= exp(rate * far * (far + rise)) + exp(rate * far * (far - rise))
-    return minimum(maximum(hit, 0.0), 1.0)
+        image += 1
+    miss = minimum(maximum(1.0 - hit, 0.0), 1.0)
+    if anywhere(short < variance):
+        wave, centre = math.pi / width, 0.5 * (lower + upper)
+        shape = maximum(cos(wave * (start - centre)) * cos(wave * (end - centre)), 0.0)
+        fall = exp(-0.25 * rate * rise * rise - 0.5 * wave * wave * variance)
+        first_term = 2 / width * sqrt(2 * math.pi * variance) * shape * fall
+        miss = where(short < variance, first_term, miss)
+        hit = where(short < variance, 1.0 - miss, hit)
+    miss = where(minimum(minimum(start, end) - lower, upper - maximum(start, end)) > 0.0, miss, 0.0)
+    return where(miss > 0.0, maximum(hit, 0.0), 1.0), miss

@@ -1,64 +1,55 @@
 """Digitals: cash or the asset, if it ends beyond the strike."""
 
-import math
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from app.core.kernels.elementary import exp
-from app.core.kernels.lanes import Lanes, load, where
-from app.core.kernels.paths import Path, implements, pay
-from app.core.models.black_scholes import BlackScholes, Paths
-from app.core.payoffs.base import Payoff, Route, Waypoint
+from app.core.models.base import Model
+from app.core.models.grid import Grid
+from app.core.models.lognormal import Paths
+from app.core.payoffs.base import Option, Payoff, Route, Setting, Waypoint
 from app.core.payoffs.european import European
-
-
-class _Terms(NamedTuple):
-    sign: float
-    log_strike: float
-    cash: float
-    shares: float
+from app.core.payoffs.leader import LeaderTerms
+from app.core.payoffs.line import Payout, log_level
 
 
 @dataclass(frozen=True, kw_only=True)
-class Digital(Payoff):
+class Digital(Option):
     strike: float
     cash: float | None  # None pays the asset.
 
-    def simplified(self, market: BlackScholes) -> Payoff:
-        paths = market.paths(market.grid(self.dates(market)))
-        if self.strike > 0 and paths.deviations.any():
+    @property
+    def payout(self) -> Payout:
+        cash, shares = (0.0, 1.0) if self.cash is None else (self.cash, 0.0)
+        return Payout(self.sign, log_level(self.strike), cash, shares)
+
+    def terms(self, setting: Setting) -> LeaderTerms:
+        payout = self.payout.times(setting.discount(self.payment))
+        return LeaderTerms.on_one_price(payout, setting.grid.index(self.maturity))
+
+    def simplified(self, model: Model) -> Payoff:
+        paths = model.paths(self.grid(model))
+        if self.strike > 0 and paths.variances.any():
             return self
-        if self.sign * (paths.forwards[-1, 0] - self.strike) <= 0:
+        if self.cash == 0 or self.sign * (paths.forwards[-1, 0] - self.strike) <= 0:
             return European.cash(0.0, self.payment)
         if self.cash is not None:
             return European.cash(self.cash, self.payment)
-        return European(
+        the_asset = European(
             call=True,
             maturity=self.maturity,
             payment=self.payment,
             strike=0.0,
             asset_weights=np.ones(1),
         )
+        return the_asset.simplified(model)
 
-    def terms(self, paths: Paths) -> _Terms:
-        cash, shares = (0.0, 1.0) if self.cash is None else (float(self.cash), 0.0)
-        return _Terms(self.sign, math.log(self.strike), cash, shares)
-
-    def routes(self, paths: Paths) -> list[Route]:
-        return [self.jump(paths)]
-
-    def jump(self, paths: Paths) -> Route:
-        return [Waypoint(-1, self.strike)]
+    def routes(self, paths: Paths, grid: Grid) -> list[Route]:
+        return [self.jumps(grid)]
 
     @property
-    def is_continuous(self) -> bool:
-        return False
+    def can_integrate(self) -> bool:
+        return True
 
-
-@implements(pay, _Terms)
-def _pay(terms: _Terms, path: Path) -> Lanes:
-    final = load(path.log_prices, len(path.variances))
-    paid = terms.cash + terms.shares * exp(final)
-    return where(terms.sign * (final - terms.log_strike) > 0.0, paid, 0.0)
+    def jumps(self, grid: Grid) -> list[Waypoint]:
+        return [Waypoint(-1, self.strike)]

@@ -6,7 +6,11 @@ from typing import Self
 import numpy as np
 
 from app.core.arrays import Floats
-from app.core.models.black_scholes import Paths
+from app.core.models.base import Model
+from app.core.models.grid import Grid
+from app.core.payoffs.base import Exchange, Payoff, Setting
+from app.core.payoffs.leader import LeaderTerms
+from app.core.payoffs.line import Payout
 from app.core.payoffs.linear import LinearPayoff
 
 
@@ -20,5 +24,31 @@ class European(LinearPayoff):
         nothing = np.zeros(assets)
         return cls(call=True, maturity=0.0, payment=payment, strike=-amount, asset_weights=nothing)
 
-    def call_weights(self, paths: Paths) -> tuple[Floats, float]:
-        return (paths.times == self.maturity).astype(float), -self.strike
+    def simplified(self, model: Model) -> Payoff:
+        stays_linear = model.is_lognormal or len(model.assets) > 1
+        return self if stays_linear else Vanilla(**vars(self))
+
+    def call_weights(self, grid: Grid) -> tuple[Floats, float]:
+        return (grid.dates == self.maturity).astype(float), -self.strike
+
+
+class Vanilla(European):
+    """On one asset, in the form that pre-integrates."""
+
+    def terms(self, setting: Setting) -> LeaderTerms:
+        payout = Payout.positive_part(self.sign * self.asset_weights[0], -self.sign * self.strike)
+        discounted = payout.times(setting.discount(self.payment))
+        return LeaderTerms.on_one_price(discounted, setting.grid.index(self.maturity))
+
+    def exchange(self, grid: Grid) -> Exchange:
+        final, constant = self.call_weights(grid)
+        amounts = self.sign * np.array([self.asset_weights[0], constant])
+        return Exchange(amounts, np.array([final, np.zeros_like(final)]))
+
+    @property
+    def is_linear(self) -> bool:
+        return False
+
+    @property
+    def can_integrate(self) -> bool:
+        return True

@@ -8,35 +8,38 @@ import numpy as np
 
 from app.core.arrays import Counts, Floats
 from app.core.kernels.elementary import exp
-from app.core.kernels.lanes import Lanes, fused, load, splat
-from app.core.kernels.paths import Path, implements, pay
-from app.core.models.black_scholes import Paths
+from app.core.kernels.lanes import fused, maximum, splat
+from app.core.kernels.routines import Routine
+from app.core.kernels.tiles import load, store
+from app.core.models.grid import Grid
+from app.core.models.lognormal import Paths
 from app.core.models.lognormal_sum import LognormalSum
-from app.core.payoffs.base import Payoff
+from app.core.models.path import Path
+from app.core.payoffs.base import Option, Setting
 
 
 @dataclass(frozen=True, kw_only=True)
-class LinearPayoff(Payoff):
+class LinearPayoff(Option):
     asset_weights: Floats
 
     @abstractmethod
-    def call_weights(self, paths: Paths) -> tuple[Floats, float]:
+    def call_weights(self, grid: Grid) -> tuple[Floats, float]:
         """The weight of each date, and the constant, in what a call would pay."""
 
-    def moneyness(self, paths: Paths) -> LognormalSum:
-        return LognormalSum.of_prices(paths, *self._weights(paths))
+    def terms(self, setting: Setting) -> tuple[Any, ...]:
+        weights, constant = self._weights(setting.grid)
+        rows = np.flatnonzero(weights)
+        return _Terms(rows, weights.ravel()[rows], constant, setting.discount(self.payment))
+
+    def moneyness(self, paths: Paths, grid: Grid) -> LognormalSum:
+        return LognormalSum.of_prices(paths, *self._weights(grid))
 
     @property
-    def has_control_variate(self) -> bool:
+    def is_linear(self) -> bool:
         return True
 
-    def terms(self, paths: Paths) -> tuple[Any, ...]:
-        weights, constant = self._weights(paths)
-        rows = np.flatnonzero(weights)
-        return _Terms(rows, weights.ravel()[rows], constant)
-
-    def _weights(self, paths: Paths) -> tuple[Floats, float]:
-        by_date, constant = self.call_weights(paths)
+    def _weights(self, grid: Grid) -> tuple[Floats, float]:
+        by_date, constant = self.call_weights(grid)
         return self.sign * np.outer(by_date, self.asset_weights), self.sign * float(constant)
 
 
@@ -44,11 +47,14 @@ class _Terms(NamedTuple):
     rows: Counts
     weights: Floats
     constant: float
+    discount: float
 
 
-@implements(pay, _Terms)
-def _pay(terms: _Terms, path: Path) -> Lanes:
+@Routine
+def _pay(terms: _Terms, path: Path) -> None:
     total = splat(0.0)
     for k in range(len(terms.rows)):
         total = fused(terms.weights[k], exp(load(path.log_prices, terms.rows[k])), total)
-    return total + terms.constant
+    moneyness = (total + terms.constant) * terms.discount
+    store(path.values, 0, maximum(moneyness, 0.0))
+    store(path.values, 1, moneyness)

@@ -2,91 +2,127 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from app.core.arrays import Flags, Floats
+from app.core.arrays import Counts, Floats
 from app.core.kernels.elementary import exp
-from app.core.kernels.lanes import Lanes, load, maximum
-from app.core.kernels.paths import Path, implements, pay
-from app.core.models.black_scholes import BlackScholes, Paths
+from app.core.kernels.lanes import maximum, splat
+from app.core.kernels.routines import Routine
+from app.core.kernels.tiles import load, store
+from app.core.models.base import Model
+from app.core.models.grid import Block, Grid
+from app.core.models.lognormal import Paths
+from app.core.models.path import Path
 from app.core.payoffs import bridge
-from app.core.payoffs.base import Payoff, Route, Waypoint
+from app.core.payoffs.base import Option, Payoff, Route, Setting, Waypoint
 from app.core.payoffs.european import European
+from app.core.payoffs.leader import LeaderTerms
+from app.core.payoffs.line import Contest, Payout
+from app.core.payoffs.monitoring import Monitoring, Window, watched
+
+_FEW_DATES = 8  # Pre-integration's cost grows with their square.
+_PEAK_TIMES = 0.0, 0.15, 0.3, 0.45, 0.6, 0.7, 0.8, 0.9, 1  # As fractions of the watched dates.
 
 
 class _Terms(NamedTuple):
     side: float  # 1 for the maximum, -1 for the minimum.
     record: float  # `side` times the logarithm of the extreme so far.
-    watched: Flags  # By date.
-    continuous: bool
-    floating: bool
+    dates: Counts  # Those that count.
+    bridged: Counts  # Those that end a step that counts too.
+    last: int  # The date of a floating strike's final price; otherwise -1.
     strike: float
+    discount: float
 
 
 @dataclass(frozen=True, kw_only=True)
-class Lookback(Payoff):
-    """A call pays (max - strike)+, or with no strike S_T - min. Today's spot counts."""
+class Lookback(Option):
+    """A call pays (max - strike)+, or with no strike (S_T - min)+."""
 
     strike: float | None
-    monitoring: Floats | None  # None is continuous.
+    monitoring: Monitoring
     running_extreme: float | None = None
+    includes_spot: bool = True
 
-    @property
-    def _side(self) -> float:
-        return -self.sign if self.strike is None else self.sign
+    def dates(self) -> Floats:
+        dates = np.asarray(self.monitoring)
+        return np.append(dates, self.maturity) if self.strike is None else dates
 
-    def dates(self, market: BlackScholes) -> Floats:
-        watched = market.pillars(self.maturity) if self.monitoring is None else self.monitoring
-        ends_at_maturity = self.monitoring is None or self.strike is None
-        return np.append(watched, self.maturity) if ends_at_maturity else watched
-
-    def simplified(self, market: BlackScholes) -> Payoff:
-        if not self.call and self.strike is not None and self.strike <= 0:
-            return European.cash(0.0, self.payment)
-        return self
-
-    def spare_normals(self, paths: Paths) -> int:
-        return 2 * paths.dimension if self.monitoring is None else 0
-
-    def terms(self, paths: Paths) -> _Terms:
+    def terms(self, setting: Setting) -> tuple[Any, ...]:
+        grid, discount = setting.grid, setting.discount(self.payment)
+        seen = watched(self.monitoring, grid)
+        dates = np.union1d(seen, [0]) if self.includes_spot else seen
+        if self.can_integrate and self.strike is not None:
+            to_beat = self._level_to_beat or 0.0
+            payout = Payout.positive_part(self.sign, -self.sign * to_beat).times(discount)
+            contest = Contest(self._side, dates, np.zeros(len(dates)))
+            return LeaderTerms(payout, contest, discount * self.sign * (to_beat - self.strike))
         extreme = self.running_extreme
         return _Terms(
             side=self._side,
             record=-math.inf if extreme is None else self._side * math.log(extreme),
-            watched=np.isin(paths.times, [] if self.monitoring is None else self.monitoring),
-            continuous=self.monitoring is None,
-            floating=self.strike is None,
-            strike=float(self.strike or 0.0),
+            dates=dates,
+            bridged=seen[1:] if self.is_watched else seen[:0],
+            last=len(grid.dates) - 1 if self.strike is None else -1,
+            strike=self.strike or 0.0,
+            discount=discount,
         )
 
-    def routes(self, paths: Paths) -> list[Route]:
-        dates = sorted({math.ceil(paths.dimension * part) for part in (0.15, 0.3, 0.5, 0.75, 1)})
-        return [[Waypoint(date, level)] for level in self.spot_kinks() for date in dates]
+    @property
+    def is_watched(self) -> bool:
+        return isinstance(self.monitoring, Window)
 
-    def spot_kinks(self) -> list[float]:
-        """The level that a new extreme must beat to change the payoff."""
-        levels = [level for level in (self.strike, self.running_extreme) if level and level > 0]
-        return [max(levels, key=lambda level: self._side * level)] if levels else []
+    def spare_blocks(self, grid: Grid) -> tuple[Block, ...]:
+        weights = np.full(2, 0.5)
+        return (Block(grid.times, 2, is_brownian=False, weights=weights),) * self.is_watched
+
+    def simplified(self, model: Model) -> Payoff:
+        if not self.call and self.strike is not None and self.strike <= 0:
+            return European.cash(0.0, self.payment)
+        return self
+
+    def routes(self, paths: Paths, grid: Grid) -> list[Route]:
+        dates, level = watched(self.monitoring, grid), self._level_to_beat
+        if not (level and (dates := dates[dates > 0]).size):
+            return []
+        some_dates = {int(dates[round(part * (len(dates) - 1))]) for part in _PEAK_TIMES}
+        return [[Waypoint(date, level)] for date in sorted(some_dates)]
+
+    @property
+    def can_integrate(self) -> bool:
+        return (
+            self.strike is not None and not self.is_watched and len(self.monitoring) <= _FEW_DATES
+        )
+
+    def spot_kinks(self, asset: int) -> list[float]:
+        counts = self.includes_spot or 0 in self.monitoring
+        return [self._level_to_beat] if counts and self._level_to_beat else []
 
     @property
     def side_at_kink(self) -> int:
         return -int(self._side)  # The way that leaves the extreme as it is.
 
+    @property
+    def _side(self) -> float:
+        return -self.sign if self.strike is None else self.sign
 
-@implements(pay, _Terms)
-def _pay(terms: _Terms, path: Path) -> Lanes:
-    level = terms.side * load(path.log_prices, 0)
-    record = maximum(level, terms.record)
-    for step in range(len(path.variances)):
-        previous, level = level, terms.side * load(path.log_prices, step + 1)
-        if terms.continuous:
-            draw = bridge.exponential(path.spare, 2 * step)
-            record = maximum(record, bridge.peak(previous, level, path.variances[step], draw))
-        elif terms.watched[step + 1]:
-            record = maximum(record, level)
-    extreme = exp(terms.side * record)
-    if terms.floating:
-        return terms.side * (extreme - exp(terms.side * level))
-    return terms.side * (extreme - terms.strike)
+    @property
+    def _level_to_beat(self) -> float | None:
+        """What a new extreme must pass to change the payoff."""
+        levels = [level for level in (self.strike, self.running_extreme) if level]
+        return max(levels, key=lambda level: self._side * level, default=None)
+
+
+@Routine
+def _pay(terms: _Terms, path: Path) -> None:
+    side, record = terms.side, splat(terms.record)
+    for k in range(len(terms.dates)):
+        record = maximum(record, side * load(path.log_prices, terms.dates[k]))
+    for k in range(len(terms.bridged)):
+        date = terms.bridged[k]
+        start, end = side * load(path.log_prices, date - 1), side * load(path.log_prices, date)
+        draw = bridge.exponential(path.spare, 2 * (date - 1))
+        record = maximum(record, bridge.peak(start, end, load(path.variances, date), draw))
+    other = exp(load(path.log_prices, terms.last)) if terms.last >= 0 else splat(terms.strike)
+    store(path.values, 0, terms.discount * maximum(side * (exp(side * record) - other), 0.0))

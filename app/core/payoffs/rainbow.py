@@ -1,49 +1,44 @@
-"""Rainbows: a call or a put on the best or the worst of several assets."""
+"""Rainbows: a call or a put on the best or the worst of several weighted assets."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from app.core.kernels.elementary import exp
-from app.core.kernels.lanes import Lanes, load, maximum, splat
-from app.core.kernels.paths import Path, implements, pay
-from app.core.models.black_scholes import BlackScholes, Paths
-from app.core.payoffs.base import Payoff, Route, Waypoint
+from app.core.arrays import Floats
+from app.core.models.base import Model
+from app.core.models.grid import Grid
+from app.core.models.lognormal import Paths
+from app.core.payoffs.base import Option, Payoff, Route, Setting, Waypoint
 from app.core.payoffs.european import European
-
-
-class _Terms(NamedTuple):
-    sign: float
-    strike: float
-    side: float  # 1 for the best, -1 for the worst.
-    assets: int
+from app.core.payoffs.leader import LeaderTerms
+from app.core.payoffs.line import Contest, Payout
 
 
 @dataclass(frozen=True, kw_only=True)
-class Rainbow(Payoff):
+class Rainbow(Option):
     strike: float
     best: bool
+    asset_weights: Floats
 
-    def simplified(self, market: BlackScholes) -> Payoff:
+    def terms(self, setting: Setting) -> LeaderTerms:
+        assets = len(self.asset_weights)
+        rows = setting.grid.index(self.maturity) * assets + np.arange(assets)
+        contest = Contest(1.0 if self.best else -1.0, rows, np.log(self.asset_weights))
+        payout = Payout.positive_part(self.sign, -self.sign * self.strike)
+        return LeaderTerms(payout.times(setting.discount(self.payment)), contest)
+
+    def simplified(self, model: Model) -> Payoff:
         if not self.call and self.strike <= 0:
-            return European.cash(0.0, self.payment, len(market.assets))
+            return European.cash(0.0, self.payment, len(model.assets))
         return self
 
-    def terms(self, paths: Paths) -> _Terms:
-        return _Terms(self.sign, float(self.strike), 1.0 if self.best else -1.0, len(paths.factor))
-
-    def routes(self, paths: Paths) -> list[Route]:
-        short = self.sign * (self.strike - np.exp(paths.log_medians[-1])) > 0
-        arrivals = [Waypoint(-1, self.strike, int(asset)) for asset in np.flatnonzero(short)]
+    def routes(self, paths: Paths, grid: Grid) -> list[Route]:
+        strikes = self.strike / self.asset_weights
+        short = self.sign * (strikes - np.exp(paths.log_medians[-1])) > 0
+        arrivals = [Waypoint(-1, strikes[asset], int(asset)) for asset in np.flatnonzero(short)]
         any_one_will_do = self.call == self.best
         return [[arrival] for arrival in arrivals] if any_one_will_do else [arrivals]
 
-
-@implements(pay, _Terms)
-def _pay(terms: _Terms, path: Path) -> Lanes:
-    final = len(path.variances) * terms.assets
-    leader = splat(-np.inf)
-    for row in range(final, final + terms.assets):
-        leader = maximum(leader, terms.side * load(path.log_prices, row))
-    return terms.sign * (exp(terms.side * leader) - terms.strike)
+    @property
+    def can_integrate(self) -> bool:
+        return True

@@ -1,112 +1,148 @@
-"""The schemes worth trying on a problem, with and without importance sampling."""
+"""The methods worth trying on a problem, with and without importance sampling."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from app.core.arrays import Floats, Words
-from app.core.kernels.proposal import Proposal
-from app.core.lognormal.drift import nearest_boundary, optimal_drift
-from app.core.lognormal.log_ratio import Legs
-from app.core.lognormal.modes import byways
+from app.core.arrays import Floats
+from app.core.lognormal.drift import optimal_drift, within_reach
+from app.core.lognormal.modes import Boundary
 from app.core.planning import sizes
-from app.core.planning.plan import Method, Scheme, Settings
+from app.core.planning.plan import Method, Reduction
 from app.core.planning.survey import Mixture, Survey
-from app.core.sampling.problem import Problem
+from app.core.planning.trial import Task, Trial
+from app.core.sampling.proposal import Proposal
 from app.core.stratified.strata import Strata
 
+_SLIGHT = 0.1  # A drift this short is not worth its weights.
+_ALIKE = 0.98  # The cosine between two directions that need but one trial.
 
-class Schemes:
+
+class Candidates:
     """Whatever the user fixed is kept. The rest comes from a formula, or else from a survey."""
 
-    def __init__(self, problem: Problem, settings: Settings, streams: Words) -> None:
-        self._problem, self._wishes, self._streams = problem, settings, streams
-        self._still = Mixture.of(np.zeros(problem.dimension))
+    def __init__(self, task: Task, boundary: Boundary | None, axis: Floats | None = None) -> None:
+        """The methods pre-integrate along `axis`, so their own vectors lie across it."""
+        self._task, self._problem, self._settings = task, task.problem, task.settings
+        self._boundary, self._axis = boundary, axis
+        self._still = Mixture.of(np.zeros(task.problem.dimension))
         self._survey: Survey | None = None
 
     @property
     def samples(self) -> int:
-        """The draws spent so far."""
+        """The paths spent so far, apart from trials."""
         return self._survey.samples if self._survey else 0
 
-    def importance_sampling(self) -> Iterator[Scheme]:
-        given = self._wishes.drift
+    def importance_sampling(self) -> Iterator[Trial]:
+        given = self._settings.drift
         if given is not None:
             along = given if given.any() else self._drift_and_slope[1]
-            yield self._scheme("importance_sampling", Mixture.of(given), along)
+            yield self._trial("importance_sampling", Mixture.of(given), along)
             return
         drift, _ = self._drift_and_slope
-        yield from self._sliced("importance_sampling", self._with_byways(drift), drift)
+        if self._settings.reduction or np.linalg.norm(drift) > _SLIGHT:
+            yield from self._sliced("importance_sampling", self._with_other_modes(drift), drift)
         if self._survey and self._survey.rare_deviation(Mixture.of(drift)):
             mixture = self._survey.mixture()
-            yield self._scheme("importance_sampling", mixture, mixture.drifts[0])
+            yield self._trial("importance_sampling", mixture, mixture.drifts[0])
 
-    def none(self) -> Iterator[Scheme]:
-        plain = self.none_along(None) if self._wishes.method == "none" else None
-        if plain and len(plain.strata) == 1:  # Any direction will do.
-            yield plain
+    def none(self) -> Iterator[Trial]:
+        if self._settings.reduction == "none" and len(self._strata(None)) == 1:
+            yield self.none_along(None)  # Any direction will do.
         else:
             yield from self._sliced("none", self._still, self._drift_and_slope[1])
 
-    def none_along(self, direction: Floats | None) -> Scheme:
-        return self._scheme("none", self._still, direction)
-
-    def rare_deviation(self, scheme: Scheme) -> float:
-        """What the survey, if there was one, knows of a scheme's variance that a trial may miss."""
-        if self._survey is None:
-            return 0.0
-        detours, shares = scheme.proposal.detours, scheme.proposal.shares
-        drifts = np.vstack([scheme.drift, *(scheme.drift + detour for detour in detours)])
-        return self._survey.rare_deviation(Mixture(drifts, np.append(1 - shares.sum(), shares)))
+    def none_along(self, direction: Floats | None) -> Trial:
+        return self._trial("none", self._still, direction)
 
     @cached_property
     def _drift_and_slope(self) -> tuple[Floats, Floats]:
         """mu, and the direction to slice along when there is no drift."""
-        problem = self._problem
-        if problem.moneyness is not None:
-            drift = optimal_drift(Legs(problem.moneyness), problem.dimension)
-            return drift, drift
-        self._survey = Survey(problem, self._streams, sizes.survey(problem, self._wishes))
+        problem, boundary = self._problem, self._boundary
+        routes = [[], *problem.payoff.routes(problem.paths, problem.grid)]
+        guesses = [within_reach(problem.shortest_way(route)) for route in routes]
+        if boundary:
+            drift = optimal_drift(boundary.ratio, problem.paths.dimension)
+            if problem.model.is_lognormal:
+                return drift, drift
+            guesses += [
+                problem.lifted(each) for each in (*boundary.other_modes[0], drift / 2, drift)
+            ]
+        self._survey = Survey(
+            self._task, np.array([*guesses, *self._to_rare_factors()]), self._axis
+        )
         return self._survey.drift, self._survey.slope
 
-    def _with_byways(self, drift: Floats) -> Mixture:
-        problem, total = self._problem, self._problem.moneyness
-        if total is None or len(problem.market.assets) == 1:
+    def _to_rare_factors(self) -> Iterator[Floats]:
+        """A smile's far prices are reached by jumps or by a high variance, which routes omit."""
+        problem = self._problem
+        for row in problem.model.hidden_factors(problem.grid)[::3]:
+            guess = np.zeros(problem.dimension)
+            guess[problem.blocks[0].size :][: len(row)] = 2.5 * row / np.linalg.norm(row)
+            yield guess
+
+    def _with_other_modes(self, drift: Floats) -> Mixture:
+        boundary = self._boundary
+        # In the money, other modes lead to where it pays nothing.
+        if self._survey or not boundary or boundary.ratio.at(np.zeros_like(drift)).log_ratio > 0:
             return Mixture.of(drift)
-        legs = Legs(total)
-        # In the money, byways lead to where it pays nothing.
-        if legs.at(np.zeros(problem.dimension)).log_ratio > 0:
-            return Mixture.of(drift)
-        points, shares = byways(problem, legs, nearest_boundary(legs, problem.dimension)[0])
+        points, shares = boundary.other_modes
         return Mixture(np.vstack([drift, points]), np.append(1 - shares.sum(), shares))
 
-    def _sliced(self, method: Method, mixture: Mixture, along: Floats) -> Iterator[Scheme]:
-        """Along a vector; and along the final prices too, if a survey found that vector."""
-        first = self._scheme(method, mixture, along)
-        yield first
-        if self._survey:
-            second = self._scheme(method, mixture, None)
-            if abs(first.direction @ second.direction) < 0.999:
-                yield second
+    def _sliced(self, reduction: Reduction, mixture: Mixture, along: Floats) -> Iterator[Trial]:
+        """Along a vector; and along the first or the final prices too, if a survey found it."""
+        yield (first := self._trial(reduction, mixture, along))
+        if self._survey and self._settings.direction is None:
+            other = self._direction(None)
+            if abs(first.method.direction @ other) < _ALIKE:
+                yield self._trial(reduction, mixture, other)
 
-    def _scheme(self, method: Method, mixture: Mixture, along: Floats | None) -> Scheme:
-        given = self._wishes.direction
-        direction = self._problem.direction_of(along if given is None else given)
-        drift, others = mixture.drifts[0], mixture.drifts[1:]
-        proposal = Proposal(direction, detours=others - drift, shares=mixture.shares[1:])
-        edges = self._strata(drift, direction).edges
-        return Scheme(method=method, drift=drift, proposal=proposal, edges=edges)
+    def _trial(self, reduction: Reduction, mixture: Mixture, along: Floats | None) -> Trial:
+        direction, drift = self._direction(along), mixture.drifts[0]
+        offsets = mixture.drifts[1:] - drift
+        method = Method(
+            reduction=reduction,
+            drift=drift,
+            proposal=Proposal(direction, offsets=offsets, shares=mixture.shares[1:]),
+            edges=self._strata(self._jump_at(direction, drift)).edges,
+            axis=self._axis,
+        )
+        if not self._survey:
+            return Trial(self._task, method)
+        if reduction == "importance_sampling":
+            method = replace(method, baseline=self._survey.baseline)
+        return Trial(self._task, method, rare_deviation=self._survey.rare_deviation(mixture))
 
-    def _strata(self, drift: Floats, direction: Floats) -> Strata:
-        problem, settings = self._problem, self._wishes
+    def _direction(self, along: Floats | None) -> Floats:
+        problem, axis = self._problem, self._axis
+        if self._settings.direction is not None:
+            return problem.direction_of(self._settings.direction)
+        if axis is None:
+            return problem.direction_of(along)
+        # The axis explains the final prices, so the fallback is the first date's.
+        for vector in (along, problem.gradient(1, slice(None)), np.cos(np.arange(len(axis)))):
+            unit = axis if vector is None or not vector.any() else problem.direction_of(vector)
+            if abs(unit @ axis) < 0.9999:
+                break
+        return problem.direction_of(unit - (unit @ axis) * axis)
+
+    def _jump_at(self, direction: Floats, drift: Floats) -> float | None:
+        """Where the payoff jumps along the direction, if it does so at a single level."""
+        problem = self._problem
+        if self._task.points.is_sobol or not problem.model.is_lognormal or self._axis is not None:
+            return None
+        jumps = problem.payoff.jumps(problem.grid)
+        return float(direction @ (problem.shortest_way(jumps) - drift)) if len(jumps) == 1 else None
+
+    def _strata(self, jump: float | None) -> Strata:
+        settings = self._settings
         if isinstance(settings.strata, np.ndarray):
             return Strata(settings.strata)
-        count = settings.strata or sizes.strata(settings)
+        count = settings.strata or sizes.strata(settings, self._task.points)
         if settings.strata or settings.rule == "proportional":
             return Strata.equiprobable(count)
-        jump = problem.payoff.jump(problem.paths)
-        if jump is None or count < 4:
-            return Strata.wide(count)
-        at = float(direction @ (problem.shortest_way(jump) - drift))
-        return Strata.wide(count - 2).around(at)
+        return (
+            Strata.wide(count) if jump is None or count < 4 else Strata.wide(count - 2).around(jump)
+        )

@@ -1,17 +1,23 @@
 """Prices that need no sampling."""
 
-from dataclasses import replace
-
 import numpy as np
 
+from app.core.arrays import Floats
 from app.core.kernels.lanes import WIDTH
-from app.core.kernels.proposal import Proposal
 from app.core.kernels.random import new_streams
+from app.core.kernels.routines import ROUTINES, Packed
+from app.core.kernels.tiles import new_tiles
 from app.core.lognormal.drift import nearest_boundary
-from app.core.lognormal.log_ratio import Legs
+from app.core.lognormal.log_ratio import LogRatio
 from app.core.lognormal.projection import Projection
+from app.core.models.path import Path
+from app.core.planning.integrand import extrapolation
 from app.core.sampling.problem import Problem
-from app.core.sampling.sampler import Sampler, Scenario
+from app.core.sampling.proposal import Proposal
+from app.core.sampling.sampler import Sampler
+from app.core.sampling.scenarios import Scenario
+
+_STEPS_OF_AN_INTEGRAL = 1_000
 
 
 def exact_price(problem: Problem) -> float:
@@ -19,24 +25,40 @@ def exact_price(problem: Problem) -> float:
 
     It also holds, to first order, in the slightly bumped markets that give their Greeks.
     """
+    if problem.payoff.order(problem.model) != 2 or not problem.order:
+        return _on_its_grid(problem)
+    fine = problem.refined(2 * max(_STEPS_OF_AN_INTEGRAL // problem.time_steps, 1))
+    return sum(weight * _on_its_grid(each) for weight, each in extrapolation(fine))
+
+
+def integrated_price(problem: Problem, axis: Floats) -> float:
+    """Of a problem with a single normal, which pre-integration takes whole."""
+    sampler = Sampler.of(Scenario(problem, axis=axis), Proposal(axis))
+    return float(sampler.draw(new_streams(0), np.zeros(WIDTH)).values[0, 0])
+
+
+def on_the_forward_path(problem: Problem) -> Floats:
+    """The payoff's value, and then its measures."""
+    forwards, measures = problem.paths.forwards, problem.payoff.measures
+    rows = forwards.size
+    tiles = new_tiles(0, problem.dimension, *[rows] * 4, 2 * rows + measures, 2 + measures)
+    path = Path(forwards.shape[1], False, False, *tiles)
+    path.log_prices[:] = np.log(forwards).repeat(WIDTH)
+    terms = problem.payoff.terms(problem.setting)
+    ROUTINES[type(terms)](Packed(terms), Packed(path))
+    return path.values[::WIDTH][: 1 + measures]
+
+
+def _on_its_grid(problem: Problem) -> float:
     total = problem.moneyness
     if total is None:
-        return _on_the_forward_path(problem)
-    if total.is_decided:
+        value = float(on_the_forward_path(problem)[0])
+        # A path holds log prices, so a trade exactly at the money comes back as rounding dust.
+        is_dust = abs(value) < 1e-14 * problem.paths.forwards.max() and not problem.payoff.measures
+        return 0.0 if is_dust else value
+    if total.is_decided or not problem.model.is_lognormal:
         return problem.discount * max(0.0, total.mean)
-    legs = Legs(total)
-    _, rising = nearest_boundary(legs, problem.dimension)
-    projection = Projection(legs, problem.direction_of(rising))
+    ratio = LogRatio(total)
+    _, rising = nearest_boundary(ratio, problem.dimension)
+    projection = Projection(ratio, problem.direction_of(rising))
     return problem.discount * max(0.0, projection.integral(projection.region()))
-
-
-def _on_the_forward_path(problem: Problem) -> float:
-    paths = problem.paths
-    still = replace(
-        paths, log_medians=np.log(paths.forwards), deviations=np.zeros_like(paths.deviations)
-    )
-    zeros = np.zeros(problem.dimension)
-    sampler = Sampler([Scenario(replace(problem, paths=still), zeros)], Proposal(zeros))
-    value = float(sampler.draw(new_streams(0), np.zeros(WIDTH)).values[0, 0])
-    # A path holds log prices, so a trade exactly at the money comes back as rounding dust.
-    return value if value > 1e-14 * paths.forwards.max() else 0.0

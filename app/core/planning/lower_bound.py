@@ -4,16 +4,17 @@ import numpy as np
 from scipy.special import xlogy
 
 from app.core.arrays import Flags
-from app.core.planning.plan import Scheme
+from app.core.planning.plan import Method
 from app.core.sampling.problem import Problem
 
 
-def provably_zero(problem: Problem, scheme: Scheme) -> Flags:
+def provably_zero(problem: Problem, method: Method) -> Flags:
     """The strata in which s* is above the strike of a put on one asset, so that it never pays."""
-    drift, direction, strata = scheme.drift, scheme.direction, scheme.strata
+    drift, direction, strata = method.drift, method.direction, method.strata
     unproven = np.zeros(len(strata), dtype=np.bool_)
-    total, paths = problem.moneyness, problem.paths
-    if total is None or not problem.payoff.has_control_variate or len(paths.factor) > 1:
+    model, total, paths = problem.model, problem.moneyness, problem.paths
+    is_plain = model.is_lognormal and model.has_gaussian_steps and len(model.assets) == 1
+    if total is None or not (is_plain and problem.payoff.is_linear) or problem.order:
         return unproven
     deviations = paths.deviations[:, 0]
     medians = -total.forwards[1:] * np.exp(-total.variances[1:] / 2)

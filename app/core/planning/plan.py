@@ -1,17 +1,23 @@
 """What a user may ask of the method, and the plan that comes of it."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
+from typing import Literal, Self
+
+import numpy as np
 
 from app.core.arrays import Floats
-from app.core.kernels.paths import NOWHERE, Region
-from app.core.kernels.proposal import Proposal
+from app.core.models.grid import Coarsening
+from app.core.sampling.points import RANDOM, Points
+from app.core.sampling.problem import Problem
+from app.core.sampling.proposal import Proposal
+from app.core.sampling.region import NOWHERE, Region
 from app.core.stratified.allocation import Rule
 from app.core.stratified.moments import Moments
 from app.core.stratified.strata import Strata
 
-Method = Literal["control_variate", "importance_sampling", "none"]
+Reduction = Literal["control_variate", "importance_sampling", "none"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,26 +25,34 @@ class Settings:
     """None leaves a choice to the planner."""
 
     samples: int  # The budget that the strata and the pilot are sized for.
+    smallest_step: int
     most_strata: int  # If the planner chooses them.
-    method: Method | None = None
+    reduction: Reduction | None = None
     rule: Rule = "min_variance"
     strata: int | Floats | None = None  # A count, or the inner boundaries.
     drift: Floats | None = None
     direction: Floats | None = None
     safeguards: bool = True
+    sobol: bool | None = None
+    is_free: bool = True  # Whether the user left the whole method to the planner.
+    has_fixed_grid: bool = False
+    seconds: float | None = None  # The most that the run may take.
+    tolerated_error: Callable[[float], float] | None = None  # By price; `samples` is then a cap.
 
 
 @dataclass(frozen=True, kw_only=True)
-class Scheme:
+class Method:
     """One way to sample a problem."""
 
-    method: Method
+    reduction: Reduction
     drift: Floats  # mu
     proposal: Proposal
     edges: Floats
-    region: Region = NOWHERE  # Of the control variate, as are the next two.
+    axis: Floats | None = None  # Of pre-integration.
+    baseline: float = 0.0  # What most paths pay. It is taken off, and added back exactly.
+    has_control: bool = False  # Whether the payoff's `control` is treated in the same way.
+    region: Region = NOWHERE  # Of the control variate for a sum of lognormals, as is the next.
     narrowest_band: float = 1.0
-    exact_part: float = 0.0
 
     @cached_property
     def strata(self) -> Strata:
@@ -48,10 +62,39 @@ class Scheme:
     def direction(self) -> Floats:
         return self.proposal.direction
 
+    @property
+    def is_projected(self) -> bool:
+        """Whether it uses the control variate for a sum of lognormals."""
+        return self.reduction == "control_variate" and not self.has_control
+
+    def refined(self, coarsening: Coarsening) -> Self:
+        """The same method on a finer grid."""
+        fine, old = coarsening.fine, self.proposal
+        proposal = old._replace(
+            direction=fine(old.direction), axes=fine(old.axes), offsets=fine(old.offsets)
+        )
+        axis = None if self.axis is None else fine(self.axis)
+        return replace(self, drift=fine(self.drift), proposal=proposal, axis=axis)
+
+
+NO_METHOD = Method(
+    reduction="none", drift=np.empty(0), proposal=Proposal(np.empty(0)), edges=np.empty(0)
+)
+
+
+@dataclass(frozen=True)
+class TimeGrid:
+    """What planning made of the problem's coarsest grid."""
+
+    refinement: int = 1
+    is_extrapolated: bool = False  # Whether each path is also priced on half the steps.
+    bias: float = 0.0
+    bias_error: float = 0.0
+
 
 @dataclass(frozen=True)
 class Candidate:
-    method: Method
+    reduction: Reduction
     sigma_star: float
 
 
@@ -59,10 +102,19 @@ class Candidate:
 class Plan:
     """All that planning decided. With the request, it fixes every draw of the run."""
 
-    scheme: Scheme
-    budget: int = 0  # The draws that it was sized for.
-    pilot: Moments | None = None  # On the scheme's strata. None if the price is exact.
+    method: Method
+    points: Points = RANDOM
+    grid: TimeGrid = TimeGrid()
+    is_conditioned: bool = False  # Whether the payoff takes its `conditioned` form.
+    exact_part: float = 0.0
+    exact: bool = False  # Whether that is the whole price.
+    pilot: Moments | None = None  # On the method's strata. None if the price is exact.
     pilot_samples: int = 0
+    precision: float = 1.0  # The error expected, over the size of what is sampled.
     plain_variance: float | None = None  # Of the discounted payoff, as the pilot saw it.
     candidates: tuple[Candidate, ...] = ()
-    exact: bool = False  # Whether the scheme's exact part is the whole price.
+
+    def applied_to(self, problem: Problem) -> Problem:
+        """The problem that the run samples."""
+        conditioned = problem.payoff.conditioned(problem.model) if self.is_conditioned else None
+        return replace(problem, payoff=conditioned or problem.payoff).refined(self.grid.refinement)

@@ -1,95 +1,96 @@
-"""Choose how to sample a problem, from its form and from small trials.
+"""Plan a run: its method, its points and its time grid.
 
 No draw made here enters the price, so nothing chosen here can bias it.
 """
 
-import numpy as np
+import math
+from dataclasses import replace
 
 from app.core.arrays import Words
-from app.core.kernels.proposal import Proposal
 from app.core.planning import sizes
-from app.core.planning.candidates import Schemes
-from app.core.planning.control_variate import controlled
+from app.core.planning.choice import Choice, Chooser
 from app.core.planning.exact import exact_price
-from app.core.planning.plan import Candidate, Method, Plan, Scheme, Settings
-from app.core.planning.trial import Trial
+from app.core.planning.integrand import integrand
+from app.core.planning.plan import NO_METHOD, Plan, Reduction, Settings, TimeGrid
+from app.core.planning.time_grid import GridStudy
+from app.core.planning.trial import EVENNESS, Task, Trial
 from app.core.sampling.problem import Problem
 
-# Where many paths pay, a drift does not cut the deviation by this much, so none is looked for.
-_BEYOND_ANY_DRIFT = 100
 
-
-def plan(problem: Problem, settings: Settings, streams: Words) -> Plan:
-    if problem.is_decided:
+def plan(
+    problem: Problem, settings: Settings, streams: Words, *, may_be_exact: bool = True
+) -> Plan:
+    if problem.is_decided and may_be_exact:
         return _exact(problem, "none")
-    methods, schemes = _methods(problem, settings), Schemes(problem, settings, streams)
-    probes = 0
+    is_steered = settings.reduction != "none" and settings.drift is None
+    conditioned = problem.payoff.conditioned(problem.model) if is_steered else None
+    task = Task(replace(problem, payoff=conditioned or problem.payoff), settings, streams)
 
-    def tried(scheme: Scheme) -> Trial:
-        return Trial(problem, scheme, streams, sizes.trial(problem, settings))
+    task, choice, spent = _sized_choice(task)
+    if not choice.rivals:
+        return _exact(problem, "control_variate")
+    best, grid = choice.rivals[0], TimeGrid()
+    method, fine = best.method, task.problem
+    if problem.order:
+        tolerated = settings.tolerated_error and settings.tolerated_error(best.price)
+        study = GridStudy(task, method, math.sqrt(choice.plain_variance or 0.0), tolerated)
+        grid = study.time_grid()
+        fine, spent = fine.refined(grid.refinement), spent + study.samples
+        method = method.refined(fine.coarsening(task.problem))
+        if method.is_projected and grid.refinement > 1:  # Its bands are thinner than a step.
+            again = Chooser(replace(task, problem=fine)).choose()
+            best, spent = again.rivals[0], spent + best.samples + again.samples
+            method = best.method
 
-    def ranked(trials: list[Trial]) -> list[Trial]:
-        """By variance, after those that saw too little to be judged. The first is never so."""
-        return sorted(
-            trials,
-            key=lambda trial: (
-                trial is not trials[0] and not trial.is_informed,
-                max(trial.estimate.sigma(settings.rule), schemes.rare_deviation(trial.scheme)),
-            ),
-        )
-
-    if "control_variate" in methods and problem.moneyness is not None:
-        scheme, looks_exact, probes = controlled(problem, problem.moneyness, settings, streams)
-        control = tried(scheme)
-        if looks_exact and control.estimate.sigma_star <= 1e-13 * abs(scheme.exact_part):
-            return _exact(problem, "control_variate")
-        still = tried(schemes.none_along(scheme.direction))  # It measures the plain variance too.
-        to_beat = _BEYOND_ANY_DRIFT * control.estimate.sigma_star
-        is_settled = still.is_informed and 0 < to_beat < still.estimate.sigma_star
-        drifted = [] if is_settled else map(tried, schemes.importance_sampling())
-        trials = [control, *drifted, still]
-    else:
-        trials = [] if methods == ["none"] else [*map(tried, schemes.importance_sampling())]
-        trials += map(tried, schemes.none() if "none" in methods else [])
-
-    rivals = ranked([trial for trial in trials if trial.scheme.method in methods])
-    uncontrolled = ranked([each for each in trials if each.scheme.method != "control_variate"])
-    best, pilot = rivals[0], rivals[0].moments
-    if settings.safeguards and len(best.scheme.strata) > 1:
-        pilot = best.extended(sizes.pilot(problem, settings, len(best.scheme.strata)))
-    spent = probes + schemes.samples + sum(trial.samples for trial in trials if trial is not best)
+    points, pilot = sizes.points(fine, task.settings), best.moments
+    points = points if points.packet > 1 and task.points.packet > 1 else task.points
+    if settings.safeguards and points.packet == 1 and len(method.strata) > 1:
+        pilot = best.extended(sizes.pilot(fine, task.settings, len(method.strata)))
+    is_as_tried = method is best.method and not grid.is_extrapolated
+    final = integrand(fine, method, is_extrapolated=grid.is_extrapolated)
     return Plan(
-        scheme=best.scheme,
-        budget=settings.samples,
+        method=method,
+        points=points,
+        grid=grid,
+        is_conditioned=conditioned is not None,
+        exact_part=(best.integrand if is_as_tried else final).exact_part,
         pilot=pilot,
-        pilot_samples=spent + int(pilot.counts.sum()),
-        plain_variance=uncontrolled[0].plain_variance(),
-        candidates=_candidates(rivals) if len(methods) > 1 else (),
+        pilot_samples=spent + best.samples,
+        precision=_precision(best, task.settings.samples),
+        plain_variance=choice.plain_variance,
+        candidates=choice.candidates if len(choice.candidates) > 1 else (),
     )
 
 
-def _methods(problem: Problem, settings: Settings) -> list[Method]:
-    """Those that may be chosen, the likeliest to be best first."""
-    has_control = problem.payoff.has_control_variate
-    if settings.method and (settings.method != "control_variate" or has_control):
-        return [settings.method]
-    if settings.drift is not None:
-        return ["importance_sampling"]
-    methods: list[Method] = ["control_variate", "importance_sampling", "none"]
-    return methods if has_control else methods[1:]
+def _sized_choice(task: Task) -> tuple[Task, Choice, int]:
+    """A tolerance leaves the budget open, so small plans find out what it will be."""
+    settings, spent = task.settings, 0
+    tolerated = settings.tolerated_error
+    budget = min(settings.samples, sizes.SMALLEST_TRUSTED) if tolerated else settings.samples
+    for _ in range(3):
+        task = replace(task, settings=replace(settings, samples=budget))
+        choice = Chooser(task).choose()
+        spent += choice.samples
+        if not (tolerated and choice.rivals):
+            break
+        best = choice.rivals[0]
+        error, allowed = best.deviation / math.sqrt(budget), tolerated(best.price)
+        shortfall = min(error / allowed, 1e9) ** 2 if error and allowed else 1e18
+        # Packets grow with the budget, and the longer they are the faster they gain.
+        growth = shortfall ** (1 / (1 + 1.5 * EVENNESS * task.points.is_sobol))
+        wanted = min(round(budget * growth), settings.samples)
+        if wanted < 3 * budget:
+            break
+        budget, spent = wanted, spent + best.samples
+    return task, choice, spent
 
 
-def _candidates(ranked: list[Trial]) -> tuple[Candidate, ...]:
-    """The best trial of each method."""
-    best: dict[Method, float] = {}
-    for trial in ranked:
-        best.setdefault(trial.scheme.method, trial.estimate.sigma_star)
-    return tuple(Candidate(*each) for each in best.items())
+def _precision(trial: Trial, samples: int) -> float:
+    is_residual = trial.method.is_projected
+    size = abs(trial.estimate.value) if is_residual else math.sqrt(trial.plain_variance)
+    return min(trial.estimate.sigma_star / size if size else 1.0, 1.0) / math.sqrt(samples)
 
 
-def _exact(problem: Problem, method: Method) -> Plan:
-    nothing, price = np.empty(0), exact_price(problem)
-    scheme = Scheme(
-        method=method, drift=nothing, proposal=Proposal(nothing), edges=nothing, exact_part=price
-    )
-    return Plan(scheme=scheme, exact=True)
+def _exact(problem: Problem, reduction: Reduction) -> Plan:
+    method = replace(NO_METHOD, reduction=reduction)
+    return Plan(method=method, exact_part=exact_price(problem), exact=True)

@@ -1,54 +1,100 @@
-"""How many strata and pilot draws a budget affords."""
+"""How many strata, packets and pilot paths a budget affords."""
 
 import math
 
+from app.core.kernels.sobol import LONGEST
 from app.core.planning.plan import Settings
+from app.core.sampling.cost import nominal_seconds
+from app.core.sampling.points import RANDOM, Points
 from app.core.sampling.problem import Problem
-from app.core.sampling.sampler import nominal_seconds
 
-SMALLEST_TRUSTED = 5_000  # A tolerance stops no run before this many draws.
+SMALLEST_TRUSTED = 5_000  # A tolerance stops no run before this many paths, or the cap.
+FEWEST_PACKETS = 128  # Nor before this many packets.
 _LONGEST_PILOT = 0.25  # Nominal seconds, for each of its stages.
 
-
-def strata(settings: Settings) -> int:
-    return _strata(settings, 0.2, most=200)
-
-
-def band_strata(settings: Settings) -> int:
-    return _strata(settings, 0.1, most=64)
+_PACKETS = 256  # A run has from this many to twice as many, until they reach their longest.
+_SHORTEST_PACKET = 16
+_LONGEST_PACKET = 0.03  # Nominal seconds. A run can be stopped between packets only.
+_PACKET_STRATA = 8
+TRIAL_PACKETS = 4  # In each stratum.
 
 
-def _strata(settings: Settings, density: float, most: int) -> int:
-    count = min(round(density * math.sqrt(settings.samples)), most, settings.most_strata)
-    return max(count, 1)
+def points(problem: Problem, settings: Settings) -> Points:
+    """Longer packets are more even, but an honest error needs a few hundred of them."""
+    # On a line, thin strata around a jump do better, and a packet's error is far from normal.
+    suits = settings.is_free and (problem.dimension > 1 or not problem.payoff.jumps(problem.grid))
+    if not (suits if settings.sobol is None else settings.sobol):
+        return RANDOM
+    seconds, given = nominal_seconds(problem), settings.strata
+    count = given if isinstance(given, int) else _PACKET_STRATA if given is None else len(given) + 1
+    paths = min(settings.samples, (settings.seconds or math.inf) / seconds)
+    longest = min(
+        paths / max(_PACKETS, 16 * count),
+        settings.smallest_step / (4 * count),
+        max(_LONGEST_PACKET / seconds, _SHORTEST_PACKET),
+        LONGEST / 2,
+    )
+    if longest < _SHORTEST_PACKET and not settings.sobol:
+        return RANDOM
+    return Points(is_sobol=True, packet=_power_of_two(longest))
 
 
-def totals(samples: int, strata: int) -> list[int]:
+def strata(settings: Settings, points: Points, *, in_bands: bool = False) -> int:
+    density, most = (0.1, 64) if in_bands else (0.2, 200)
+    count = min(round(density * math.sqrt(settings.samples)), most)
+    return max(min(_PACKET_STRATA if points.packet > 1 else count, settings.most_strata), 1)
+
+
+def totals(samples: int, strata: int, packet: int = 1) -> list[int]:
     """Steps that end at `samples`. They are few, as every worker waits at the end of each."""
-    first = max(40 * strata, 10 * math.isqrt(samples), 1_000)
-    totals = [samples]
-    while (earlier := totals[0] // (2 if totals[0] < 10**6 else 4)) >= first:
+    draws = samples // packet
+    first = max(40 * strata, 10 * math.isqrt(draws), 1_000)
+    if packet > 1:
+        first = max(8 * strata, 4 * math.isqrt(draws), 2_000 // packet)
+    totals = [draws]
+    while (earlier := totals[0] // (2 if totals[0] * packet < 10**6 else 4)) >= first:
         totals.insert(0, earlier)
-    return totals
+    return [total * packet for total in totals[:-1]] + [samples]
 
 
-def fewest_to_trust(strata: int) -> int:
-    return max(SMALLEST_TRUSTED, 200 * strata)
+def fewest_to_trust(strata: int, packet: int = 1) -> int:
+    draws = max(FEWEST_PACKETS, 12 * strata) if packet > 1 else 200 * strata
+    return max(SMALLEST_TRUSTED, draws * packet)
 
 
 def survey(problem: Problem, settings: Settings) -> int:
-    return _draws(problem, max(8 * math.sqrt(settings.samples), 1024))
+    return _paths(problem, max(6 * math.sqrt(settings.samples), 1024))
 
 
-def trial(problem: Problem, settings: Settings) -> int:
-    return _draws(problem, max(5 * math.sqrt(settings.samples), 512))
+def trial(problem: Problem, settings: Settings, points: Points, strata: int) -> tuple[Points, int]:
+    """Its points, and its draws in each stratum."""
+    paths = _paths(problem, max(5 * math.sqrt(settings.samples), 512))
+    if points.packet == 1:
+        return points, max(paths // strata, 4)
+    wanted = max(min(points.packet / 8, 2 * paths / (TRIAL_PACKETS * strata)), _SHORTEST_PACKET)
+    return Points(is_sobol=True, packet=min(_power_of_two(wanted), points.packet)), TRIAL_PACKETS
 
 
 def pilot(problem: Problem, settings: Settings, strata: int) -> int:
     """More where a user asks for many strata, or the averaged draws would do all the steering."""
     for_the_strata = min(250 * strata, 3 * settings.samples)
-    return _draws(problem, max(50 * math.sqrt(settings.samples), for_the_strata))
+    return _paths(problem, max(50 * math.sqrt(settings.samples), for_the_strata))
 
 
-def _draws(problem: Problem, wanted: float) -> int:
+def bias_study(problem: Problem, samples: int, points: Points, strata: int) -> tuple[Points, int]:
+    """Its points, and its draws in each stratum."""
+    paths = min(max(samples / 12, 1024), 8 * _LONGEST_PILOT / nominal_seconds(problem, 2))
+    if points.packet == 1:
+        return points, max(round(paths / strata), 4)
+    packet = min(_power_of_two(max(paths / (TRIAL_PACKETS * strata), 16)), points.packet)
+    return Points(is_sobol=True, packet=packet), max(
+        round(paths / (packet * strata)), TRIAL_PACKETS
+    )
+
+
+def _paths(problem: Problem, wanted: float) -> int:
     return round(min(wanted, 100_000, _LONGEST_PILOT / nominal_seconds(problem)))
+
+
+def _power_of_two(most: float) -> int:
+    return 1 << max(int(most).bit_length() - 1, 0)

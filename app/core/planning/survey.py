@@ -6,23 +6,30 @@ it (Jourdain and Lelong, 2009, Robust adaptive importance sampling for normal ra
 regions lie far apart no single drift will do, and a mixture of the routes takes its place.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from app.core.arrays import Floats, Words
+from app.core.arrays import Floats
 from app.core.kernels.lanes import WIDTH
-from app.core.kernels.proposal import Proposal
 from app.core.lognormal.drift import within_reach
+from app.core.planning import sizes
+from app.core.planning.trial import Task
+from app.core.sampling.points import RANDOM
 from app.core.sampling.problem import Problem
-from app.core.sampling.sampler import Sampler, Scenario
+from app.core.sampling.proposal import Proposal
+from app.core.sampling.sampler import Sampler
+from app.core.sampling.scenarios import Scenario
 from app.core.stratified.strata import Strata
 
 # The drift bends at these fractions of the dates. Barriers bend it most near the two ends.
 _KNOTS = np.array([1 / 32, 1 / 8, 1 / 4, 1 / 2, 3 / 4, 15 / 16, 1])
 _ENOUGH_DRAWS = 30  # Effective ones, for each unknown.
 _RARE = 30  # A draw worth this many prices is too rare for a small trial to count on.
-_LEAST_SHARE = 1e-4  # Of the price, for a route to be kept.
+_LEAST_PART = 1e-7  # Of the price, for a route to be kept.
+_LEAST_SHARE = 0.02  # Of the paths, for one that is.
+_NEAR = 0.5  # Standard deviations.
 
 
 class Mixture(NamedTuple):
@@ -35,38 +42,44 @@ class Mixture(NamedTuple):
 
 
 class Survey:
-    """Pilot draws that paid, in the coordinates of a small basis, and what they say."""
+    """Pilot draws in the coordinates of a small basis, and what they say."""
 
-    def __init__(self, problem: Problem, streams: Words, budget: int) -> None:
-        routes = [[], *problem.payoff.routes(problem.paths)]
-        guesses = np.array([within_reach(problem.shortest_way(route)) for route in routes])
-        self._problem, self._streams = problem, streams
-        self._basis = _basis(problem, guesses)
-        self._centres = self._points = np.empty((0, len(self._basis)))
-        self._sizes = self._log_payoffs = np.empty(0)
+    def __init__(self, task: Task, guesses: Floats, axis: Floats | None = None) -> None:
+        """`guesses` are drifts, the first of them zero. The payoff is integrated along `axis`."""
+        problem, budget = task.problem, sizes.survey(task.problem, task.settings)
+        self._task, self._axis = task, axis
+        self._basis = _basis(problem, guesses, axis)
+        self._centres = self._seen = self._points = np.empty((0, len(self._basis)))
+        self._sizes = self._payoffs = np.empty(0)
+        self.baseline = 0.0
+        self.drift = self.slope = self._basis.T @ (self._basis @ guesses[-1])
 
-        self._look(guesses @ self._basis.T, budget)
-        self.drift = self.slope = guesses[-1]
-        if len(self._points) and self._fit() < _ENOUGH_DRAWS * len(self._basis):
-            self._look(self.drift[None] @ self._basis.T, budget)  # From where the first look led.
-            self._fit()
+        self._look(_distinct(guesses @ self._basis.T), budget)
+        if task.settings.is_free and not problem.payoff.measures:
+            self.baseline = self._usual_payoff()
+        for _ in range(1 if problem.model.is_lognormal else 3):  # Others' guesses are rougher.
+            if not 0 < self._fit() < _ENOUGH_DRAWS * len(self._basis):
+                return
+            self._look(self.drift[None] @ self._basis.T, budget)  # From where the last look led.
+        self._fit()
 
     @property
     def samples(self) -> int:
-        return int(self._sizes.sum())
+        return len(self._payoffs)
 
     def mixture(self) -> Mixture:
         """The routes and the best single drift, each drawn by its part in the price."""
         if not len(self._points):
             return Mixture.of(self.drift)
         centres = np.vstack([self._centres, self._basis @ self.drift])
-        log_densities = self._log_densities(centres)
+        log_densities = _log_densities(centres, self._points)
         densities = np.exp(log_densities - log_densities.max(axis=0))
         shares = np.full(len(centres), 1 / len(centres))
         for _ in range(8):  # Expectation and maximisation.
             shares *= densities @ (self._parts / (shares @ densities + 1e-300))
-        kept = [k for k in np.argsort(-shares) if shares[k] > _LEAST_SHARE]
-        generous = shares[kept] ** 0.75  # To the lesser routes, whose shares are less certain.
+        kept = [k for k in np.argsort(-shares) if shares[k] > _LEAST_PART]
+        # The lesser routes get more than their part, which is less certain.
+        generous = np.maximum(shares[kept] ** 0.75, _LEAST_SHARE / math.sqrt(len(kept)))
         return Mixture(centres[kept] @ self._basis, generous / generous.sum())
 
     def rare_deviation(self, mixture: Mixture) -> float:
@@ -78,45 +91,86 @@ class Survey:
         return float(np.exp(self._log_price) * np.sqrt(self._parts @ (worth * (worth > _RARE))))
 
     def _look(self, centres: Floats, budget: int) -> None:
-        each = WIDTH * max(budget // (WIDTH * len(centres)), 2)
-        for centre in centres:
-            scenario = Scenario(self._problem, centre @ self._basis)
-            projections = Strata(np.empty(0)).draw(self._streams, np.array([each]))
-            sampler = Sampler([scenario], Proposal(self._basis[0]))
-            values, log_weights, points = sampler.draw(self._streams, projections, self._basis)
-            paid = values[0] > 0
-            log_payoffs = np.log(values[0, paid]) - log_weights[paid]
-            self._log_payoffs = np.append(self._log_payoffs, log_payoffs)
-            self._points = np.vstack([self._points, points.T[paid]])
+        count = WIDTH * max(budget // WIDTH, 3 * len(centres))
+        drifts, shares = centres @ self._basis, np.full(len(centres) - 1, 1 / len(centres))
+        proposal = Proposal(self._basis[0], offsets=drifts[1:] - drifts[0], shares=shares)
+        sampler = Sampler.of(Scenario(self._task.problem, drifts[0], self._axis), proposal)
+        projections = RANDOM.projections(self._task.streams, Strata(np.empty(0)), np.array([count]))
+        values, log_weights, points = sampler.draw(self._task.streams, projections, self._basis)
+        self._payoffs = np.append(self._payoffs, values[0] * np.exp(np.minimum(-log_weights, 709)))
+        self._seen = np.vstack([self._seen, points.T + centres[0]])
         self._centres = np.vstack([self._centres, centres])
-        self._sizes = np.append(self._sizes, np.full(len(centres), each))
+        self._sizes = np.append(self._sizes, np.full(len(centres), count / len(centres)))
+
+    def _weights(self) -> Floats:
+        """The logarithm of each draw's share of the standard normal law."""
+        logs = _log_densities(self._centres, self._seen) + np.log(self._sizes)[:, None]
+        return -_log_sum(logs)
+
+    def _usual_payoff(self) -> float:
+        """What most paths pay, if they agree. A drift then serves the rare paths that differ."""
+        weights = np.exp(self._weights())
+        order = np.argsort(self._payoffs)
+        median = self._payoffs[order[np.searchsorted(weights[order].cumsum(), weights.sum() / 2)]]
+        is_usual = np.abs(self._payoffs - median) < 1e-3 * abs(median)
+        return float(median) if weights @ is_usual > 0.7 * weights.sum() else 0.0
 
     def _fit(self) -> float:
         """Find the drift and the slope, and return the number of draws that really inform them."""
-        log_parts = self._log_payoffs - self._log_density(self._centres, self._sizes)
+        payoffs, log_weights = self._payoffs - self.baseline, self._weights()
+        paid = np.abs(payoffs) > 1e-12 * abs(self.baseline)
+        if not paid.any():
+            return 0.0
+        self._points, self._log_payoffs = self._seen[paid], np.log(np.abs(payoffs[paid]))
+        log_parts = self._log_payoffs + log_weights[paid]
         self._log_price = _log_sum(log_parts)
         self._parts = np.exp(log_parts - self._log_price)  # Each draw's, of the price.
-        slope = self._parts @ self._points  # E[f(X) X], which explains most of f with no drift.
-        drift, effective = _least_second_moment(self._points, log_parts + self._log_payoffs, slope)
+        start = self._parts @ self._points
+        drift, effective = _least_second_moment(self._points, log_parts + self._log_payoffs, start)
+
+        # Cov(f(X), X), which explains most of f with no drift.
+        signed, weights = self._parts * np.sign(payoffs[paid]), np.exp(log_weights)
+        slope = signed @ self._points - signed.sum() * (weights @ self._seen) / weights.sum()
         self.drift, self.slope = within_reach(drift @ self._basis), slope @ self._basis
         return effective
 
-    def _log_densities(self, centres: Floats) -> Floats:
-        """Of the normal law around each centre, over the standard one, at each point."""
-        return np.asarray(centres @ self._points.T - np.sum(centres**2, axis=1)[:, None] / 2)
-
     def _log_density(self, centres: Floats, weights: Floats) -> Floats:
-        return _log_sum(self._log_densities(centres) + np.log(weights)[:, None])
+        return _log_sum(_log_densities(centres, self._points) + np.log(weights)[:, None])
 
 
-def _basis(problem: Problem, guesses: Floats) -> Floats:
-    """Orthonormal rows that span the guesses and each asset's path, coarsely."""
-    assets = len(problem.market.assets)
-    steps = len(problem.paths.deviations)
-    dates = np.unique(np.ceil(_KNOTS * steps).astype(int)) if assets == 1 else [steps]
-    gradients = [problem.gradient(date, asset) for date in dates for asset in range(assets)]
-    _, lengths, rows = np.linalg.svd(np.concatenate([gradients, guesses]), full_matrices=False)
-    return np.ascontiguousarray(rows[lengths > 1e-12 * lengths[0]])
+def _log_densities(centres: Floats, points: Floats) -> Floats:
+    """Of the normal law around each centre, over the standard one, at each point."""
+    return np.asarray(centres @ points.T - np.sum(centres**2, axis=1)[:, None] / 2)
+
+
+def _distinct(centres: Floats) -> Floats:
+    """Less those so near an earlier one that its draws serve them too."""
+    squares = np.sum(centres**2, axis=1)
+    is_near = squares[:, None] + squares - 2 * centres @ centres.T < _NEAR**2
+    kept: list[int] = []
+    for k, row in enumerate(is_near):
+        kept += [k] * (not row[kept].any())
+    return centres[kept]
+
+
+def _basis(problem: Problem, guesses: Floats, axis: Floats | None) -> Floats:
+    """Orthonormal rows across `axis` that span the guesses and each asset's path, coarsely."""
+    (steps, assets), grid = problem.paths.deviations.shape, problem.grid
+    dates = np.unique(np.ceil(_KNOTS * steps).astype(int)) if assets == 1 else {1, steps}
+    weights = np.zeros((len(dates) if assets < 12 else 1, assets, steps + 1, assets))
+    for row, date in zip(weights, sorted(dates, reverse=True), strict=False):
+        row[:, date] = np.eye(assets)
+    gradients = problem.lifted(problem.paths.gradient(weights).reshape(-1, steps * assets))
+    hidden = problem.model.hidden_factors(grid)
+    before = problem.blocks[0].size
+    hidden = np.pad(hidden, [(0, 0), (before, problem.dimension - before - hidden.shape[1])])
+    rows = np.concatenate([gradients, hidden, guesses])
+    rows /= np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-300)
+    if axis is not None:  # One more row keeps the basis from being empty.
+        rows = np.vstack([rows, np.cos(np.arange(len(axis))) * 1e-3])
+        rows -= np.outer(rows @ axis, axis)
+    _, lengths, rows = np.linalg.svd(rows, full_matrices=False)
+    return np.ascontiguousarray(rows[lengths >= 1e-6 * lengths[0]])
 
 
 def _least_second_moment(points: Floats, logs: Floats, drift: Floats) -> tuple[Floats, float]:

@@ -1,4 +1,4 @@
-"""Draws of a problem's discounted, weighted payoff, stratum by stratum."""
+"""Draws of weighted sums of payoffs, on common normals, stratum by stratum."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,58 +6,140 @@ from typing import NamedTuple
 import numpy as np
 
 from app.core.arrays import Counts, Floats, Words
-from app.core.kernels.paths import NOWHERE, Region, Scenarios, sample_paths
-from app.core.kernels.proposal import Proposal
-from app.core.models.black_scholes import LognormalModel
+from app.core.kernels.points import Normals, fill_normals
+from app.core.kernels.routines import Packed
+from app.core.kernels.tiles import new_tiles
+from app.core.models.path import Path
+from app.core.sampling.construction import Construction, Frame, reflect
+from app.core.sampling.loop import Batch, Recipe, sample_paths
+from app.core.sampling.points import RANDOM, Points
 from app.core.sampling.problem import Problem
+from app.core.sampling.proposal import Proposal, mixture_terms
+from app.core.sampling.region import NOWHERE, Region
+from app.core.sampling.scenarios import Scenario, Sum, Views
 from app.core.stratified.moments import Moments
 from app.core.stratified.strata import Strata
 
 _NO_PROBES = np.empty((0, 0))
 
 
-class Scenario(NamedTuple):
-    problem: Problem
-    drift: Floats
-
-
 class Draws(NamedTuple):
     values: Floats  # By output and path.
     log_weights: Floats  # The first scenario's log likelihood ratio, by path.
-    probed: Floats  # Its normals' inner products, by probe and path.
+    probed: Floats  # Its normals' inner products, before its drift, by probe and path.
 
 
 class Sampler:
-    """Prices scenarios on common normals. By default each is an output of its own."""
+    """Each output is a `Sum` of scenarios. The first's is followed by the payoff's measures.
+
+    The normals are those of `problem`. A scenario may be on a coarser grid.
+    """
 
     def __init__(
         self,
-        scenarios: Sequence[Scenario],
+        problem: Problem,
+        outputs: Sequence[Sum],
         proposal: Proposal,
+        points: Points = RANDOM,
         region: Region = NOWHERE,
-        stencils: Floats | None = None,
+        *,
+        with_measures: bool = False,
     ) -> None:
-        problems = [scenario.problem for scenario in scenarios]
-        markets = Scenarios(
-            drifts=np.array([scenario.drift for scenario in scenarios]),
-            discounts=np.array([problem.discount for problem in problems]),
-            variances=np.array([problem.paths.deviations[:, 0] ** 2 for problem in problems]),
-            accruals=np.array([problem.accruals for problem in problems]),
-            stencils=np.eye(len(scenarios)) if stencils is None else stencils,
+        self._problem, self.points = problem, points
+        self._measures = problem.payoff.measures * with_measures
+        self._views, self._outputs = Views(problem, outputs), len(outputs) + self._measures
+
+        leading = np.vstack([proposal.direction, *proposal.axes])
+        undrawn = outputs[0][0][1].axis if points.is_sobol else None
+        if undrawn is not None and np.abs(leading @ undrawn).max() < 1e-9:
+            leading = np.vstack([leading, undrawn])
+        plain = Construction(np.arange(problem.dimension))
+        construction, rows, signs = (problem.construction if points.is_sobol else plain).led_by(
+            leading
         )
-        model = LognormalModel.of([problem.paths for problem in problems])
-        self._arguments = model, problems[0].terms, markets, proposal, region
+        stretched, last = np.split(rows[1:], [len(proposal.axes)])
+        is_free = np.ones(problem.dimension, np.bool_)
+        is_free[rows] = False
+        choice = np.full(min(len(proposal.shares), 1), problem.dimension)
+        rest = construction.order[is_free[construction.order]]
+        self._rows = np.concatenate([choice, stretched, rest, last])
 
-    def draw(self, streams: Words, projections: Floats, probes: Floats = _NO_PROBES) -> Draws:
+        self._reflections = Packed(construction.reflections)
+        self._recipe = Packed(
+            Recipe(
+                dimension=problem.dimension,
+                fill_normals=fill_normals.address,
+                reflect=reflect.address,
+                reflections=self._reflections.address,
+                leading_rows=rows,
+                sign=signs[0],
+                stretches=proposal.stretches,
+                direction=proposal.direction,
+                mixture=mixture_terms(proposal),
+                factor=problem.model.factor,
+                region=region,
+                measures=self._measures,
+                views=self._views.packed,
+            )
+        )
+
+    @classmethod
+    def of(cls, scenario: Scenario, proposal: Proposal, region: Region = NOWHERE) -> "Sampler":
+        return cls(scenario.problem, [[(1.0, scenario)]], proposal, region=region)
+
+    def moments(self, streams: Words, strata: Strata, counts: Counts, extra: int = 0) -> Moments:
+        """Of `counts[i]` draws in each stratum. One of them takes the `extra` paths."""
+        if extra:
+            longer = (np.arange(len(counts)) == counts.argmax()).astype(np.int64)
+            points = Points(is_sobol=True, packet=self.points.packet + extra)
+            first = self._moments(streams, strata, longer, points)
+            return first.merged(self._moments(streams, strata, counts - longer, self.points))
+        return self._moments(streams, strata, counts, self.points)
+
+    def draw(
+        self,
+        streams: Words,
+        projections: Floats,
+        probes: Floats = _NO_PROBES,
+        points: Points | None = None,
+        *,
+        with_weights: bool = True,
+    ) -> Draws:
         """A path for each value of u'X."""
-        return Draws(*sample_paths(*self._arguments, streams, projections, probes))
+        count, problem, views = len(projections), self._problem, self._views
+        draws = Draws(
+            np.zeros((self._outputs, count)),
+            np.empty(count * with_weights),
+            np.empty((len(probes), count)),
+        )
+        if not count:
+            return draws
+        assets, rows = len(problem.model.assets), problem.dimension + 1
+        prices = len(problem.grid.dates) * assets
+        # A lone view works in place, which keeps its tiles in the first-level cache.
+        common, own, log_prices, *tiles = new_tiles(
+            rows,
+            0 if views.is_lone else rows,
+            max(prices, rows),
+            *[prices] * 3,
+            2 * prices + problem.payoff.measures,
+            2 + problem.payoff.measures,
+        )
+        own = common if views.is_lone else own
+        paths = [
+            Path(assets, integrates, needs_steps, own, own[spare:], log_prices, *tiles)
+            for integrates, needs_steps, spare in views.needs
+        ]
+        column = np.zeros(1, np.int64)
+        request = Packed(Normals(self._rows, 1, column, common, log_prices))
+        source = Packed((points or self.points).source(streams, 1 + len(self._rows)))
+        frame = Packed(Frame(common))
+        addresses = request.address, source.address, frame.address
+        batch = Batch(projections, probes, column, *addresses, paths, common, own, *draws)
+        sample_paths(self._recipe, Packed(batch))
+        return draws
 
-    def moments(self, streams: Words, strata: Strata, counts: Counts) -> Moments:
-        return Moments.of(self.draw(streams, strata.draw(streams, counts)).values, counts)
-
-
-def nominal_seconds(problem: Problem, scenarios: int = 1) -> float:
-    """What a draw costs on one core of a recent server, from its size alone."""
-    assets = len(problem.market.assets)
-    scenario = 8 + problem.dimension * (0.8 + assets / 25)
-    return 1e-9 * (30 + problem.dimension + scenarios * scenario)
+    def _moments(self, streams: Words, strata: Strata, counts: Counts, points: Points) -> Moments:
+        projections = points.projections(streams, strata, counts)
+        values = self.draw(streams, projections, points=points, with_weights=False).values
+        return Moments.of(points.means(values, int(counts.sum())), counts, points.packet)

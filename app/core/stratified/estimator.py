@@ -29,18 +29,26 @@ class Estimate:
     sigma_star: float  # sum(p_i sigma_i): a draw's deviation under the optimal allocation.
     sigma_proportional: float  # sqrt(sum(p_i sigma_i^2)): the same under the proportional one.
     realized_error: float  # sqrt(sum(p_i^2 sigma_i^2 / N_i)), for the draws really made.
+    degrees: float  # Of freedom in that error (Satterthwaite, 1946); 0 for too many to matter.
 
     @classmethod
     def of(cls, probabilities: Floats, moments: Moments, output: int = 0) -> Self:
         deviations = moments.deviations(output)
         weights = probabilities * deviations
+        errors = weights / np.sqrt(np.maximum(moments.paths, 1))
         # Squares of these terms can underflow far from the money, so `hypot` sums them.
+        realized, degrees = math.hypot(*errors.tolist()), 0.0
+        if realized and moments.has_packets:
+            degrees = 1 / float(
+                np.sum((errors / realized) ** 4 / np.maximum(moments.counts - 1, 1))
+            )
         return cls(
-            moments.counts,
+            moments.paths,
             math.fsum((probabilities * moments.means[output]).tolist()),
             math.fsum(weights.tolist()),
             math.hypot(*(np.sqrt(probabilities) * deviations).tolist()),
-            math.hypot(*(weights / np.sqrt(np.maximum(moments.counts, 1))).tolist()),
+            realized,
+            degrees,
         )
 
     @property
@@ -72,7 +80,7 @@ class State:
 
     @property
     def samples(self) -> int:
-        return int(self.moments.counts.sum())
+        return int(self.moments.paths.sum())
 
     def estimate(self, output: int = 0) -> Estimate:
         return Estimate.of(self.probabilities, self.moments, output)
@@ -91,6 +99,7 @@ class Estimator:
     probabilities: Floats
     rule: Rule = "min_variance"
     pilot: Moments | None = None  # Draws that are not averaged, on which the safeguards lean.
+    in_packets: bool = False
 
     def start(self) -> State:
         return State(self.probabilities, Moments.empty(len(self.probabilities)))
@@ -98,13 +107,17 @@ class Estimator:
     def allocate(self, state: State, size: int) -> Counts:
         """The draws that each stratum gets in the next step, of `size` draws in all."""
         moments, forced = state.moments, 1
-        if self.pilot is not None:
+        if self.pilot is not None and self.in_packets:
+            deviations = safeguards.packet_deviations(self.probabilities, self.pilot, moments)
+        elif self.pilot is not None:
             deviations = safeguards.guarded_deviations(self.probabilities, self.pilot, moments)
             forced = 1 if state.history else safeguards.first_draws(size, len(deviations))
         elif state.history:
             deviations = moments.deviations()
         else:
             deviations = np.ones(len(self.probabilities))
+        if self.in_packets and not state.history:  # It takes a few to show any spread.
+            forced = max(min(safeguards.FIRST_PACKETS, size // len(deviations)), 1)
         return allocate(self.rule, self.probabilities, deviations, moments.counts, size, forced)
 
     def run(self, draw: Callable[[Counts], Floats], totals: Iterable[int]) -> State:

@@ -11,21 +11,25 @@ from app.core.kernels.summary import summarise
 
 @dataclass(frozen=True)
 class Moments:
-    """Draws may have several outputs. The first is the one that the allocation serves."""
+    """Draws may have several outputs. The first is the one that the allocation serves.
 
-    counts: Counts  # N_i
+    A draw is one path, or the mean of a packet of them.
+    """
+
+    counts: Counts  # Of draws.
+    paths: Counts  # N_i
     means: Floats  # By output and stratum.
     squares: Floats  # The sums of squared deviations from those means.
     least: Floats  # Of the first output, by stratum.
     greatest: Floats
 
     @classmethod
-    def of(cls, values: Floats, counts: Counts) -> Self:
+    def of(cls, values: Floats, counts: Counts, packet: int = 1) -> Self:
         """From `counts[i]` draws of each stratum in turn, with a row for each output."""
         rows = np.ascontiguousarray(np.atleast_2d(values), dtype=np.float64)
         if rows.shape[1] < counts.sum():
             raise ValueError(f"{counts.sum()} draws were asked for, and {rows.shape[1]} came back.")
-        return cls(counts, *summarise(rows, counts))
+        return cls(counts, counts * packet, *summarise(rows, counts))
 
     @classmethod
     def empty(cls, strata: int) -> Self:
@@ -38,6 +42,7 @@ class Moments:
         gap = other.means - self.means
         return Moments(
             counts,
+            self.paths + other.paths,
             self.means + gap * share,
             self.squares + other.squares + gap * (gap * (share * self.counts)),
             np.minimum(self.least, other.least),
@@ -45,8 +50,16 @@ class Moments:
         )
 
     def deviations(self, output: int = 0) -> Floats:
-        """The empirical sigma_i."""
-        return np.asarray(np.sqrt(self.squares[output] / np.maximum(self.counts, 1)))
+        """The empirical sigma_i: that of independent paths whose mean would be as good."""
+        counts = np.maximum(self.counts, 1)
+        if not self.has_packets:
+            return np.asarray(np.sqrt(self.squares[output] / counts))
+        variances = self.squares[output] / np.maximum(counts - 1, 1)
+        return np.asarray(np.sqrt(variances) * np.sqrt(self.paths / counts))
+
+    @property
+    def has_packets(self) -> bool:
+        return bool(self.paths.sum() > self.counts.sum())
 
     def reach(self) -> Floats:
         """How far each stratum's most extreme draw lies from its mean."""

@@ -19,6 +19,10 @@ _FEW_TELLING = 3
 _EVEN_SHARE = 0.02
 _FADES_AFTER = 100_000  # Draws.
 
+FIRST_PACKETS = 4
+_PILOT_PACKETS = 3
+_EVEN_PACKET_SHARE = 0.12
+
 
 def first_draws(size: int, strata: int) -> int:
     """What the first step gives every stratum, in place of the paper's one draw."""
@@ -43,6 +47,21 @@ def guarded_deviations(probabilities: Floats, pilot: Moments, moments: Moments) 
     # A small even share goes looking for what nothing has hinted at.
     fade = min(_FADES_AFTER / max(int(moments.counts.sum()), 1), 1.0) ** 0.25
     least = _EVEN_SHARE * fade * weights.mean() if weights.any() else probabilities.min()
+    return np.asarray(np.maximum(weights, least) / probabilities)
+
+
+def packet_deviations(probabilities: Floats, pilot: Moments, moments: Moments) -> Floats:
+    """A packet's mean is nearly normal, so it hides no tail. But there are only a few hundred."""
+    degrees = np.maximum(moments.counts - 1, 0)
+    prior = probabilities * pilot.deviations()
+    prior = (prior + prior.mean()) / 2
+    seen = probabilities * moments.deviations()
+    if seen.any() and prior.any():  # The pilot's packets were smaller, so only its shape counts.
+        prior *= seen.sum() / prior.sum()
+    weights = np.hypot(math.sqrt(_PILOT_PACKETS) * prior, np.sqrt(degrees) * seen)
+    weights /= np.sqrt(_PILOT_PACKETS + degrees)
+    fade = min(500 / max(int(moments.counts.sum()), 1), 1.0) ** 0.25
+    least = _EVEN_PACKET_SHARE * fade * weights.mean() if weights.any() else 1.0
     return np.asarray(np.maximum(weights, least) / probabilities)
 
 

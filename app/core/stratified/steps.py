@@ -8,9 +8,11 @@ import math
 from dataclasses import dataclass
 from typing import Self
 
+import numpy as np
+
 from app.core.arrays import Counts
 
-_SHORTEST_BLOCK = 1e-3  # Seconds. Below this, handing a block to a thread costs too much.
+_SHORTEST_BLOCK = 2e-3  # Seconds. Below this, handing a block to a thread costs too much.
 _LONGEST_BLOCK = 1e-2  # Seconds. A run can be stopped between blocks only.
 _BLOCKS_FOR_THREADS = 16
 _BLOCKS_IN_BATCH = 128
@@ -21,19 +23,24 @@ class Step:
     number: int  # From 0.
     draws: Counts  # M_i
     blocks: int = 1
+    packet: int = 1  # Paths in a draw.
+    extra: int = 0  # Paths that fill no packet. One draw of the first block takes them.
 
     @classmethod
-    def divided(cls, number: int, draws: Counts, seconds_per_draw: float) -> Self:
+    def divided(
+        cls, number: int, draws: Counts, seconds_per_path: float, packet: int = 1, extra: int = 0
+    ) -> Self:
         """In blocks of milliseconds each. The cost must be nominal, not measured."""
-        seconds = int(draws.sum()) * seconds_per_draw
+        total = int(draws.sum())
+        seconds = total * packet * seconds_per_path
         worthwhile = 2 ** math.floor(math.log2(max(seconds / _SHORTEST_BLOCK, 1)))
         blocks = max(min(worthwhile, _BLOCKS_FOR_THREADS), math.ceil(seconds / _LONGEST_BLOCK))
-        # However dear a draw, a block of a few would leave most lanes of the kernel idle.
-        return cls(number, draws, max(min(blocks, int(draws.sum()) // 128, int(draws.max())), 1))
+        # However dear a path, a block of a few would leave most lanes of the kernel idle.
+        return cls(number, draws, max(min(blocks, total * packet // 128, total), 1), packet, extra)
 
     @property
     def samples(self) -> int:
-        return int(self.draws.sum())
+        return int(self.draws.sum()) * self.packet + self.extra
 
     @property
     def batches(self) -> int:
@@ -46,5 +53,20 @@ class Step:
         return range(self.blocks * index // self.batches, self.blocks * (index + 1) // self.batches)
 
     def block_draws(self, block: int) -> Counts:
-        """Each block is the step in miniature, so a run that stops early has every stratum."""
-        return (self.draws + (self.blocks - 1 - block)) // self.blocks
+        """Each block is the step in miniature.
+
+        The first of a run visits every stratum, so a run can stop after any block.
+        """
+        return self._draws_before(block + 1) - self._draws_before(block)
+
+    def _draws_before(self, block: int) -> Counts:
+        least = 2 if self.number == 0 else 0
+        first = np.minimum(self.draws, least)
+        if self.extra:
+            first[self.draws.argmax()] = max(first.max(), 1)
+        each, rest = np.divmod(self.draws - first, self.blocks)
+        # Staggered, so that the odd draws of the strata fall in different blocks.
+        stagger = np.arange(len(first)) * self.blocks // len(first)
+        return np.asarray(
+            first * (block > 0) + each * block + (rest * block + stagger) // self.blocks
+        )

@@ -7,11 +7,17 @@ from typing import Self
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from app.core.arrays import Counts, Floats, Words
-from app.core.kernels.random import normals_by_stratum
+from app.core.arrays import Counts, Floats
+from app.core.kernels.lanes import WIDTH
+from app.core.kernels.points import Slices, Source, fill_slices
+from app.core.kernels.routines import Packed
 
 FARTHEST = 37.0  # Standard deviations. Beyond it, probabilities underflow.
-FARTHEST_WEIGHTED = 20.0  # Beyond it, the square of a likelihood ratio can overflow.
+_FARTHEST_WEIGHTED = 20.0  # Beyond it, the square of a likelihood ratio can overflow.
+
+
+def weighable(edges: Floats | float) -> Floats:
+    return np.asarray(np.clip(edges, -_FARTHEST_WEIGHTED, _FARTHEST_WEIGHTED))
 
 
 def normal_mass(lower: Floats, upper: Floats) -> Floats:
@@ -56,14 +62,16 @@ class Strata:
         mirrored = self.lower > 0
         return ndtr(np.where(mirrored, -self.upper, self.lower)), np.where(mirrored, -1.0, 1.0)
 
-    def draw(self, streams: Words, counts: Counts) -> Floats:
+    def draw(self, source: Source, counts: Counts) -> Floats:
         """`counts[i]` normals from each stratum in turn, then padding to fill the last lanes."""
         tails, sides = self._tails_and_sides
-        return normals_by_stratum(streams, counts, tails, self.probabilities, sides)
+        draws = np.empty(-(-int(counts.sum()) // WIDTH) * WIDTH)
+        fill_slices(Packed(Slices(counts, tails, self.probabilities, sides, draws)), Packed(source))
+        return draws
 
     def around(self, point: float) -> "Strata":
         """With two more edges, for a thin stratum that holds a jump of the function."""
-        point = min(max(point, -FARTHEST_WEIGHTED), FARTHEST_WEIGHTED)
+        point = float(weighable(point))
         reach = 0.1 / (len(self) * max(abs(point), 1.0))
         others = self.edges[np.abs(self.edges - point) > 2 * reach]
         return Strata(np.sort(np.append(others, [point - reach, point + reach])))

@@ -1,9 +1,26 @@
-"""The normal quantile across lanes: Wichura (1988), Algorithm AS 241, good to 16 digits."""
+"""The normal law across lanes: its distribution function and its quantile."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.polynomial.chebyshev import cheb2poly, chebinterpolate
+from scipy.special import erfcx
 
 from app.core.kernels.compiler import inline
-from app.core.kernels.elementary import log
-from app.core.kernels.lanes import Lanes, maximum, minimum, polynomial, sqrt, where
+from app.core.kernels.elementary import exp, log
+from app.core.kernels.lanes import (
+    Lanes,
+    absolute,
+    fused,
+    maximum,
+    minimum,
+    polynomial,
+    sqrt,
+    where,
+)
 
+# The quantile's rational forms are those of Wichura (1988), Algorithm AS 241.
 # fmt: off
 _CENTRE_TOP = (
     3.3871328727963665, 133.14166789178438, 1971.5909503065513, 13731.69376550946,
@@ -31,14 +48,39 @@ _FAR_BOTTOM = (
 )
 # fmt: on
 
+_KNEE = 4.0  # Where the tail's variable, (x - 4) / (x + 4), is zero.
+
+
+def _scaled_tail(t: Any) -> Any:
+    x = _KNEE * (1 + t) / (1 - t)
+    return np.asarray((x + _KNEE) * erfcx(x / math.sqrt(2)) / 2)
+
+
+_SCALED_TAIL = tuple(cheb2poly(chebinterpolate(_scaled_tail, 18)).tolist())
+
 
 @inline
-def normal_quantile(p: Lanes) -> Lanes:
+def upper_tail(x: Lanes) -> Lanes:
+    """P(Z > |x|), to 13 digits however small it is."""
+    x = minimum(absolute(x), 40.0)
+    inverse = 1.0 / (x + _KNEE)
+    scaled = polynomial(fused(inverse, -2 * _KNEE, 1.0), _SCALED_TAIL)
+    return scaled * inverse * exp(-0.5 * x * x)
+
+
+@inline
+def cdf(x: Lanes) -> Lanes:
+    tail = upper_tail(x)
+    return where(x > 0.0, 1.0 - tail, tail)
+
+
+@inline
+def quantile(p: Lanes) -> Lanes:
     """For p from 0 to 1. Only p near 0 can tell a far tail apart, so callers mirror the other."""
     off_centre = p - 0.5
     centre = 0.180625 - off_centre * off_centre
-    depth = sqrt(0.0 - log(maximum(minimum(p, maximum(1.0 - p, 2.0**-53)), 2.0**-1022)))
-    tail, far = depth - 1.6, depth - 5.0
+    radius = sqrt(0.0 - log(maximum(minimum(p, maximum(1.0 - p, 2.0**-53)), 2.0**-1022)))
+    tail, far = radius - 1.6, radius - 5.0
 
     top = where(far > 0.0, polynomial(far, _FAR_TOP), polynomial(tail, _TAIL_TOP))
     bottom = where(far > 0.0, polynomial(far, _FAR_BOTTOM), polynomial(tail, _TAIL_BOTTOM))

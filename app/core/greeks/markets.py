@@ -1,0 +1,59 @@
+"""What a plan samples, and knows exactly, in markets other than today's."""
+
+import math
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from app.core.arrays import Floats
+from app.core.lognormal.log_ratio import LogRatio
+from app.core.lognormal.projection import Projection
+from app.core.planning.exact import exact_price
+from app.core.planning.integrand import Integrand
+from app.core.planning.plan import Method, Plan
+from app.core.sampling.problem import Problem
+from app.core.sampling.scenarios import Sum
+
+
+@dataclass
+class Market:
+    problem: Problem
+    plan: Plan
+    today: Integrand
+    newton_steps: int = 2  # In following a root. Two suffice for a Greek's bump.
+    _scenarios: dict[int, Sum] = field(default_factory=dict)
+
+    @cached_property
+    def exact_part(self) -> float:
+        if self.problem is self.today.problem:
+            return self.plan.exact_part
+        return exact_price(self.problem) if self._is_exact else self._integrand.exact_part
+
+    def scenarios(self, axis: Floats | None) -> Sum:
+        if id(axis) not in self._scenarios:
+            self._scenarios[id(axis)] = [] if self._is_exact else self._integrand.scenarios(axis)
+        return self._scenarios[id(axis)]
+
+    @property
+    def _is_exact(self) -> bool:
+        """A scenario can take all the volatility away, and the control variate's root with it."""
+        return self.plan.exact or (self.plan.method.is_projected and self.problem.is_decided)
+
+    @cached_property
+    def _integrand(self) -> Integrand:
+        if self.problem is self.today.problem:
+            return self.today
+        return replace(self.today, problem=self.problem, method=self._method())
+
+    def _method(self) -> Method:
+        """Any drift is unbiased. This one carries the band of strata along with the root."""
+        method, total = (
+            self.plan.method,
+            self.problem.moneyness if self.plan.method.is_projected else None,
+        )
+        if total is None or not method.region.roots.size:
+            return method
+        roots = method.region.roots + method.direction @ method.drift
+        leading = float(min(roots, key=abs, default=math.nan))
+        projection = Projection(LogRatio(total), method.direction)
+        move = projection.root_near(leading, self.newton_steps) - leading
+        return replace(method, drift=method.drift + move * method.direction)

@@ -1,0 +1,160 @@
+"""Routines: kernels that are compiled apart, and call one another by address.
+
+A routine takes two named tuples and returns nothing. Their fields are numbers, flat arrays,
+other such tuples, or `Records`. `Packed` lays a tuple out in memory, so a caller needs only its
+address and not its type. That is what lets one compiled loop serve every model and every payoff.
+"""
+
+import ctypes
+import struct
+from collections.abc import Callable, Iterator
+from functools import cache, cached_property
+from types import FunctionType
+from typing import Any, TypeAlias, get_args, get_type_hints
+
+import numpy as np
+from llvmlite import ir
+from numba import from_dtype, types
+from numba.np.arrayobj import populate_array
+
+from app.core.arrays import Counts
+from app.core.kernels.compiler import entry_point, inline
+from app.core.kernels.lanes import intrinsic
+
+_SCALARS = {float: types.float64, int: types.int64, bool: types.boolean}
+_SIGNATURE = types.void(types.int64, types.int64)
+_FROM_PYTHON = ctypes.CFUNCTYPE(None, ctypes.c_int64, ctypes.c_int64)  # It releases the GIL.
+_WORD = ir.IntType(64)
+
+# A list of named tuples. A kernel sees an array of their addresses, which it can `unpack`.
+Records: TypeAlias = list[Any]
+
+ROUTINES: dict[type, "Routine"] = {}  # By the type of their first argument.
+
+
+class Packed:
+    """A named tuple as 64-bit words: one for a number, and an address and a size for an array."""
+
+    def __init__(self, record: Any) -> None:
+        self.record = record
+        self._arrays: list[Any] = []  # They must outlive the words that point to them.
+        words = struct.pack(_layout(record.__class__), *self._words(record))
+        self._memory = ctypes.create_string_buffer(words)
+        self.address = ctypes.addressof(self._memory)
+
+    @staticmethod
+    def of(record: Any) -> "Packed":
+        return record if isinstance(record, Packed) else Packed(record)
+
+    def _words(self, record: Any) -> Iterator[float]:
+        for value, kind in zip(record, _fields(record.__class__), strict=True):
+            if isinstance(kind, np.dtype):
+                if isinstance(value, list):
+                    self._arrays += (packed := [Packed.of(each) for each in value])
+                    value = [each.address for each in packed]
+                self._arrays.append(array := np.ascontiguousarray(value, kind))
+                yield from (array.ctypes.data, array.size)
+            elif kind in _SCALARS:
+                yield kind(value)
+            else:
+                yield from self._words(value)
+
+
+class Routine:
+    """A decorator. The function is compiled, or read from the cache, on its first use."""
+
+    def __init__(self, function: Callable[[Any, Any], None]) -> None:
+        self._function = function
+        self._first, self._second, _ = get_type_hints(function).values()
+        ROUTINES[self._first] = self
+
+    def __call__(self, first: Packed, second: Packed) -> None:
+        self._from_python(first.address, second.address)
+
+    def compile(self) -> None:
+        _ = self.address
+
+    @cached_property
+    def address(self) -> int:
+        # Numba caches no closure over a kernel, so the names go in as globals.
+        names = {"body": inline(self._function), "first": self._first, "second": self._second}
+        entry = FunctionType(_entry.__code__, globals() | names)
+        entry.__qualname__ = f"{self._function.__module__}.{self._function.__name__}"
+        return entry_point(entry, _SIGNATURE)
+
+    @cached_property
+    def _from_python(self) -> Callable[[int, int], None]:
+        return _FROM_PYTHON(self.address)
+
+
+body: Any
+first: Any
+second: Any
+
+
+def _entry(first_address: int, second_address: int) -> None:
+    body(unpack(first_address, first), unpack(second_address, second))  # noqa: F821
+
+
+@intrinsic
+def call(_: Any, routine: Any, first: Any, second: Any) -> Any:
+    """Run the routine at an address on two packed tuples."""
+
+    def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        pointer = ir.FunctionType(ir.VoidType(), [_WORD, _WORD]).as_pointer()
+        builder.call(builder.inttoptr(arguments[0], pointer), arguments[1:])
+        return context.get_dummy_value()
+
+    return types.none(types.int64, types.int64, types.int64), generate
+
+
+@intrinsic
+def unpack(_: Any, address: Any, kind: Any) -> Any:
+    """The named tuple of this kind that is packed at an address."""
+    result = _numba_type(kind.instance_class)
+
+    def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        words, places = builder.inttoptr(arguments[0], _WORD.as_pointer()), iter(range(2**16))
+
+        def word() -> Any:
+            return builder.load(builder.gep(words, [_WORD(next(places))]))
+
+        def read(field: Any) -> Any:
+            if isinstance(field, types.BaseTuple):
+                return context.make_tuple(builder, field, [read(each) for each in field])
+            if isinstance(field, types.Array):
+                array, size = context.make_array(field)(context, builder), field.dtype.bitwidth // 8
+                data = builder.inttoptr(word(), array.data.type)
+                populate_array(array, data, [word()], [_WORD(size)], size, meminfo=None)
+                return array._getvalue()
+            if field == types.float64:
+                return builder.bitcast(word(), ir.DoubleType())
+            return context.cast(builder, word(), types.int64, field)
+
+        return read(result)
+
+    return result(types.int64, kind), generate
+
+
+@cache
+def _fields(record: type) -> list[Any]:
+    """Each field's type, or for an array that of its entries."""
+    hints = [Counts if hint == Records else hint for hint in get_type_hints(record).values()]
+    return [np.dtype(get_args(get_args(hint)[1])[0]) if get_args(hint) else hint for hint in hints]
+
+
+@cache
+def _layout(kind: Any) -> str:
+    if isinstance(kind, np.dtype):
+        return "qq"
+    if kind in _SCALARS:
+        return "d" if kind is float else "q"
+    return "".join(map(_layout, _fields(kind)))
+
+
+def _numba_type(kind: Any) -> Any:
+    if isinstance(kind, np.dtype):
+        return types.Array(from_dtype(kind), 1, "C")
+    if kind in _SCALARS:
+        return _SCALARS[kind]
+    return types.BaseTuple.from_types([_numba_type(each) for each in _fields(kind)], kind)

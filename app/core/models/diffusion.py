@@ -1,0 +1,67 @@
+"""Exact steps of log prices whose volatilities depend on time alone."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from app.core.arrays import Floats
+from app.core.kernels.compiler import inline
+from app.core.kernels.lanes import fused, splat
+from app.core.kernels.tiles import load, store
+from app.core.market.curves import Curve
+from app.core.models.lognormal import Paths
+from app.core.models.path import HUGE, Carry, Path, after_dividend
+
+
+class Diffusion(NamedTuple):
+    carry: Carry  # Its growth is that of the log price.
+    deviations: Floats  # By step and asset.
+    inverse_loadings: Floats  # By date and asset.
+
+    @classmethod
+    def of(cls, carry: Carry, paths: Paths, axis: Floats | None) -> Self:
+        growth = carry.growth - paths.deviations**2 / 2
+        return cls(carry._replace(growth=growth), paths.deviations, inverse_loadings(paths, axis))
+
+
+def inverse_loadings(paths: Paths, axis: Floats | None) -> Floats:
+    if axis is None:
+        return np.empty(0)
+    loadings = paths.moves(axis[: paths.dimension])
+    return 1 / np.where(loadings > 1e-13 * loadings.max(), loadings, 1 / HUGE)
+
+
+def shifted_volatility(curve: Curve, amount: float) -> Curve:
+    return Curve(curve.times, np.maximum(curve.values + amount, 0.0))
+
+
+def room_to_fall(curve: Curve) -> float:
+    """The shift down at which a volatility reaches 0, or the total variance stops rising."""
+    roots = np.sqrt(curve.times)
+    return float(np.append(curve.values, np.diff(curve.values * roots) / np.diff(roots)).min())
+
+
+@inline
+def diffuse(terms: Diffusion, path: Path, has_jumped: bool) -> None:
+    """If the path `has_jumped`, each row of its log prices holds that step's jumps."""
+    carry, assets = terms.carry, path.assets
+    for asset in range(assets):
+        level = splat(carry.log_spots[asset])
+        store(path.log_prices, asset, level)
+        for row in range(asset, len(terms.deviations), assets):
+            level += fused(terms.deviations[row], load(path.shocks, row), carry.growth[row])
+            if has_jumped:
+                level += load(path.log_prices, row + assets)
+            level = after_dividend(level, carry.cash[row])
+            store(path.log_prices, row + assets, level)
+    describe(terms.deviations, terms.inverse_loadings, path)
+
+
+@inline
+def describe(deviations: Floats, inverse_loadings: Floats, path: Path) -> None:
+    """Fill in what the payoff asked to know, where it is the same on every path."""
+    for row in range(len(inverse_loadings)):
+        store(path.inverse_loadings, row, splat(inverse_loadings[row]))
+    for row in range(len(deviations) if path.needs_steps else 0):
+        store(path.deviations, row + path.assets, splat(deviations[row]))
+        store(path.variances, row + path.assets, splat(deviations[row] * deviations[row]))

@@ -1,0 +1,135 @@
+"""The times of a path, and how its normals are laid out along them."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from app.core.arrays import Counts, Flags, Floats
+
+SAME_TIME = 1e-9  # Years. Two times this close differ by rounding alone.
+INSTANT = 1e-7  # Years. A knot this far from a dividend or a roll shows its other side.
+_ROOM_TO_AGE = 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Knots that the trade and the market fix, and equal time steps between them.
+
+    A payoff sees the price on `dates`: the knots, or every step if it watches continuously.
+    Theta ages the grid. Its `dates` then keep their names, and its `times` come closer.
+    """
+
+    knots: Floats  # From 0.
+    counts: Counts  # Of steps, from each knot to the next.
+    ages: Flags  # By knot. Today and the pillars of curves stand still.
+    is_dense: bool = False
+    elapsed: float = 0.0
+
+    @classmethod
+    def of(cls, dates: Floats, events: Floats, pillars: Floats, *, is_dense: bool) -> Self:
+        """With one step between knots. `events` are dates that the market fixes."""
+        dates = np.union1d(0.0, dates)
+        if events.size:
+            nearest = dates[np.minimum(dates.searchsorted(events - SAME_TIME), len(dates) - 1)]
+            is_new = (np.abs(nearest - events) > SAME_TIME) & (events > 0) & (events < dates[-1])
+            dates = np.union1d(dates, events[is_new])
+        knots, ages = dates, dates > 0
+        if pillars.size:
+            knots = np.union1d(dates, pillars[pillars < dates[-1]])
+            is_crowded = np.diff(knots, append=np.inf) < _ROOM_TO_AGE
+            ages = (np.isin(knots, dates) | is_crowded) & (knots > 0)
+        return cls(knots, np.ones(len(knots) - 1, np.int64), ages, is_dense)
+
+    def with_steps(self, count: float) -> "Grid":
+        """With no step longer than the horizon over `count`."""
+        shares = np.diff(self.knots) / max(self.horizon, SAME_TIME)
+        return replace(self, counts=np.maximum(np.ceil(count * shares - 1e-6), 1).astype(np.int64))
+
+    def refined(self, multiple: float) -> "Grid":
+        """With each step cut in `multiple`. A half joins them in pairs."""
+        return replace(self, counts=(self.counts * multiple).astype(np.int64))
+
+    @property
+    def horizon(self) -> float:
+        return float(self.knots[-1])
+
+    @property
+    def room_to_age(self) -> float:
+        """The time in which a knot would meet one that stands still."""
+        return float(np.diff(self.knots)[self.ages[1:] & ~self.ages[:-1]].min(initial=np.inf))
+
+    @cached_property
+    def steps(self) -> Floats:
+        """The times at which steps begin and end."""
+        return self._between(self.knots - self.elapsed * self.ages)
+
+    @cached_property
+    def date_steps(self) -> Counts:
+        """The place of each date among `steps`."""
+        ends = np.append(0, self.counts.cumsum())
+        return np.arange(ends[-1] + 1) if self.is_dense else ends
+
+    @cached_property
+    def dates(self) -> Floats:
+        return self._between(self.knots) if self.is_dense else self.knots
+
+    @cached_property
+    def times(self) -> Floats:
+        return self.steps[self.date_steps]
+
+    def index(self, dates: Floats | float) -> Counts:
+        return self.dates.searchsorted(np.atleast_1d(dates))
+
+    def _between(self, knots: Floats) -> Floats:
+        if (total := int(self.counts.sum())) < len(knots):
+            return knots
+        return np.interp(np.arange(total + 1), np.append(0, self.counts.cumsum()), knots)
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """A run of a path's normals: `width` of them for each interval between `times`."""
+
+    times: Floats
+    width: int = 1
+    is_correlated: bool = False  # As the assets are.
+    is_brownian: bool = True  # Whether sums over time matter more than single steps.
+    weights: Floats = field(default_factory=lambda: np.ones(1))  # How much each column matters.
+
+    @classmethod
+    def once(cls, weights: Floats) -> Self:
+        """Normals that belong to the whole path."""
+        return cls(np.arange(2.0), len(weights), weights=weights)
+
+    @property
+    def size(self) -> int:
+        return (len(self.times) - 1) * self.width
+
+
+@dataclass(frozen=True)
+class Coarsening:
+    """The normals of long steps, as sums of those of the short steps within them."""
+
+    targets: Counts  # By fine normal: the coarse one that it is a part of.
+    weights: Floats
+
+    @classmethod
+    def between(cls, fine: tuple[Block, ...], coarse: tuple[Block, ...]) -> Self:
+        targets, weights, start = [], [], 0
+        for short, long in zip(fine, coarse, strict=True):
+            spans = np.maximum(np.diff(short.times), 1e-300)
+            ends = long.times.searchsorted(short.times[:-1] + spans / 2, side="right")
+            steps = np.minimum(ends, len(long.times) - 1) - 1
+            targets.append(np.ravel(start + steps[:, None] * long.width + np.arange(long.width)))
+            weights.append(np.sqrt(spans / np.bincount(steps, spans)[steps]).repeat(long.width))
+            start += long.size
+        return cls(np.concatenate(targets), np.concatenate(weights))
+
+    def coarse(self, normals: Floats) -> Floats:
+        return np.asarray(np.bincount(self.targets, self.weights * normals), np.float64)
+
+    def fine(self, normals: Floats) -> Floats:
+        """The shortest fine vectors that sum to these. Lengths and angles are kept."""
+        return normals[..., self.targets] * self.weights if normals.size else normals

@@ -1,0 +1,107 @@
+"""Heston (1993): dv = kappa (theta - v) dt + vol_of_vol sqrt(v) dW. With jumps, Bates (1996)."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy.linalg import block_diag
+from scipy.special import exprel
+
+from app.core.arrays import Complexes, Floats
+from app.core.models.base import Model
+from app.core.models.grid import Block, Grid
+from app.core.models.heston_scheme import HestonTerms
+from app.core.models.jumps import NO_JUMPS, Jumps
+
+
+@dataclass(frozen=True, eq=False)
+class Heston(Model):
+    """The variance takes a normal a step. Given its path, the price needs one a date."""
+
+    v0: float
+    kappa: float
+    theta: float
+    vol_of_vol: float
+    rho: float
+    jumps: Jumps | None = None
+
+    def variances(self, times: Floats) -> Floats:
+        fading = times * exprel(-self.kappa * times)
+        rate = self.jumps.variance_rate if self.jumps else 0.0
+        return np.asarray(self.v0 * fading + self.theta * (times - fading) + rate * times)[:, None]
+
+    def terms(self, grid: Grid, axis: Floats | None) -> HestonTerms:
+        dates = len(grid.times) - 1
+        spans = np.diff(grid.steps)[grid.date_steps[:-1]]
+        return HestonTerms(
+            self.carry(grid),
+            self.jumps.terms(grid, dates + len(grid.steps) - 1) if self.jumps else NO_JUMPS,
+            self.v0,
+            self.kappa,
+            self.theta,
+            self.vol_of_vol,
+            self.rho,
+            date_steps=grid.date_steps,
+            spans=spans,
+            fading=spans * exprel(-self.kappa * spans),
+            axis=np.empty(0) if axis is None else axis[:dates],
+        )
+
+    def with_volatility(self, asset: int, amount: float) -> Self:
+        v0, theta = np.maximum(np.sqrt([self.v0, self.theta]) + amount, 0.0) ** 2
+        return self._with(v0=float(v0), theta=float(theta))
+
+    def least_volatility(self, asset: int) -> float:
+        return float(np.sqrt(min(self.v0, self.theta)))
+
+    def steps(self, horizon: float) -> float:
+        return max(horizon * max(2, self.kappa, 4 * self.vol_of_vol), 4)
+
+    def blocks(self, grid: Grid) -> tuple[Block, ...]:
+        own = Block(grid.times, weights=np.array([1 - 0.8 * self.rho**2]))
+        variance = Block(grid.steps, weights=np.array([min(self.rho**2 + self.vol_of_vol, 2)]))
+        return own, variance, *(self.jumps.blocks(grid) if self.jumps else ())
+
+    def hidden_factors(self, grid: Grid) -> Floats:
+        """Shocks to the variance: at all times alike, early ones, and very early ones."""
+        remaining = 1 - grid.steps[:-1] / grid.horizon
+        rows = np.sqrt(np.diff(grid.steps)) * remaining ** np.array([[0], [1], [4]])
+        return np.asarray(block_diag(rows, self.jumps.hidden_factors(grid)) if self.jumps else rows)
+
+    def nanoseconds(self, grid: Grid) -> float:
+        jumps = 3 + 10 * self.jumps.intensity * grid.horizon if self.jumps else 0.0
+        return 5 * len(grid.steps) + 2 * len(grid.times) + jumps
+
+    @property
+    def is_affine(self) -> bool:
+        return not self.has_cash_dividends and abs(self.rho) < 0.99 and self.v0 + self.theta > 0
+
+    @property
+    def has_transform(self) -> bool:
+        return not self.has_cash_dividends and self.kappa + self.vol_of_vol > 1e-3
+
+    def log_transform(self, grid: Grid, exponents: Complexes) -> Complexes:
+        """Riccati's equation, solved backward over each date, with no division by vol_of_vol."""
+        spans, half_square = np.diff(grid.times)[:, None], self.vol_of_vol**2 / 2
+        source = exponents * (exponents - 1)
+        pull = self.kappa - self.rho * self.vol_of_vol * exponents
+        rate = np.sqrt(pull * pull - 2 * half_square * source) + 1e-100
+        resting = source / (pull + rate + (source == 0))
+        fading = -np.expm1(-rate * spans) / rate
+
+        gaps = np.empty_like(exponents)
+        on_variance = np.zeros(exponents.shape[1], np.complex128)
+        for date in reversed(range(len(spans))):
+            gaps[date] = gap = on_variance - resting[date]
+            decay = (1 - rate[date] * fading[date]) / (1 - half_square * gap * fading[date])
+            on_variance = resting[date] + gap * decay
+        integrals = resting * spans + gaps * fading * _log_ratio(half_square * gaps * fading)
+        total = self.kappa * self.theta * integrals.sum(axis=0) + self.v0 * on_variance
+        return np.asarray(total + (self.jumps.log_transform(grid, exponents) if self.jumps else 0))
+
+
+def _log_ratio(x: Complexes) -> Complexes:
+    """-log(1 - x) / x. NumPy's complex log1p loses the digits of a small x."""
+    is_small = np.abs(x) < 1e-4
+    safe = np.where(is_small, 0.5, x)
+    return np.where(is_small, 1 + x * (1 / 2 + x * (1 / 3 + x / 4)), -np.log(1 - safe) / safe)

@@ -1,0 +1,109 @@
+"""Poisson jumps in the log price, of normal size, driven by normals.
+
+One normal gives the number of jumps up to the horizon, and two more the size and the time of each.
+Few of them matter, and none belongs to a time step, so strata and Sobol points serve them well.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtri, pdtrc
+
+from app.core.arrays import Complexes, Floats
+from app.core.kernels.compiler import inline
+from app.core.kernels.lanes import WIDTH, splat
+from app.core.kernels.tiles import store
+from app.core.models.grid import Block, Grid
+from app.core.models.path import Path
+
+_NEGLIGIBLE = 1e-13  # The chance of more jumps than there are normals for.
+
+
+class JumpTerms(NamedTuple):
+    mean: float
+    volatility: float
+    first_row: int  # Among the shocks.
+    thresholds: Floats  # The count's normal passes one more of these for each jump.
+    dates: Floats  # A time's normal passes one more of these for each date before it.
+    compensation: Floats  # By date.
+
+
+NO_JUMPS = JumpTerms(0.0, 0.0, 0, np.empty(0), np.empty(0), np.empty(0))
+
+
+@dataclass(frozen=True)
+class Jumps:
+    intensity: float
+    mean: float
+    volatility: float
+
+    @property
+    def variance_rate(self) -> float:
+        return self.intensity * (self.mean**2 + self.volatility**2)
+
+    def blocks(self, grid: Grid) -> tuple[Block, ...]:
+        """The count, and then a size and a time for each jump."""
+        chances = pdtrc(np.arange(self._most(grid)), self.intensity * grid.horizon)
+        timing = 0.3 * (len(grid.dates) > 2)
+        return (Block.once(np.append(2.0, np.outer(chances / max(chances.sum(), 1), [1, timing]))),)
+
+    def hidden_factors(self, grid: Grid) -> Floats:
+        """The count; the first size; all sizes."""
+        rows = np.zeros((3, 1 + 2 * self._most(grid)))
+        rows[0, 0] = rows[1, 1] = 1.0
+        rows[2, 1::2] = self.blocks(grid)[0].weights[1::2]
+        return rows
+
+    def terms(self, grid: Grid, first_row: int) -> JumpTerms:
+        horizon = grid.times[-1]
+        return JumpTerms(
+            self.mean,
+            self.volatility,
+            first_row,
+            thresholds=-ndtri(pdtrc(np.arange(self._most(grid)), self.intensity * horizon)),
+            dates=ndtri(grid.times[1:-1] / horizon),
+            compensation=-self.intensity * self._mean_return * np.diff(grid.times),
+        )
+
+    def log_transform(self, grid: Grid, exponents: Complexes) -> Complexes:
+        one_jump = np.expm1(exponents * (self.mean + exponents * self.volatility**2 / 2))
+        rates = self.intensity * (one_jump - exponents * self._mean_return)
+        return np.asarray(np.diff(grid.times) @ rates)
+
+    @property
+    def _mean_return(self) -> float:
+        return math.expm1(self.mean + self.volatility**2 / 2)
+
+    def _most(self, grid: Grid) -> int:
+        """Where jumps lift the price, its mean rests on paths with more of them than is usual."""
+        expected = self.intensity * grid.horizon * min(max(1 + self._mean_return, 1), 2)
+        counts = np.arange(1, expected + 10 * math.sqrt(expected) + 20)
+        return int(counts[np.argmax(pdtrc(counts, expected) < _NEGLIGIBLE)])
+
+
+@inline
+def fill_jumps(jumps: JumpTerms, path: Path) -> None:
+    """Put each step's jumps, less their compensation, in the row of the date that ends it."""
+    for step in range(len(jumps.compensation)):
+        store(path.log_prices, step + 1, splat(jumps.compensation[step]))
+    for lane in range(WIDTH):
+        count = path.shocks[jumps.first_row * WIDTH + lane]
+        for jump in range(len(jumps.thresholds)):
+            if count <= jumps.thresholds[jump]:
+                break
+            size = (jumps.first_row + 1 + 2 * jump) * WIDTH + lane
+            date = 1 + _passed(jumps.dates, path.shocks[size + WIDTH])
+            path.log_prices[date * WIDTH + lane] += (
+                jumps.mean + jumps.volatility * path.shocks[size]
+            )
+
+
+@inline
+def _passed(marks: Floats, x: float) -> int:
+    low, high = 0, len(marks)
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (middle + 1, high) if marks[middle] < x else (low, middle)
+    return low

@@ -1,0 +1,155 @@
+"""A scheme of weak order two for local volatility.
+
+A step moves the log price x by b z + c z^2 and a drift that keeps the price a martingale. With
+a = volatility^2 and V the mean of its integral over the step, c = h a'(x) / 4 and
+b^2 = V (1 - 2c) - 2c^2 give the step its right mean, variance and skew. Both come from differences
+over the step's own reach, so a surface may have corners, and are tabulated for each step.
+"""
+
+import math
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from app.core.arrays import Counts, Floats
+from app.core.kernels.compiler import inline
+from app.core.kernels.lanes import (
+    Lanes,
+    floor,
+    fused,
+    maximum,
+    minimum,
+    polynomial,
+    recast,
+    splat,
+    sqrt,
+)
+from app.core.kernels.routines import Records, Routine, unpack
+from app.core.kernels.tiles import load, look_up, store
+from app.core.market.asset import Asset
+from app.core.market.curves import Curve
+from app.core.market.surface import Surface
+from app.core.models.grid import Grid
+from app.core.models.path import Carry, Path, after_dividend
+
+_REACH = 7.0  # Standard deviations.
+_MOST_NODES = 600
+_MOST_ENTRIES = 250_000  # Nodes times steps.
+_LOG = 1.0, 1.0, 4 / 3, 2.0, 16 / 5  # -log(1 - 2c) / 2c
+_GOLDEN = (math.sqrt(5) - 1) / 2
+
+
+class Mesh(NamedTuple):
+    """Equally spaced log prices, over all that paths can reach of a surface."""
+
+    lowest: float
+    spacing: float
+    nodes: int
+
+    @classmethod
+    def of(cls, surface: Surface, asset: Asset, rate: Curve, grid: Grid, variance: float) -> Self:
+        steps, horizon = len(grid.steps) - 1, grid.horizon
+        highest = surface.values.max(axis=0)
+
+        def edge(side: int) -> float:
+            growth = np.max(side * asset.log_growth(rate, grid.knots))
+            x = math.log(asset.spot) + side * (growth + 0.7)  # A scenario may halve the spot.
+            for _ in range(20):
+                volatility = float(np.interp(math.exp(min(x, 50)), surface.levels, highest))
+                x += side * volatility * math.sqrt(horizon) * _REACH / 20
+                x -= volatility**2 * horizon / 40 * (side < 0)
+            return x
+
+        falls_far = asset.dividends.times.size > 0
+        ends = np.log(np.maximum(surface.levels[[0, -1]], 1e-4 * asset.spot))
+        margin = 2 * highest[[0, -1]] * math.sqrt(horizon / steps) + 1e-3
+        low, high = np.clip(
+            [-np.inf if falls_far else edge(-1), edge(1)], ends[0] - margin[0], ends[1] + margin[1]
+        )
+        most = min(max(_MOST_ENTRIES // steps, 60), _MOST_NODES)
+        spacing = max(0.5 * math.sqrt(variance / steps), (high - low) / most, 1e-6)
+        return cls(float(low) - spacing, spacing, math.ceil((high - low) / spacing) + 3)
+
+
+class StepTable(NamedTuple):
+    lowest: Floats  # The log price of each step's first node.
+    spacing: float
+    nodes: int
+    coefficients: Floats  # b^2 and c, by step and node.
+
+    @classmethod
+    def of(cls, surface: Surface, mesh: Mesh, times: Floats, growth: Floats) -> Self:
+        spans, steps = np.diff(times)[:, None], np.arange(len(times) - 1)[:, None]
+        rows = np.sqrt(mean_variances(surface, times)).ravel()
+        levels = surface.levels / max(surface.levels[-1], 1e-300)
+        knots = np.ravel(levels + 2 * steps)  # The steps end to end, for one call to interpolate.
+
+        def a(x: Floats) -> Floats:
+            price = np.exp(np.minimum(x - math.log(max(surface.levels[-1], 1e-300)), 0.0))
+            return np.square(np.interp(np.maximum(price, levels[0]) + 2 * steps, knots, rows))
+
+        # Nodes move from step to step, so that none stays on one side of a corner.
+        lowest = mesh.lowest - mesh.spacing * (steps * _GOLDEN % 1)
+        x = lowest + mesh.spacing * np.arange(mesh.nodes)
+        here = a(x)
+        middle = x + (growth[:, None] - here * spans / 2) / 2
+        # Three points that spread as x does, less what interpolating between nodes will add.
+        reach = np.sqrt(np.maximum(1.5 * here * spans - mesh.spacing**2 / 2, 1e-12))
+        above, below = a(middle + reach), a(middle - reach)
+        total = spans * (above + 4 * a(middle) + below) / 6
+        most = np.minimum(0.3 * np.sqrt(total), 0.1)
+        c = np.clip(spans * (above - below) / (8 * reach), -most, most)
+        coefficients = np.stack([total * (1 - 2 * c) - 2 * c * c, c], axis=-1)
+        return cls(lowest.ravel(), mesh.spacing, mesh.nodes, coefficients)
+
+
+def mean_variances(surface: Surface, times: Floats) -> Floats:
+    """The mean of volatility^2 between each two times, at each of the surface's levels."""
+    if len(times) == 1:
+        return np.empty((0, len(surface.levels)))
+    knots = np.union1d(times, surface.times[surface.times < times[-1]])
+    values = surface.at(knots, surface.levels)
+    start, end = values[:-1], values[1:]
+    parts = np.diff(knots)[:, None] * (start * start + start * end + end * end) / 3
+    firsts = np.minimum(knots.searchsorted(times[:-1]), len(parts) - 1)
+    return np.asarray(np.add.reduceat(parts, firsts) / np.maximum(np.diff(times), 1e-300)[:, None])
+
+
+class LocalTerms(NamedTuple):
+    carry: Carry  # By step.
+    date_steps: Counts
+    tables: Records  # Each asset's `StepTable`.
+
+
+@Routine
+def _simulate(terms: LocalTerms, path: Path) -> None:
+    assets, carry = path.assets, terms.carry
+    for asset in range(assets):
+        store(path.log_prices, asset, splat(carry.log_spots[asset]))
+    # Assets take turns within a date, so that one's wait for its table overlaps the next.
+    for date in range(1, len(terms.date_steps)):
+        for asset in range(assets):
+            table = unpack(terms.tables[asset], StepTable)
+            level = load(path.log_prices, (date - 1) * assets + asset)
+            for step in range(terms.date_steps[date - 1], terms.date_steps[date]):
+                row = step * assets + asset
+                b2, c = _coefficients(table, step, level, path.scratch)
+                z = load(path.shocks, row)
+                series = fused(b2, fused(c, fused(c, 2.0, 1.0), 0.5), c * polynomial(c, _LOG))
+                level += fused(fused(c, z, sqrt(b2)), z, carry.growth[row] - series)
+                level = after_dividend(level, carry.cash[row])
+                if path.needs_steps:
+                    store(path.variances, date * assets + asset, b2 * fused(c, 2.0, 1.0))
+            store(path.log_prices, date * assets + asset, level)
+
+
+@inline
+def _coefficients(table: StepTable, step: int, level: Lanes, places: Floats) -> tuple[Lanes, Lanes]:
+    place = (level - table.lowest[step]) * (1 / table.spacing)
+    place = minimum(maximum(place, 0.0), table.nodes - 1.000001)
+    node = floor(place)
+    # Adding 2^52 leaves a whole number in the low bits.
+    index = recast(fused(node, 2.0, 2.0**52 + 2 * step * table.nodes)) & (2**52 - 1)
+    store(places, 0, recast(index))
+    b2, c, next_b2, next_c = look_up(table.coefficients, places, 0)
+    return fused(place - node, next_b2 - b2, b2), fused(place - node, next_c - c, c)

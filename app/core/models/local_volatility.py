@@ -1,0 +1,81 @@
+"""Dupire (1994): correlated assets, whose volatilities depend on time and their own prices."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from app.core.arrays import Floats
+from app.core.market.surface import Surface
+from app.core.models.base import Model, replaced
+from app.core.models.grid import Block, Grid
+from app.core.models.local_scheme import LocalTerms, Mesh, StepTable, mean_variances
+from app.core.models.lognormal import lower_factor
+
+
+@dataclass(frozen=True, eq=False)
+class LocalVolatility(Model):
+    surfaces: tuple[Surface, ...]
+    correlation: Floats
+
+    # Bumped markets share these, so that their tables have the same nodes and are made once.
+    unbumped: "LocalVolatility | None" = None
+    tables: dict[tuple[Any, ...], tuple[Any, StepTable]] = field(default_factory=dict)
+
+    def variances(self, times: Floats) -> Floats:
+        """Along the forward."""
+        spans, columns = np.diff(times), []
+        for asset, surface in zip(self.assets, self.surfaces, strict=True):
+            forwards = asset.spot * np.exp(asset.log_growth(self.rate, times[:-1] + spans / 2))
+            rates = mean_variances(surface, times)
+            place = np.interp(forwards, surface.levels, np.arange(len(surface.levels)))
+            nearby = [rates[np.arange(len(spans)), np.int64(f(place))] for f in (np.floor, np.ceil)]
+            along = nearby[0] + (nearby[1] - nearby[0]) * (place % 1)
+            # A dividend may take the price where the forward does not go.
+            least = 1e-4 * rates.max(axis=1)
+            columns.append(np.append(0.0, np.cumsum(np.maximum(along, least) * spans)))
+        return np.column_stack(columns)
+
+    def terms(self, grid: Grid, axis: Floats | None) -> LocalTerms:
+        tables = [self._table(grid, asset) for asset in range(len(self.assets))]
+        return LocalTerms(self.carry(grid, by_step=True), grid.date_steps, tables)
+
+    def with_volatility(self, asset: int, amount: float) -> Self:
+        shifted = self.surfaces[asset].shifted(amount)
+        return self._with(surfaces=replaced(self.surfaces, asset, shifted))
+
+    def with_rate(self, amount: float) -> Self:
+        rate = self.rate.shifted(amount)
+        return self._with(rate=rate, surfaces=tuple(each.under(rate) for each in self.surfaces))
+
+    def least_volatility(self, asset: int) -> float:
+        return float(self.surfaces[asset].values.min())
+
+    def steps(self, horizon: float) -> float:
+        return max(4 * horizon, 8)
+
+    def blocks(self, grid: Grid) -> tuple[Block, ...]:
+        return (Block(grid.steps, len(self.assets), is_correlated=True),)
+
+    @cached_property
+    def factor(self) -> Floats:
+        return lower_factor(self.correlation)
+
+    def nanoseconds(self, grid: Grid) -> float:
+        return 3 * len(grid.steps) * len(self.assets)
+
+    def _with(self, **changes: Any) -> Self:
+        return super()._with(unbumped=self.unbumped or self, **changes)
+
+    def _table(self, grid: Grid, index: int) -> StepTable:
+        surface, asset = self.surfaces[index], self.assets[index]
+        key = id(surface), id(self.rate), index, grid.steps.tobytes()
+        if key not in self.tables:
+            today = self.unbumped or self
+            variance = today.variances(grid.knots)[-1, index]
+            mesh = Mesh.of(today.surfaces[index], today.assets[index], today.rate, grid, variance)
+            growth = np.diff(asset.log_growth(self.rate, grid.steps))
+            # Holding the surface and the rate keeps their ids from being used again.
+            self.tables[key] = (surface, self.rate), StepTable.of(surface, mesh, grid.steps, growth)
+        return self.tables[key][1]

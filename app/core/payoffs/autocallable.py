@@ -1,0 +1,244 @@
+"""Autocallable notes on the worst of their assets: Phoenix, Athena and reverse convertibles."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from app.core.arrays import Counts, Floats
+from app.core.kernels.compiler import inline
+from app.core.kernels.elementary import log
+from app.core.kernels.lanes import (
+    Lanes,
+    absolute,
+    anywhere,
+    fused,
+    maximum,
+    minimum,
+    splat,
+    sqrt,
+)
+from app.core.kernels.routines import Routine
+from app.core.kernels.tiles import load, store
+from app.core.models.grid import Block, Grid
+from app.core.models.lognormal import Paths
+from app.core.models.path import HUGE, Path
+from app.core.payoffs.base import Payoff, Route, Setting, Waypoint
+from app.core.payoffs.line import (
+    ABOVE_ANY,
+    BELOW_ANY,
+    Contest,
+    Payout,
+    below,
+    cut,
+    inverse_loading,
+    log_level,
+    mean_payout_of_leader,
+)
+from app.core.payoffs.monitoring import Monitoring, Window, watched
+
+# The rows of `Path.values` after the price. The chance of a call on each date follows them.
+COUPONS, REDEMPTION, PUT, LOSS, LIFE, CALLS = range(1, 7)
+_TOUCHING = 1e-13  # A price this near a barrier is on it.
+
+
+class _Terms(NamedTuple):
+    """Barriers are logarithms, and amounts are for the whole notional."""
+
+    worst: Contest  # At the maturity.
+    observations: Counts
+    times: Floats
+    discounts: Floats
+    coupons: Floats
+    coupon_barriers: Floats
+    autocall_barriers: Floats
+    memory: bool
+    unpaid_coupons: float
+    notional: float
+    knocked_in: bool
+    knock_in_barrier: float
+    watched: Counts
+    is_continuous: bool
+    put: Payout
+
+
+@dataclass(frozen=True, kw_only=True)
+class Autocallable(Payoff):
+    """Barriers, coupons and the strike are fractions. Each array has an entry an observation."""
+
+    notional: float
+    observations: Floats
+    payments: Floats
+    initial_levels: Floats  # By asset.
+    coupons: Floats
+    coupon_barriers: Floats
+    autocall_barriers: Floats  # Infinite where there is no call.
+    memory: bool
+    knock_in_barrier: float | None
+    knock_in_monitoring: Monitoring
+    put_strike: float
+    already_knocked_in: bool
+    unpaid_coupons: float
+
+    def dates(self) -> Floats:
+        return np.append(self.observations, self._monitoring)
+
+    def terms(self, setting: Setting) -> _Terms:
+        grid, assets = setting.grid, len(self.initial_levels)
+        dates, discounts = grid.index(self.observations), setting.discounts(self.payments)
+        loss = -self.notional * discounts[-1]
+
+        def logs(barriers: Floats) -> Floats:
+            with np.errstate(divide="ignore"):
+                return np.asarray(np.log(barriers).clip(BELOW_ANY, ABOVE_ANY) - _TOUCHING)
+
+        return _Terms(
+            worst=Contest(
+                -1.0, dates[-1] * assets + np.arange(assets), -np.log(self.initial_levels)
+            ),
+            observations=dates,
+            times=grid.times[dates],
+            discounts=discounts,
+            coupons=self.notional * self.coupons,
+            coupon_barriers=logs(self.coupon_barriers),
+            autocall_barriers=logs(self.autocall_barriers),
+            memory=self.memory,
+            unpaid_coupons=self.notional * self.unpaid_coupons,
+            notional=self.notional,
+            knocked_in=self.already_knocked_in,
+            knock_in_barrier=log_level(self.knock_in_barrier) + _TOUCHING,
+            watched=watched(self._monitoring, grid),
+            is_continuous=self.is_watched,
+            put=Payout(-1.0, log_level(self.put_strike) - _TOUCHING, loss, -loss / self.put_strike),
+        )
+
+    @property
+    def is_watched(self) -> bool:
+        return isinstance(self._monitoring, Window)
+
+    def spare_blocks(self, grid: Grid) -> tuple[Block, ...]:
+        """For each step's lowest point. Those of the assets go together as their moves do."""
+        assets = len(self.initial_levels)
+        block = Block(grid.times, assets, is_correlated=True, is_brownian=False)
+        return (block,) * self.is_watched
+
+    @property
+    def measures(self) -> int:
+        return CALLS - 1 + len(self.observations)
+
+    def routes(self, paths: Paths, grid: Grid) -> list[Route]:
+        """To a loss, by each asset."""
+        level = self.put_strike if self.already_knocked_in else self.knock_in_barrier
+        starts = enumerate(self.initial_levels if level else [])
+        return [[Waypoint(-1, start * (level or 0), asset)] for asset, start in starts]
+
+    @property
+    def can_integrate(self) -> bool:
+        return True
+
+    def jumps(self, grid: Grid) -> list[Waypoint]:
+        dates, knock_in = grid.index(self.observations), self.knock_in_barrier or 0.0
+        levels = [*zip(dates, self.coupon_barriers, strict=True)]
+        levels += zip(dates, self.autocall_barriers, strict=True)
+        levels += [(date, knock_in) for date in watched(self._monitoring, grid)]
+        return [
+            Waypoint(int(date), level * start, asset)
+            for asset, start in enumerate(self.initial_levels.tolist())
+            for date, level in levels
+            if 0 < level < np.inf
+        ]
+
+    def spot_kinks(self, asset: int) -> list[float]:
+        levels = [self.knock_in_barrier or 0.0] * (0 in self._monitoring)
+        if self.observations[0] == 0:
+            levels += [self.coupon_barriers[0], self.autocall_barriers[0]]
+        return [level * self.initial_levels[asset] for level in levels if 0 < level < np.inf]
+
+    @property
+    def _monitoring(self) -> Monitoring:
+        is_open = self.knock_in_barrier and not self.already_knocked_in
+        return self.knock_in_monitoring if is_open else np.empty(0)
+
+
+@Routine
+def _pay(terms: _Terms, path: Path) -> None:
+    """Every condition is a cut of Z's line: the note is still alive where Z is below `alive`."""
+    alive, chance_alive = splat(HUGE), splat(1.0)
+    coupons = redemption = life = splat(0.0)
+    last = len(terms.observations) - 1
+    for k in range(last + 1):
+        date = terms.observations[k]
+        store(path.scratch, k, below(_worst_cut(terms, path, date, terms.coupon_barriers[k])))
+        coupons = fused(terms.discounts[k], _coupons_paid(terms, path, k, chance_alive), coupons)
+
+        called, call = splat(0.0), _worst_cut(terms, path, date, terms.autocall_barriers[k])
+        if anywhere(call < alive):
+            alive = minimum(alive, call)
+            called, chance_alive = chance_alive, below(alive)
+            called -= chance_alive
+        store(path.values, CALLS + k, called)
+        ends = called + chance_alive if k == last else called
+        redemption = fused(terms.notional * terms.discounts[k], ends, redemption)
+        life = fused(terms.times[k], ends, life)
+
+    date = terms.observations[last]
+    loses = minimum(alive, _worst_cut(terms, path, date, terms.put.log_strike))
+    if not terms.knocked_in:
+        loses = minimum(loses, _knock_in_cut(terms, path))
+    put = mean_payout_of_leader(terms.put, terms.worst, path, loses)
+    store(path.values, 0, coupons + redemption + put)
+    store(path.values, COUPONS, coupons)
+    store(path.values, REDEMPTION, redemption)
+    store(path.values, PUT, put)
+    store(path.values, LOSS, below(loses))
+    store(path.values, LIFE, life)
+
+
+@inline
+def _worst_cut(terms: _Terms, path: Path, date: int, barrier: float) -> Lanes:
+    """The Z above which every asset is above a barrier."""
+    highest = splat(-HUGE)
+    for asset in range(path.assets):
+        level = barrier - terms.worst.log_weights[asset]
+        highest = maximum(highest, cut(path, date * path.assets + asset, level))
+    return highest
+
+
+@inline
+def _coupons_paid(terms: _Terms, path: Path, k: int, chance_alive: Lanes) -> Lanes:
+    """On observation k. The scratch tile holds each observation's chance of missing its coupon."""
+    missed, top = load(path.scratch, k), chance_alive
+    paid = terms.coupons[k] * maximum(top - missed, 0.0)
+    if not terms.memory:
+        return paid
+    # An earlier coupon is paid too, where it and all since were missed.
+    for earlier in range(k - 1, -1, -1):
+        top = minimum(top, load(path.scratch, earlier))
+        if not anywhere(top > missed):
+            return paid
+        paid = fused(terms.coupons[earlier], maximum(top - missed, 0.0), paid)
+    return fused(terms.unpaid_coupons, maximum(top - missed, 0.0), paid)
+
+
+@inline
+def _knock_in_cut(terms: _Terms, path: Path) -> Lanes:
+    """The Z below which some asset touches the barrier.
+
+    Between two dates, it does so if the product of its distances from the barrier is below half the
+    step's variance times an exponential draw. Both distances are linear in Z.
+    """
+    highest, assets = splat(-HUGE), path.assets
+    for asset in range(assets):
+        level, previous = terms.knock_in_barrier - terms.worst.log_weights[asset], splat(0.0)
+        for k in range(len(terms.watched)):
+            row = terms.watched[k] * assets + asset
+            own = cut(path, row, level)
+            highest = maximum(highest, own)
+            if terms.is_continuous and k:
+                draw = 0.0 - log(maximum(below(load(path.spare, row - assets)), 1e-300))
+                inverses = inverse_loading(path, row) * inverse_loading(path, row - assets)
+                product, gap = load(path.variances, row) * draw * inverses, absolute(own - previous)
+                beyond = product / (gap + sqrt(fused(gap, gap, 2.0 * product)) + 1e-300)
+                highest = maximum(highest, maximum(own, previous) + beyond)
+            previous = own
+    return highest

@@ -1,0 +1,110 @@
+"""What a barrier option pays on a path, when it is watched on dates and when continuously."""
+
+import math
+from typing import NamedTuple
+
+from app.core.arrays import Counts, Floats
+from app.core.kernels.compiler import inline
+from app.core.kernels.elementary import exp
+from app.core.kernels.lanes import Lanes, anywhere, fused, maximum, minimum, splat, sqrt, where
+from app.core.kernels.routines import Routine
+from app.core.kernels.tiles import load, store
+from app.core.models.path import HUGE, Path
+from app.core.payoffs import bridge
+from app.core.payoffs.line import Payout, below, between, cut, mean_payout_at
+
+HIT_TIME_NORMALS = 3  # Two for a uniform time in a step, and one for the price then.
+
+
+class Knock(NamedTuple):
+    """Amounts are present values, and levels are logarithms."""
+
+    payout: Payout
+    last: int  # The date of the maturity.
+    knock_in: bool
+    lower: float
+    upper: float
+    watched: Counts  # Dates.
+    rebate: float  # At the payment date.
+    rebates_at_hit: Floats  # In its place: by watched date.
+
+
+class OnDates(NamedTuple):
+    knock: Knock
+
+
+class Continuously(NamedTuple):
+    knock: Knock
+
+
+@Routine
+def _pay_on_dates(terms: OnDates, path: Path) -> None:
+    """It stays inside on an interval of Z, which each date narrows."""
+    knock = terms.knock
+    low, high = splat(-HUGE), splat(HUGE)
+    hit = rebate = splat(0.0)
+    for k in range(len(knock.watched)):
+        date = knock.watched[k]
+        its_low, its_high = cut(path, date, knock.lower), cut(path, date, knock.upper)
+        has_narrowed = len(knock.rebates_at_hit) > 0 and (
+            anywhere(its_low > low) or anywhere(its_high < high)
+        )
+        low, high = maximum(low, its_low), minimum(high, its_high)
+        if has_narrowed:
+            earlier, hit = hit, _outside(low, high)
+            rebate = fused(knock.rebates_at_hit[k], hit - earlier, rebate)
+
+    if knock.knock_in:
+        value = mean_payout_at(knock.payout, path, knock.last, splat(-HUGE), low)
+        value += mean_payout_at(knock.payout, path, knock.last, maximum(low, high), splat(HUGE))
+    else:
+        value = mean_payout_at(knock.payout, path, knock.last, low, high)
+    if knock.rebate != 0:
+        rebate = knock.rebate * (between(low, high) if knock.knock_in else _outside(low, high))
+    store(path.values, 0, value + rebate)
+
+
+@inline
+def _outside(low: Lanes, high: Lanes) -> Lanes:
+    return minimum(below(low) + below(0.0 - high), 1.0)
+
+
+@Routine
+def _pay_continuously(terms: Continuously, path: Path) -> None:
+    knock, at_hit = terms.knock, len(terms.knock.rebates_at_hit) > 0
+    level = load(path.log_prices, knock.watched[0])
+    # Both chances are kept, as one minus the other would lose a small one to rounding.
+    alive = where(level > knock.lower, where(level < knock.upper, 1.0, 0.0), 0.0)
+    hit = 1.0 - alive
+    rebate = hit * (knock.rebates_at_hit[0] if at_hit else 0.0)
+    for k in range(1, len(knock.watched)):
+        previous, level = level, load(path.log_prices, knock.watched[k])
+        variance = load(path.variances, knock.watched[k])
+        now, not_now = bridge.hit_and_miss(previous, level, variance, knock.lower, knock.upper)
+        if at_hit:
+            interest = _interest_within(knock, k, path.spare, previous, level, variance)
+            rebate += alive * fused(now, knock.rebates_at_hit[k], interest)
+        alive, hit = alive * not_now, fused(alive, now, hit)
+
+    payout = mean_payout_at(knock.payout, path, knock.last, splat(-HUGE), splat(HUGE))
+    if knock.knock_in:
+        store(path.values, 0, hit * payout + alive * knock.rebate)
+    else:
+        store(path.values, 0, alive * payout + hit * knock.rebate + rebate)
+
+
+@inline
+def _interest_within(
+    knock: Knock, k: int, spare: Floats, start: Lanes, end: Lanes, variance: Lanes
+) -> Lanes:
+    """What the rebate gains by being paid inside a step, and not at its end.
+
+    By parts, it is the integral of r * discount(t) * P(hit by t), which one uniform t estimates
+    without bias. No time grid is needed, for one barrier or two.
+    """
+    elapsed = exp(0.0 - bridge.exponential(spare, 0))
+    deviation = sqrt(variance * elapsed * maximum(1.0 - elapsed, 0.0))
+    level = start + elapsed * (end - start) + deviation * load(spare, 2)
+    hit, _ = bridge.hit_and_miss(start, level, variance * elapsed, knock.lower, knock.upper)
+    rate = math.log(knock.rebates_at_hit[k - 1] / knock.rebates_at_hit[k])
+    return rate * knock.rebates_at_hit[k - 1] * exp(-rate * elapsed) * hit

@@ -1,0 +1,72 @@
+"""A price as an exact part and a weighted sum of scenarios, which is what a run samples.
+
+Control variates and extrapolation change only that function of the normals, so the paper's
+allocation and its interval hold for them as they stand.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from app.core.arrays import Floats
+from app.core.lognormal.log_ratio import LogRatio
+from app.core.lognormal.projection import Projection
+from app.core.payoffs.base import Payoff
+from app.core.planning.fourier import exchange_value
+from app.core.planning.plan import Method
+from app.core.sampling.problem import Problem
+from app.core.sampling.region import Region
+from app.core.sampling.scenarios import Scenario, Sum
+
+
+def extrapolation(problem: Problem) -> list[tuple[float, Problem]]:
+    """Richardson's weights on a grid and on half its steps, which cancel the leading bias."""
+    excess = 1 / (2**problem.order - 1)
+    return [(1 + excess, problem), (-excess, problem.refined(0.5))]
+
+
+@dataclass(frozen=True)
+class Integrand:
+    problem: Problem
+    method: Method
+    control: Payoff | None = None
+    is_extrapolated: bool = False
+    finest: Problem | None = None  # That whose normals the method's vectors are in, if another's.
+
+    def scenarios(self, axis: Floats | None) -> Sum:
+        drift, terms = self.method.drift, []
+        for weight, problem in self._grids:
+            terms.append((weight, Scenario(problem, drift, axis, self.method.baseline)))
+            if self.control:
+                terms.append(
+                    (-weight, Scenario(replace(problem, payoff=self.control), drift, axis))
+                )
+        return terms
+
+    @cached_property
+    def exact_part(self) -> float:
+        parts = (weight * self._known(problem) for weight, problem in self._grids)
+        return self.method.baseline + sum(parts)
+
+    @cached_property
+    def _grids(self) -> list[tuple[float, Problem]]:
+        return extrapolation(self.problem) if self.is_extrapolated else [(1.0, self.problem)]
+
+    def _known(self, problem: Problem) -> float:
+        method, finest = self.method, self.finest or self.problem
+        if self.control:
+            exchange = self.control.exchange(problem.grid)
+            return problem.discount * exchange_value(exchange, problem)
+        if not method.is_projected or problem.moneyness is None:
+            return 0.0
+        direction = method.direction
+        if problem.dimension != finest.dimension:
+            direction = finest.coarsening(problem).coarse(direction)
+        # The strata slice X, and a drift moves the sum's normals away from it.
+        roots = method.region.roots + method.direction @ method.drift
+        projection = Projection(LogRatio(problem.moneyness), direction)
+        return problem.discount * projection.integral(Region(roots, method.region.start))
+
+
+def integrand(problem: Problem, method: Method, *, is_extrapolated: bool = False) -> Integrand:
+    control = problem.payoff.control(problem.model) if method.has_control else None
+    return Integrand(problem, method, control, is_extrapolated)

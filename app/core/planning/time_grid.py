@@ -1,0 +1,142 @@
+"""Choose a time grid whose bias is small beside the standard error, and estimate that bias.
+
+A pilot prices the same Brownian paths on grids of n, 2n and perhaps 4n steps. Their differences
+give the constant in bias = c / steps^order. The run's grid may be finer than any of them, as the
+bias is easiest to measure where it is large.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from app.core.planning import sizes
+from app.core.planning.integrand import integrand
+from app.core.planning.plan import Method, TimeGrid
+from app.core.planning.trial import EVENNESS, Task
+from app.core.sampling.sampler import Sampler
+from app.core.sampling.scenarios import Sum
+from app.core.stratified.estimator import Estimate
+
+MOST_NORMALS = 50_000
+_MOST_STEPS = 4_096  # Unless the trade's own dates ask for more.
+_AIM = 0.2  # The bias, in standard errors.
+_REACH = 4  # A grid may be this many times finer than the finest that was measured.
+_COARSEST_BIAS = 0.1  # Of the payoff's deviation: a generous bias for a model's fewest steps.
+
+
+class _Option(NamedTuple):
+    """Plain or extrapolated paths, as measured at a refinement."""
+
+    is_extrapolated: bool
+    refinement: int
+    order: float
+    bias: float
+    bias_error: float
+    deviation: float  # Of a path.
+
+    def at(self, refinement: int) -> TimeGrid:
+        scale = (self.refinement / refinement) ** self.order
+        return TimeGrid(
+            refinement, self.is_extrapolated, self.bias * scale, self.bias_error * scale
+        )
+
+    def needs(self, error: float) -> float:
+        """The refinement that suits a standard error."""
+        excess = (abs(self.bias) + self.bias_error) / max(_AIM * error, 1e-300)
+        return float(self.refinement * min(excess, 1e30) ** (1 / self.order))
+
+
+@dataclass
+class GridStudy:
+    task: Task
+    method: Method
+    spread: float  # The payoff's deviation.
+    tolerated: float | None  # The standard error that a tolerance allows.
+    samples: int = 0
+
+    def time_grid(self) -> TimeGrid:
+        problem = self.task.problem
+        if self.task.settings.has_fixed_grid:
+            can_halve = not (problem.grid.counts % 2).any()
+            return self._measure([0.5, 1] if can_halve else [1, 2])[0].at(1)
+
+        most = max(_MOST_STEPS // problem.time_steps, 4)
+        most = max(min(most, MOST_NORMALS // problem.dimension), 1)
+        may_extrapolate = bool(problem.payoff.order(problem.model)) and most >= 4
+        levels = [1, 2, 4] if may_extrapolate else [1, 2]
+        while True:
+            best = min(self._measure(levels), key=lambda option: self._cost(option, most))
+            needed = best.needs(self._error(best))
+            if needed <= _REACH * levels[-1] or 4 * levels[-1] > most:
+                break
+            growth = max(min(round(min(needed, most) / levels[-1] / 2.5), 6), 2)
+            levels = [level * growth for level in levels]
+
+        pair = 1 + best.is_extrapolated
+        least = pair * levels[0]  # A coarser grid was not seen to follow the law.
+        return best.at(max(min(math.ceil(needed / pair), most // pair) * pair, least))
+
+    def _error(self, option: _Option) -> float:
+        error = option.deviation / math.sqrt(self.task.settings.samples)
+        return min(error, self.tolerated) if self.tolerated else error
+
+    def _cost(self, option: _Option, most: int) -> tuple[float, float]:
+        """How far short of its needs the finest grid would fall; then variance times work."""
+        needed = max(option.needs(self._error(option)), 1 + option.is_extrapolated)
+        work = needed * (1.4 if option.is_extrapolated else 1)
+        return max(needed / most, 1), option.deviation * math.sqrt(work)
+
+    def _measure(self, levels: list[float] | list[int]) -> list[_Option]:
+        base, order = self.task.problem, self.task.problem.order
+        finest = base.refined(levels[-1])
+        method = self.method.refined(finest.coarsening(base))
+        on_finest = replace(integrand(base, method), finest=finest)
+        grids = [replace(on_finest, problem=base.refined(level)) for level in levels]
+        scenarios = [each.scenarios(method.axis) for each in grids]
+
+        # Weights on the grids, finest last: an estimate, and its change from half the steps.
+        excess = 1 / (2**order - 1)
+        mixes = np.array([[0, 0, 1], [0, -1, 1], [0, -excess, 1 + excess]])
+        mixes = np.vstack([mixes, mixes[2] - np.roll(mixes[2], -1)])
+        mixes = mixes if len(levels) == 3 else mixes[:2, 1:]
+        outputs: list[Sum] = [
+            [(a * b, each) for a, terms in zip(mix, scenarios, strict=True) for b, each in terms]
+            for mix in mixes
+        ]
+
+        strata, run_points = method.strata, self.task.points
+        points, draws = sizes.bias_study(
+            finest, self.task.settings.samples, run_points, len(strata)
+        )
+        sampler = Sampler(finest, outputs, method.proposal, points, method.region)
+        moments = sampler.moments(self.task.streams, strata, np.full(len(strata), draws))
+        self.samples += int(moments.paths.sum())
+
+        options, known = [], mixes @ [each.exact_part for each in grids]
+        # What extrapolation leaves is of the next order, or half as far on for rough payoffs.
+        leftover = order + (1.5 if base.model.is_lognormal and order == 2 else 0.5 * (order == 1))
+        for row, its_order in zip(range(0, len(mixes), 2), (order, leftover), strict=False):
+            value, change = (Estimate.of(strata.probabilities, moments, k) for k in (row, row + 1))
+            scale = 1 / (2**its_order - 1)
+            bias, error = -scale * (known[row + 1] + change.value), scale * change.realized_error
+            evenness = (points.packet / run_points.packet) ** (EVENNESS / 2)
+            deviation = value.sigma(self.task.settings.rule) * evenness
+            bias, error = self._tempered(bias, error, finest.time_steps)
+            options.append(_Option(row > 0, int(levels[-1]), its_order, bias, error, deviation))
+        return options
+
+    def _tempered(self, bias: float, error: float, steps: int) -> tuple[float, float]:
+        """On dates far closer than a model needs, a measured change is mostly the pilot's noise.
+
+        So it is weighed against what the scheme's order allows, unless it is plainly real.
+        """
+        problem = self.task.problem
+        if problem.payoff.order(problem.model) or abs(bias) >= 3 * error:
+            return bias, error
+        fewest = problem.model.steps(problem.grid.horizon)
+        longest = float(np.max(np.diff(problem.grid.steps))) * problem.time_steps / steps
+        allowed = _COARSEST_BIAS * self.spread * (longest * fewest / problem.grid.horizon) ** 1.5
+        trust = (allowed / math.hypot(allowed, error)) ** 2
+        return bias * trust, error * math.sqrt(trust)

@@ -1,0 +1,16 @@
+"""The cost model: what a path takes on one core of a recent server, from its size alone.
+
+Choices that change a price's digits go by it and never by the clock, so they are the same anywhere.
+"""
+
+from app.core.sampling.problem import Problem
+
+
+def nominal_seconds(problem: Problem, scenarios: float = 1, *, integrates: bool = False) -> float:
+    assets = len(problem.model.assets)
+    prices = len(problem.grid.dates) * assets
+    normals = 10 + problem.dimension * (2.0 + assets / 20)
+    payoff = 3 + prices * (2.5 if problem.payoff.needs_steps else 0.6) + problem.payoff.measures
+    if integrates:
+        payoff += 10 + 0.3 * prices + 3 * problem.payoff.measures
+    return 1e-9 * (normals + scenarios * (problem.model.nanoseconds(problem.grid) + payoff))

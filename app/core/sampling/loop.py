@@ -1,0 +1,148 @@
+"""The inner loop: normals given their projection, to a path, to a weighted payoff.
+
+It is compiled once. It reaches each model's routine and each payoff's by address, a tile at a time.
+"""
+
+from typing import NamedTuple
+
+from app.core.arrays import Counts, Floats
+from app.core.kernels.compiler import inline
+from app.core.kernels.elementary import exp
+from app.core.kernels.lanes import WIDTH, fused, splat
+from app.core.kernels.routines import Records, Routine, call, unpack
+from app.core.kernels.tiles import add, add_multiple, dot, load, store
+from app.core.models.path import Path
+from app.core.sampling.proposal import MixtureTerms, mix, stretch
+from app.core.sampling.region import Region, is_inside
+
+
+class Valuation(NamedTuple):
+    """One payoff in one market, and what it adds to the outputs."""
+
+    simulate: int  # A routine's address; 0 keeps the path of the valuation before.
+    model_terms: int
+    pay: int
+    payoff_terms: int
+    baseline: float  # Taken off before the likelihood ratio is applied.
+    outputs: Counts
+    weights: Floats
+    measures_weight: float  # Its other values go to the last outputs.
+
+
+class View(NamedTuple):
+    """The common normals as some valuations see them."""
+
+    drift: Floats  # mu; empty for none.
+    half_square: float
+    targets: Counts  # A `Coarsening`; empty for none.
+    weights: Floats
+    dimension: int  # After that.
+    axis: Floats  # The normals' part along it is left undrawn.
+    correlated: Counts  # The first row of each set that `factor` applies to.
+    valuations: Records
+
+
+class Recipe(NamedTuple):
+    """All that stays the same from block to block."""
+
+    dimension: int
+    fill_normals: int  # Routines.
+    reflect: int
+    reflections: int
+    leading_rows: Counts  # The projection's, and then the stretched ones'.
+    sign: float  # Of the projection on its row.
+    stretches: Floats
+    direction: Floats
+    mixture: MixtureTerms
+    factor: Floats
+    region: Region
+    measures: int
+    views: Records
+
+
+class Batch(NamedTuple):
+    """One call's input, memory and output."""
+
+    projections: Floats
+    probes: Floats
+    column: Counts
+    normals_request: int  # Addresses of what the routines take.
+    source: int
+    frame: int
+    paths: Records  # By view.
+    common: Floats  # Tiles. With one plain view they are the same.
+    own: Floats
+    outputs: Floats  # By output and path.
+    log_weights: Floats  # The first view's, by path; or empty.
+    probed: Floats  # The common normals' inner products, by probe and path.
+
+
+@Routine
+def sample_paths(recipe: Recipe, batch: Batch) -> None:
+    """Draw X given u'X for each of `projections`, and evaluate f_mu(X) (section 3.2.1)."""
+    dimension, common, columns = recipe.dimension, batch.common, len(batch.projections) // WIDTH
+    first_measure = len(batch.outputs) // len(batch.projections) - recipe.measures
+    for column in range(columns):
+        batch.column[0] = column
+        call(recipe.fill_normals, batch.normals_request, batch.source)
+        z = load(batch.projections, column)
+        store(common, recipe.leading_rows[0], recipe.sign * z)
+        log_ratio = stretch(recipe.leading_rows[1:], recipe.stretches, common)
+        call(recipe.reflect, recipe.reflections, batch.frame)
+        if len(recipe.mixture.shares):
+            log_ratio += mix(recipe.mixture, dimension, common)
+            z = dot(recipe.direction, 0, dimension, common)
+        for probe in range(len(batch.probes) // dimension):
+            store(
+                batch.probed, probe * columns + column, dot(batch.probes, probe, dimension, common)
+            )
+        inside = is_inside(recipe.region, z)
+
+        for index in range(len(recipe.views)):
+            view, path = unpack(recipe.views[index], View), unpack(batch.paths[index], Path)
+            log_weight = log_ratio - dot(view.drift, 0, len(view.drift), common) - view.half_square
+            if index == 0 and len(batch.log_weights):
+                store(batch.log_weights, column, log_weight)
+            weight = exp(log_weight)
+            _show(view, recipe, path.assets, common, batch.own)
+
+            for k in range(len(view.valuations)):
+                valuation = unpack(view.valuations[k], Valuation)
+                if valuation.simulate:
+                    call(valuation.simulate, valuation.model_terms, batch.paths[index])
+                call(valuation.pay, valuation.payoff_terms, batch.paths[index])
+                value = load(path.values, 0) - valuation.baseline
+                if recipe.region.start or len(recipe.region.roots):
+                    value -= inside * load(path.values, 1)
+                for at in range(len(valuation.outputs)):
+                    row = valuation.outputs[at] * columns + column
+                    add(batch.outputs, row, valuation.weights[at] * (value * weight))
+                for at in range(recipe.measures if valuation.measures_weight else 0):
+                    measure = valuation.measures_weight * weight * load(path.values, 1 + at)
+                    add(batch.outputs, (first_measure + at) * columns + column, measure)
+
+
+@inline
+def _show(view: View, recipe: Recipe, assets: int, common: Floats, own: Floats) -> None:
+    """Turn the common normals into the shocks that a view's models take."""
+    has_drift = len(view.drift) > 0
+    if len(view.targets):
+        for row in range(view.dimension):
+            store(own, row, splat(0.0))
+        for row in range(recipe.dimension):
+            shifted = load(common, row) + (view.drift[row] if has_drift else 0.0)
+            add(own, view.targets[row], view.weights[row] * shifted)
+    elif has_drift or len(recipe.views) > 1:
+        for row in range(recipe.dimension):
+            store(own, row, load(common, row) + (view.drift[row] if has_drift else 0.0))
+    add_multiple(view.axis, 0, len(view.axis), own, 0.0 - dot(view.axis, 0, len(view.axis), own))
+
+    for k in range(len(view.correlated)):
+        first = view.correlated[k]
+        for asset in range(assets - 1, 0, -1):  # The first asset's shock is its own normal.
+            shock = splat(0.0)
+            for other in range(asset + 1):
+                shock = fused(
+                    recipe.factor[asset * assets + other], load(own, first + other), shock
+                )
+            store(own, first + asset, shock)

@@ -1,0 +1,47 @@
+"""The axes along which a payoff may be integrated exactly. `payoffs/line.py` does the integral."""
+
+import numpy as np
+
+from app.core.arrays import Floats
+from app.core.sampling.problem import Problem
+
+_MOST_UNPARALLEL = 6  # Assets. Lines of unequal slopes cost their number squared.
+
+
+def can_integrate(problem: Problem) -> bool:
+    return problem.payoff.can_integrate and problem.model.is_affine
+
+
+def rising_axis(problem: Problem, power: float, *, alike: bool = True) -> Floats | None:
+    """A unit vector that lifts log prices by their variance to a power; None if there is none.
+
+    A power of 1 best explains the last date, and 1/2 explains an equal part of every date. Assets
+    rise `alike`, or else each in proportion to its volatility.
+    """
+    paths = problem.paths
+    rises = np.diff(paths.variances.mean(axis=1) ** power)[:, None]
+    spread = paths.deviations
+    if not alike:
+        if len(paths.factor) > _MOST_UNPARALLEL:
+            return None
+        spread = np.broadcast_to(np.sqrt(np.mean(spread**2, axis=1, keepdims=True)), spread.shape)
+    return _axis(problem, np.divide(rises, spread, out=np.zeros(spread.shape), where=spread > 0))
+
+
+def own_axis(problem: Problem, asset: int) -> Floats | None:
+    """The one that lifts a single asset, and leaves the others where they are."""
+    deviations = problem.paths.deviations
+    return _axis(problem, deviations * (np.arange(deviations.shape[1]) == asset))
+
+
+def _axis(problem: Problem, shocks: Floats) -> Floats | None:
+    paths = problem.paths
+    if len(paths.factor) > 1:
+        shocks = np.asarray(np.linalg.lstsq(paths.factor, shocks.T, rcond=1e-6)[0].T, np.float64)
+    if not (length := np.linalg.norm(shocks)):
+        return None
+    axis = shocks.ravel() / length
+    loadings = paths.moves(axis)
+    is_rising = loadings.min() >= -1e-13 * loadings.max()
+    is_felt = (loadings[-1] ** 2 > 1e-4 * paths.variances[-1]).any()
+    return problem.lifted(axis) if is_rising and is_felt else None

@@ -1,0 +1,105 @@
+"""Weighted sums of scenarios, arranged so that they share all the work that they can."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from app.core.arrays import Floats
+from app.core.kernels.lanes import WIDTH
+from app.core.kernels.routines import ROUTINES, Packed
+from app.core.sampling.loop import Valuation, View
+from app.core.sampling.problem import Problem
+
+_NOTHING = np.empty(0)
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """A payoff in a market. Its vectors are on the sampler's grid, which may be finer than its."""
+
+    problem: Problem
+    drift: Floats = field(default_factory=lambda: _NOTHING)  # mu; empty for none.
+    axis: Floats | None = None  # To integrate along.
+    baseline: float = 0.0  # A constant that is taken off the payoff.
+
+
+Sum = list[tuple[float, Scenario]]
+
+
+class Views:
+    """Scenarios grouped by the normals that they see."""
+
+    def __init__(self, problem: Problem, outputs: Sequence[Sum]) -> None:
+        self._problem = problem
+        self._terms: dict[tuple[int, ...], Packed] = {}
+        self._weights: dict[Scenario, dict[int, float]] = defaultdict(lambda: defaultdict(float))
+        for output, terms in enumerate(outputs):
+            for weight, scenario in terms:
+                self._weights[scenario][output] += weight
+        groups: dict[tuple[int, ...], list[Scenario]] = defaultdict(list)
+        for each in self._weights:
+            groups[id(each.drift), id(each.axis), each.problem.dimension].append(each)
+
+        self.packed = [Packed(self._view(group)) for group in groups.values()]
+        self.needs = [_needs(group[0]) for group in groups.values()]
+        self.is_lone = len(groups) == 1 and not self.packed[0].record.targets.size
+
+    def _view(self, group: list[Scenario]) -> View:
+        problem, drift, axis = group[0].problem, group[0].drift, group[0].axis
+        targets, weights = np.empty(0, np.int64), _NOTHING
+        if problem.dimension != self._problem.dimension:
+            coarsening = self._problem.coarsening(problem)
+            targets, weights = coarsening.targets, coarsening.weights
+            axis = None if axis is None else problem.direction_of(coarsening.coarse(axis))
+
+        starts = np.cumsum([0, *(block.size for block in problem.blocks)])
+        correlated = [
+            np.arange(start, start + block.size, block.width)
+            for start, block in zip(starts, problem.blocks, strict=False)
+            if block.is_correlated and block.width > 1
+        ]
+        before = [None, *(each.problem for each in group)]
+        return View(
+            drift=drift if drift.any() else _NOTHING,
+            half_square=float(drift @ drift) / 2,
+            targets=targets,
+            weights=weights,
+            dimension=problem.dimension,
+            axis=_NOTHING if axis is None else axis[: starts[1]],
+            correlated=np.concatenate([targets[:0], *correlated]),
+            valuations=[self._valuation(*pair, axis) for pair in zip(group, before, strict=False)],
+        )
+
+    def _valuation(
+        self, scenario: Scenario, last: Problem | None, axis: Floats | None
+    ) -> Valuation:
+        problem, weights = scenario.problem, self._weights[scenario]
+        model, payoff, grid = problem.model, problem.payoff, problem.grid
+        simulate = 0, 0
+        if not (last and last.model is model and last.grid is grid):
+            simulate = self._routine(lambda: model.terms(grid, axis), model, grid, scenario.axis)
+        pay = self._routine(lambda: payoff.terms(problem.setting), payoff, grid, model.rate)
+        return Valuation(
+            *simulate,
+            *pay,
+            scenario.baseline,
+            np.array(list(weights)),
+            np.array(list(weights.values())),
+            measures_weight=weights.get(0, 0.0) if payoff.measures else 0.0,
+        )
+
+    def _routine(self, make_terms: Callable[[], Any], *inputs: object) -> tuple[int, int]:
+        """The addresses of a routine and of its terms, which are made once for the same inputs."""
+        if (key := tuple(map(id, inputs))) not in self._terms:
+            self._terms[key] = Packed(make_terms())
+        return ROUTINES[type(self._terms[key].record)].address, self._terms[key].address
+
+
+def _needs(scenario: Scenario) -> tuple[bool, bool, int]:
+    """Whether its paths are integrated, and described by step; where its spare normals start."""
+    problem = scenario.problem
+    spare = problem.dimension - sum(block.size for block in problem.spare_blocks)
+    return scenario.axis is not None, problem.payoff.needs_steps, spare * WIDTH
