@@ -28,9 +28,28 @@ def split_fixings(
             'the fixings to come in "fixings" and list the past values in "past_fixings", or '
             'give the whole schedule as dates and "past_fixings" as an object from date to value.',
         )
-    if not (given or schedule.times.size):
-        raise InvalidRequestError("/option/fixings", "There is no fixing to average.")
     return np.array(given or [], dtype=float), schedule
+
+
+def split_accrued(
+    schedule: Observations, count: int | None, reading: Reading
+) -> tuple[int, Observations]:
+    """How many fixings an accrued average stands for, and the fixings still to come."""
+    pointer, past = "/option/past_fixing_count", schedule.past_count
+    if not past:
+        if count is None:
+            raise InvalidRequestError(
+                pointer, '"accrued_average" needs "past_fixing_count", the fixings that it is of.'
+            )
+        return count, schedule
+    today = reading.timeline.today
+    todays = schedule.dates[past:].count(today) if schedule.dates and today else 0
+    with_todays = past + (todays or int((schedule.times == 0).sum()))
+    if count not in (None, past, with_todays):
+        raise InvalidRequestError(
+            pointer, f'It is {count:,}, but "fixings" has {past:,} before valuation.'
+        )
+    return count or past, schedule.after(count or past)
 
 
 def _by_date(

@@ -4,6 +4,7 @@ from datetime import date, datetime
 
 from app.errors import InvalidRequestError
 from app.schemas.option import Option
+from app.schemas.option.autocallable import AutocallableOption
 from app.schemas.request import PriceRequest
 from app.schemas.result import Notice
 from app.schemas.times import Tenor
@@ -39,6 +40,9 @@ def read_life(option: Option, timeline: Timeline) -> tuple[float, float]:
             "/option/payment",
             f"The payment, {option.payment}, is before the maturity, {option.maturity}.",
         )
+    if isinstance(option, AutocallableOption) and option.payments:
+        pointer = f"/option/payments/{len(option.payments) - 1}"
+        payment = max(payment, timeline.observed(option.payments[-1], pointer))
     if payment < 0:
         raise InvalidRequestError(
             "/option/maturity" if option.payment is None else "/option/payment",

@@ -4,11 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
-import numpy as np
-
 from app import limits
-from app.core.models.black_scholes import BlackScholes
-from app.core.payoffs.asian import Asian
+from app.core.models.base import Model
 from app.core.payoffs.base import Payoff
 from app.errors import InvalidRequestError
 from app.schemas.option import Option
@@ -22,12 +19,13 @@ from app.trades.contracts import build_contract
 from app.trades.life import read_life, read_timeline
 from app.trades.markets import read_market
 from app.trades.reading import Reading
+from app.trades.terms import terms_of
 
 
 @dataclass(frozen=True)
 class Trade:
     contract: Payoff
-    market: BlackScholes
+    market: Model
     terms: Terms
     warnings: list[Notice]
 
@@ -41,7 +39,7 @@ def resolve(request: PriceRequest) -> Trade:
     contract, reading = _read(request.option, partial(Reading, timeline, spots, maturity, payment))
     _check_size(contract, market, with_greeks=bool(request.greeks))
     warnings += reading.warnings + market_warnings
-    return Trade(contract, market, _terms(contract, market, reading), warnings)
+    return Trade(contract, market, terms_of(contract, market, reading), warnings)
 
 
 def _read(option: Option, begin: Callable[[], Reading]) -> tuple[Payoff, Reading]:
@@ -66,14 +64,14 @@ def _read(option: Option, begin: Callable[[], Reading]) -> tuple[Payoff, Reading
         return contract, reading
 
 
-def _check_size(contract: Payoff, market: BlackScholes, *, with_greeks: bool) -> None:
+def _check_size(contract: Payoff, market: Model, *, with_greeks: bool) -> None:
     # The grid, not the schedule: curves can add dates of their own.
-    dates, assets = len(market.grid(contract.dates(market))) - 1, len(market.assets)
+    dates, assets = len(contract.grid(market).dates) - 1, len(market.assets)
     if dates * assets > limits.MAX_DIMENSION:
         raise InvalidRequestError(
             "/option",
             f"The dimension, {dates:,} dates times {assets} assets, is past the limit of "
-            f"{limits.MAX_DIMENSION:,}. Volatility pillars count as dates.",
+            f"{limits.MAX_DIMENSION:,}. Dividends and volatility pillars count as dates.",
         )
     if with_greeks and dates * assets**2 > limits.MAX_GREEKS_WORK:
         raise InvalidRequestError(
@@ -81,32 +79,3 @@ def _check_size(contract: Payoff, market: BlackScholes, *, with_greeks: bool) ->
             f"With Greeks, {dates:,} dates times {assets} assets squared is past the limit of "
             f"{limits.MAX_GREEKS_WORK:,}.",
         )
-
-
-def _terms(contract: Payoff, market: BlackScholes, reading: Reading) -> Terms:
-    accrued, strike = None, getattr(contract, "strike", None)
-    if isinstance(contract, Asian) and contract.past.size:
-        accrued, strike = _seasoning(contract)
-    return Terms(
-        maturity=contract.maturity,
-        payment=contract.payment,
-        discount_factor=market.discount(contract.payment),
-        fixing_times=reading.upcoming.times.tolist(),
-        fixing_dates=reading.upcoming.dates,
-        past_fixing_count=reading.past_count,
-        accrued_average=accrued,
-        effective_strike=strike,
-    )
-
-
-def _seasoning(asian: Asian) -> tuple[float, float | None]:
-    """The average so far, and what the rest must average to bring the whole to the strike."""
-    accrued = np.exp(np.log(asian.past).mean()) if asian.geometric else asian.past.mean()
-    if asian.strike is None or not asian.fixings.size:
-        return float(accrued), None
-    odds = len(asian.past) / len(asian.fixings)
-    if not asian.geometric:
-        return float(accrued), float(asian.strike + odds * (asian.strike - accrued))
-    with np.errstate(over="ignore"):
-        strike = asian.strike * (asian.strike / accrued) ** odds
-    return float(accrued), float(strike) if np.isfinite(strike) else None

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from datetime import date, datetime
+from itertools import pairwise
 
 import numpy as np
 
 from app import limits
 from app.errors import InvalidRequestError
 from app.schemas.schedule import CalendarSchedule, EvenSchedule, Schedule, WindowSchedule
-from app.trades.calendars import read_calendar
+from app.trades.calendars import DAY, every, read_calendar
 from app.trades.dates import Timeline
 from app.trades.frequencies import DateRule
 from app.trades.observations import Observations
@@ -38,6 +39,30 @@ def observations(schedule: Schedule, pointer: str, reading: Reading) -> Observat
         )
     at_maturity = (found.times > 0) & (found.times > maturity - ROUNDING)
     return Observations(np.where(at_maturity, maturity, found.times), found.dates)
+
+
+def distinct_observations(schedule: Schedule, pointer: str, reading: Reading) -> Observations:
+    """The same, for a contract that needs at least one time and can take none twice."""
+    found = observations(schedule, pointer, reading)
+    if not found.times.size:
+        raise InvalidRequestError(pointer, "Give at least one time.")
+    for index in np.flatnonzero(np.diff(found.times) == 0).tolist():
+        # Under 30/360 two dates can be one time, and then they follow each other at once.
+        if not found.dates or found.dates[index] == found.dates[index + 1]:
+            raise InvalidRequestError(pointer, f"{found.describe(index)} stands twice. Keep one.")
+    return found
+
+
+def is_in_order(schedule: Schedule, timeline: Timeline) -> bool:
+    listed = schedule if isinstance(schedule, list) else []
+    return all(a <= b for a, b in pairwise(timeline.observed(time, "") for time in listed))
+
+
+def is_last_business_day(day: date, schedule: CalendarSchedule, timeline: Timeline) -> bool:
+    """Whether none follows `day` up to the schedule's end."""
+    end = timeline.day(schedule.end, "")
+    calendar, _ = read_calendar(schedule.calendar, "", end, end, schedule.holidays)
+    return not any(map(calendar.is_open, every(DAY, day + DAY, end)))
 
 
 def ends(

@@ -14,6 +14,7 @@ from service_tests.support.processes import NEYMAN, ROOT, environment
 README = (ROOT / "README.md").read_text()
 API = (ROOT / "docs/api.md").read_text()
 DATES = (ROOT / "docs/dates.md").read_text()
+PRODUCTS = (ROOT / "docs/products.md").read_text()
 CLI = (ROOT / "docs/cli.md").read_text()
 
 
@@ -33,7 +34,7 @@ def assert_shows(answer, shown):
         assert answer == (pytest.approx(shown, rel=2e-5) if isinstance(shown, float) else shown)
 
 
-EXCHANGES = [json.loads(block) for block in blocks(API + DATES, "json")]
+EXCHANGES = [json.loads(block) for block in blocks(API + DATES + PRODUCTS, "json")]
 
 
 @pytest.mark.parametrize(("body", "shown"), list(zip(EXCHANGES[::2], EXCHANGES[1::2], strict=True)))

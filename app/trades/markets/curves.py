@@ -45,13 +45,7 @@ def read_volatilities(quotes: Quotes, pointer: str, reading: MarketReading) -> C
     curve = read_curve(quotes, pointer, reading)
     if not isinstance(quotes, float | int):
         _check_variance_rises(curve, quotes, pointer, reading)
-    variance = curve.total_variance(np.array([reading.horizon]))[0]
-    if variance > limits.MAX_TOTAL_VARIANCE:
-        raise InvalidRequestError(
-            pointer,
-            f"Volatility squared times {reading.horizon:g} years is {variance:g}, past the limit "
-            f"of {limits.MAX_TOTAL_VARIANCE}. For 2%, write 0.02.",
-        )
+    reading.check_variance(curve.total_variance(np.array([reading.horizon]))[0], pointer)
     reading.warn_of_percentage("volatility", curve.values, UNUSUAL_VOLATILITY)
     return curve
 

@@ -1,8 +1,13 @@
 """What a market is read against, and the warnings that reading it gives."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from app.core.arrays import Floats
+import numpy as np
+
+from app import limits
+from app.core.arrays import Counts, Floats
+from app.errors import InvalidRequestError
 from app.schemas.result import Notice
 from app.trades.dates import Timeline
 
@@ -17,6 +22,15 @@ class MarketReading:
     horizon: float  # Its payment. The market must stay within range until then.
 
     warnings: list[Notice] = field(default_factory=list)
+
+    def check_variance(self, variance: float, pointer: str) -> None:
+        """`variance` is that of the log price at the horizon."""
+        if variance > limits.MAX_TOTAL_VARIANCE:
+            raise InvalidRequestError(
+                pointer,
+                f"The total variance over {self.horizon:g} years is {variance:g}, past the limit "
+                f"of {limits.MAX_TOTAL_VARIANCE}. For 2%, write 0.02.",
+            )
 
     def warn(self, code: str, message: str) -> None:
         self.warnings.append(Notice(code=code, message=message))
@@ -33,3 +47,12 @@ class MarketReading:
                 f"A {name} of {value:g} was read as {100 * value:g}% a year. "
                 f"If {value:g}% was meant, write {value / 100:g}.",
             )
+
+
+def in_order(values: Floats, pointers: Sequence[str], least_gap: float = 0.0) -> Counts:
+    """The indices that sort `values`, of which no two may be the same."""
+    order = values.argsort(kind="stable")
+    for place in np.flatnonzero(np.diff(values[order]) <= least_gap):
+        first, second = pointers[order[place]], pointers[order[place + 1]]
+        raise InvalidRequestError(second, f"This is the same as {first}. Keep one of the two.")
+    return order

@@ -1,0 +1,16 @@
+"""Reads an option on the best or the worst of several assets."""
+
+from app.core.payoffs.rainbow import Rainbow
+from app.schemas.option.rainbow import RainbowOption
+from app.trades.reading import Reading
+
+
+def read_rainbow(option: RainbowOption, reading: Reading) -> Rainbow:
+    ones = [1.0] * len(reading.spots)
+    return Rainbow(
+        **reading.life(),
+        call=option.right == "call",
+        strike=option.strike,
+        best=option.on == "max",
+        asset_weights=reading.per_asset(option.asset_weights, "asset_weights", default=ones),
+    )

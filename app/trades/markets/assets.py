@@ -1,0 +1,51 @@
+"""An asset's spot, yield, dividends or forwards as the core's asset."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from app import limits
+from app.core.market.asset import Asset
+from app.core.market.dividends import NO_DIVIDENDS, Dividends
+from app.errors import InvalidRequestError
+from app.schemas.market import Dividend
+from app.schemas.model import ListedAsset, SoleAsset
+from app.trades.markets.curves import read_curve, read_rates
+from app.trades.markets.reading import ROUNDING, MarketReading
+
+
+def read_asset(given: SoleAsset | ListedAsset, pointer: str, reading: MarketReading) -> Asset:
+    """With the dividends that the trade lives to see. Later ones would only slow it down."""
+    asset = read_whole_asset(given, pointer, reading)
+    return replace(asset, dividends=asset.dividends.until(reading.maturity + ROUNDING))
+
+
+def read_whole_asset(given: SoleAsset | ListedAsset, pointer: str, reading: MarketReading) -> Asset:
+    """With all its dividends, on which the forwards of later quotes depend."""
+    if isinstance(given, SoleAsset) and given.forwards:
+        return Asset.from_forwards(read_curve(given.forwards, f"{pointer}/forwards", reading))
+    assert given.spot is not None
+    at = f"{pointer}/dividend_yield"
+    dividend_yield = read_rates(given.dividend_yield or 0.0, at, reading, "dividend yield")
+    dividends = _dividends(given.dividends or (), f"{pointer}/dividends", reading)
+    return Asset(given.spot, dividend_yield, dividends=dividends)
+
+
+def _dividends(given: Sequence[Dividend], pointer: str, reading: MarketReading) -> Dividends:
+    if not given:
+        return NO_DIVIDENDS
+    times = [
+        reading.timeline.years(each.time, f"{pointer}/{index}/time")
+        for index, each in enumerate(given)
+    ]
+    sizes = np.array([(each.amount or 0.0, each.fraction or 0.0) for each in given])
+    dividends = Dividends.merged(np.array(times), sizes[:, 0], sizes[:, 1])
+    kept = np.cumprod(np.maximum(1 - dividends.fractions, 0.0))
+    for time in dividends.times[kept < np.exp(-limits.MAX_ACCRUAL)]:
+        index = times.index(time)
+        raise InvalidRequestError(
+            f"{pointer}/{index}",
+            f"By {given[index].time}, the fractions leave nothing of the price. 0.02 is 2%.",
+        )
+    return dividends
