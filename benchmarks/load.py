@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.tables import publish
+from benchmarks.timing import clocked
 from benchmarks.trades import asian, sampled
 from service_tests.support.processes import Server, serve
 from service_tests.support.waiting import wait_until
@@ -36,13 +37,13 @@ def main() -> None:
             return (server.client.get(job).json()["progress"] or {}).get("samples", 0)
 
         before = wait_until(job_samples, "the job to run")
-        prices, probes = _load(server)
+        (prices, probes), seconds = clocked(lambda: _load(server))
         job_paths = job_samples() - before
 
     statuses = Counter(call.status for call in prices)
     failures = sum(call.status >= 500 for call in prices + probes)
     figures = [
-        ["Prices answered a second", statuses[200] / SECONDS],
+        ["Prices answered a second", statuses[200] / seconds],
         ["Answers with 429", statuses[429]],
         ["`/price`, median, ms", _percentile(prices, 50)],
         ["`/price`, 99th percentile, ms", _percentile(prices, 99)],
