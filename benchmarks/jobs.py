@@ -14,7 +14,7 @@ from benchmarks.trades import asian, sampled
 from service_tests.support.postgres import Postgres, find_binaries
 from service_tests.support.processes import Server, serve, work
 
-SECONDS = 6
+SECONDS = 5
 ROUNDS = 3
 THREADS = 2
 TRIAL_SAMPLES = 10_000_000
