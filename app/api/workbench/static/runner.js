@@ -8,6 +8,8 @@ import { jobName } from "./names.js";
 import { clearProblems, showProblem } from "./problems.js";
 import { Run } from "./run.js";
 
+const narrow = matchMedia("(width < 900px)");
+
 export class Runner {
   #panel;
   #problem;
@@ -33,6 +35,8 @@ export class Runner {
     this.running = run;
     clearProblems(this.#problem);
     announce("Pricing");
+    if (narrow.matches) this.#panel.parentNode.scrollIntoView();
+    else this.#panel.parentNode.scrollTop = 0;
     this.#show("Pricing");
     try {
       await work(run);

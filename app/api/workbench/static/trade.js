@@ -13,8 +13,6 @@ import { Runner } from "./runner.js";
 
 const STARTERS = ["asian-greeks", "barrier", "heston", "autocallable"];
 
-const narrow = matchMedia("(width < 900px)");
-
 export class TradeView {
   #editor;
   #runner = new Runner("progress", "problem", () => this.refresh());
@@ -75,8 +73,6 @@ export class TradeView {
 
   #start(work) {
     byId("welcome").hidden = true;
-    if (narrow.matches) byId("output").scrollIntoView();
-    else byId("output").scrollTop = 0;
     this.#runner.start(work);
   }
 

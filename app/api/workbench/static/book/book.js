@@ -104,7 +104,6 @@ export class BookView {
     const result = await run.price("Pricing", text, { path: "price/book", onJob });
     this.#clear(version);
     showBook({ text, result, jobId });
-    byId("book-result").scrollIntoView({ block: "start" });
   };
 
   #say(step) {
