@@ -11,6 +11,7 @@ PARTS = (
     "asian",
     "exotics",
     "smile",
+    "note",
     "greeks",
     "kernel",
     "scaling",

@@ -1,6 +1,5 @@
-"""Heston and local volatility: a step's cost, a default request, QuantLib, and a long note."""
+"""Heston and local volatility: a step's cost, a default request, and QuantLib."""
 
-import statistics
 from functools import partial
 
 from benchmarks.comparison import HEADER, cost_rows
@@ -13,17 +12,13 @@ from benchmarks.trades import (
     HESTON_ASIAN,
     LOCAL_VOLATILITY,
     MERTON,
-    THREE_SKEWS,
     asian,
-    phoenix,
     sampled,
     trade,
 )
 
 STEPS = 48
 PATHS, QUANTLIB_PATHS = 1_000_000, 30_000
-NOTE = phoenix(THREE_SKEWS, maturity=3, observations=12, knock_in_monitoring=756)
-NOTE_TOLERANCE, NOTE_LIMIT, NOTE_ROUNDS = 0.01, 1_500_000, 3
 
 
 def main() -> None:
@@ -41,8 +36,6 @@ def main() -> None:
         "Over the first",
     ]
     publish("requests", header, _request_rows())
-    header = ["Paths", "Steps", "Price", "Half-width", "Bias", "Seconds", "Stopped by"]
-    publish("long-note", header, [_note_row()], note=f"Medians of {NOTE_ROUNDS} rounds.")
 
 
 def _step_rows() -> list[list[object]]:
@@ -84,20 +77,3 @@ def _request_rows() -> list[list[object]]:
         figures = steps_of(runs), first.standard_error, bias, 1e3 * runs.seconds
         rows.append([name, *figures, times(runs.seconds / found[0].seconds)])
     return rows
-
-
-def _note_row() -> list[object]:
-    (runs,) = timed([sampled(NOTE, abs_tolerance=NOTE_TOLERANCE, samples=NOTE_LIMIT)], NOTE_ROUNDS)
-    figures = [
-        (
-            each.samples,
-            each.discretization.time_steps,
-            each.price,
-            each.diagnostics.realized_interval.upper - each.price,
-            each.discretization.bias,
-        )
-        for each in runs.results
-    ]
-    paths, steps, price, half_width, bias = map(statistics.median_low, zip(*figures, strict=True))
-    reasons = ", ".join(sorted({each.stop_reason for each in runs.results}))
-    return [paths, steps, f"{price:.3f}", half_width, bias, runs.seconds, reasons]
