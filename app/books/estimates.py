@@ -1,5 +1,6 @@
 """What a book remembers of a trade: a few numbers, however many paths it drew."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -9,6 +10,7 @@ from app.core.arrays import Floats
 from app.schemas.result import Measure, PriceResult
 
 PRICE, BIAS, FIRST_GREEK = 0, 1, 2  # The places of a trade's figures. Scenarios come last.
+_SOBOL_ORDER = 1.3  # Typical, until a trade has shown its own.
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,7 @@ class Estimate:
     samples: int
     seconds_per_path: float
     scouted_error: float  # Of the price, as paths that do not enter it have measured it.
+    order: float  # The variance of a run planned for N paths falls as N^-order.
     time_steps: int | None
     warning_codes: tuple[str, ...]
     warning_messages: tuple[str, ...]
@@ -35,7 +38,7 @@ class Estimate:
         result: PriceResult,
         changes: list[Measure],
         seconds_per_path: float,
-        scouted_error: float,
+        scouted_error: float | None,
     ) -> Self:
         """The error is the realized one, as the shortfalls of the ideal one would add up."""
         assert result.diagnostics is not None
@@ -60,7 +63,8 @@ class Estimate:
             listed=tuple(name for name, given in result.greeks.items() if isinstance(given, list)),
             samples=result.samples,
             seconds_per_path=seconds_per_path,
-            scouted_error=scouted_error,
+            scouted_error=scouted_error or float(errors[PRICE]),
+            order=_SOBOL_ORDER if result.diagnostics.points == "sobol" else 1.0,
             time_steps=grid.time_steps if grid else None,
             warning_codes=tuple(warning.code for warning in result.warnings),
             warning_messages=tuple(warning.message for warning in result.warnings),
@@ -69,6 +73,14 @@ class Estimate:
     @property
     def is_exact(self) -> bool:
         return self.samples == 0
+
+    def in_place_of(self, earlier: Self) -> Self:
+        """With the order that the two runs show, if they are far enough apart to show it."""
+        growth = self.samples / max(earlier.samples, 1)
+        if self.order == 1 or growth < 4 or not (self.scouted_error and earlier.scouted_error):
+            return self
+        order = 2 * math.log(earlier.scouted_error / self.scouted_error) / math.log(growth)
+        return replace(self, order=min(max(order, 1.0), 2.0))
 
     def pooled(self, other: Self) -> Self:
         """With an independent run. Weights by paths keep the mean unbiased; by errors would not."""

@@ -129,10 +129,11 @@ class Ledger:
         if isinstance(outcome, Problem):
             self._estimates.pop(piece.trade, None)
             self._problems[piece.trade] = outcome
+        elif earlier is not None:
+            join = outcome.in_place_of if piece.replaces else outcome.pooled
+            self._estimates[piece.trade] = join(earlier)
         elif piece.trade not in self._problems:
-            self._estimates[piece.trade] = (
-                outcome if earlier is None or piece.replaces else earlier.pooled(outcome)
-            )
+            self._estimates[piece.trade] = outcome
 
     def _count(self, order: Order, outcome: Outcome) -> None:
         self._work_done += order.seconds_per_piece

@@ -26,8 +26,11 @@ from app.schemas.request import PriceRequest
 from app.schemas.validation import validate
 
 FIRST_SAMPLES = 8_192  # Of a run that finds out what a trade needs.
-_LONGEST_SECONDS = 1.0  # Nominal, and so the same on every machine.
-_SCOUTED_SHARE = 8
+# Nominal, and so the same on every machine. Sobol points gain from long runs, while a job can be
+# shared out and saved only between them.
+_LONGEST_SECONDS = 4.0
+_LONGEST_FIRST = 0.25  # Of that, for a trade's first run.
+_SCOUTED_SHARE = 32
 
 logger = logging.getLogger(__name__)
 
@@ -63,9 +66,9 @@ def first_samples(book: Book) -> int:
     return max(FIRST_SAMPLES, 40 * (len(strata) if isinstance(strata, list) else strata))
 
 
-def most_samples(book: Book, seconds_per_path: float) -> int:
+def most_samples(book: Book, seconds_per_path: float, share: float = 1.0) -> int:
     """Of one piece."""
-    return max(int(_LONGEST_SECONDS / max(seconds_per_path, 1e-9)), 2 * first_samples(book))
+    return max(int(share * _LONGEST_SECONDS / max(seconds_per_path, 1e-9)), 2 * first_samples(book))
 
 
 def price_piece(
@@ -120,7 +123,7 @@ class _Pricing:
     def _planned(self, request: PriceRequest) -> Run:
         run = Run.planned(self._sized(request, self.piece.samples), self._shifts)
         # The first round knows no costs. What it leaves undrawn, the next shares out in pieces.
-        most = most_samples(self.book, run.seconds_per_path)
+        most = most_samples(self.book, run.seconds_per_path, _LONGEST_FIRST)
         if self.piece.round == 0 and self.piece.samples >= 2 * most:
             return Run.planned(self._sized(request, most), self._shifts)
         return run
@@ -138,17 +141,19 @@ class _Pricing:
         }
         return request.model_copy(update={"sampling": sampling.model_copy(update=own)})
 
-    def _scouted_error(self, run: Run, samples: int) -> float:
+    def _scouted_error(self, run: Run, samples: int) -> float | None:
         """The run's error, measured on other paths, for a tolerance to steer by.
 
         A run that missed a tail shows both a low price and a low error. Were its own error to
         decide whether it is kept, such runs would be, and their bias would add up over the book.
+        Long packets need no scout: their means are nearly normal, and so tell nothing of that.
         """
-        if not (samples and Budget(self.book.request.sampling).has_tolerance):
-            return 0.0
+        wanted = max(samples // _SCOUTED_SHARE, FIRST_SAMPLES // 2)
+        has_tolerance = Budget(self.book.request.sampling).has_tolerance
+        if not (samples and has_tolerance) or 4 * run.least_step > 2 * wanted:
+            return None
         request = self._sized(run.request, samples, scouts=True)
-        scout = Run(request, run.plan, shifts=self._shifts)
-        wanted = max(samples // _SCOUTED_SHARE, FIRST_SAMPLES // 2, 4 * scout.least_step)
+        scout, wanted = Run(request, run.plan, shifts=self._shifts), max(wanted, 4 * run.least_step)
         state = scout.start()
         state = self._take(scout, state, scout.step_to(state, min(wanted, samples)))
         error = scout.progress(state, 0.0).standard_error or 0.0

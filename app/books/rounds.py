@@ -3,12 +3,13 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from app import limits
-from app.books.allocation import PLANNING_SECONDS, allocate
-from app.books.estimates import BIAS, Estimate, total
+from app.books.allocation import AFRESH, PLANNING_SECONDS, Holdings
+from app.books.estimates import BIAS, PRICE, Estimate, total
 from app.books.pieces import Piece, first_samples, most_samples
 from app.runs.budget import DEFAULT_SAMPLES, Budget
 from app.schemas.book import Book
@@ -16,10 +17,11 @@ from app.schemas.book import Book
 _MOST_ROUNDS = 40
 _MARGIN = 1.1  # Aiming a little past the tolerance saves a last, short round.
 _BIAS_SHARE = 0.5  # Of a tolerance. A larger bias is cured by finer grids, not by paths.
-# A run planned for many more paths does better with each, and pooling would spoil it.
-_AFRESH = 6
-# For the same reason a far goal is overstated, so a round goes a part of the way and looks again.
-_PART_OF_THE_WAY, _MOST_GROWTH = 4, 64
+# How fast a trade's error falls is known only roughly, so a round goes a part of the way to a goal
+# that is far and dear, and then looks again.
+_FAR, _PART_OF_THE_WAY, _MOST_GROWTH = 48, 12, 256
+_DEAR_SECONDS = 20 * PLANNING_SECONDS
+_AFRESH = 4  # With no tolerance, a run for so many times the paths takes the place of the last.
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,11 @@ class Order:
         return PLANNING_SECONDS + self.seconds_per_path * self.samples / self.pieces
 
 
+class _Goal(NamedTuple):
+    samples: int
+    afresh: bool  # Whether all are drawn anew, or those that the trade has are kept.
+
+
 class Rounds:
     def __init__(self, book: Book) -> None:
         self._book = book
@@ -66,13 +73,13 @@ class Rounds:
             return [], 0.0
         sampled = {trade: each for trade, each in estimates.items() if not each.is_exact}
         every = list(estimates.values())
-        wanted = self._wanted(sampled, every)
+        goals = self._goals(list(sampled.values()), every)
         refines = self._needs_finer_grids(every)
         orders, later = [], 0.0
-        for (trade, estimate), goal in zip(sampled.items(), wanted, strict=True):
-            samples = self._on_the_way(estimate, goal)
-            later += (goal - samples) * estimate.seconds_per_path
-            if order := self._order(trade, estimate, samples, refines):
+        for (trade, estimate), goal in zip(sampled.items(), goals, strict=True):
+            step = self._on_the_way(estimate, goal)
+            later += goal.samples * estimate.seconds_per_path if step != goal else 0.0
+            if order := self._order(trade, estimate, step, refines):
                 orders.append(order)
         return orders, later
 
@@ -86,35 +93,40 @@ class Rounds:
     def _tolerance(self, estimates: list[Estimate]) -> float:
         return self._budget.quantile * self._budget.tolerated_error(total(estimates).value)
 
-    def _wanted(self, sampled: dict[int, Estimate], every: list[Estimate]) -> list[int]:
-        cap, estimates = self._budget.samples, list(sampled.values())
+    def _goals(self, sampled: list[Estimate], every: list[Estimate]) -> list[_Goal]:
+        cap = self._budget.samples
         if not self._budget.has_tolerance:
-            return [cap] * len(estimates)
-        wanted = [each.samples for each in estimates]
-        if estimates and not self.meets_tolerance(every):
-            tolerance = self._tolerance(every)
-            room = tolerance - min(known_bias(every), _BIAS_SHARE * tolerance)
-            wanted = self._allocated(estimates, room / self._budget.quantile)
+            return [_Goal(cap, self.starts_small and cap > _AFRESH * e.samples) for e in sampled]
+        tolerance = self._tolerance(every)
+        room = tolerance - min(known_bias(every), _BIAS_SHARE * tolerance)
+        goals = self._allocated(sampled, room / self._budget.quantile)
         # With no spread in a few paths, the error is unknown rather than zero.
-        unknown = min(cap, DEFAULT_SAMPLES)
+        unknown = _Goal(min(cap, DEFAULT_SAMPLES), afresh=False)
         return [
-            max(samples, unknown) if each.quantity and not each.errors[0] else samples
-            for each, samples in zip(estimates, wanted, strict=True)
+            max(goal, unknown) if each.quantity and not each.errors[PRICE] else goal
+            for each, goal in zip(sampled, goals, strict=True)
         ]
 
-    def _allocated(self, estimates: list[Estimate], tolerated_error: float) -> list[int]:
-        drawn = np.array([each.samples for each in estimates], dtype=np.float64)
-        errors = np.array([abs(e.quantity) * (e.scouted_error or e.errors[0]) for e in estimates])
+    def _allocated(self, estimates: list[Estimate], tolerated_error: float) -> list[_Goal]:
         error = total(estimates).standard_error
         if error <= tolerated_error:
-            return [each.samples for each in estimates]
+            return [_Goal(each.samples, afresh=False) for each in estimates]
         # The scouts give the shares, and the total's own error the scale.
-        deviations = errors / math.hypot(*errors) * np.sqrt(drawn)
-        costs = np.array([each.seconds_per_path for each in estimates])
-        variance = (tolerated_error / error) ** 2 / _MARGIN
-        least = first_samples(self._book)
-        wanted = allocate(deviations, costs, drawn, self._budget.samples, least, variance)
-        return [int(samples) for samples in wanted]
+        errors = np.array([each.quantity * each.scouted_error for each in estimates])
+        holdings = Holdings(
+            variances=(errors / math.hypot(*errors)) ** 2,
+            drawn=np.array([float(each.samples) for each in estimates]),
+            costs=np.array([each.seconds_per_path for each in estimates]),
+            orders=np.array([each.order for each in estimates]),
+            longest=np.array([float(self._longest(each.seconds_per_path)) for each in estimates]),
+            cap=self._budget.samples,
+            least_run=first_samples(self._book),
+        )
+        samples, ways, _ = holdings.allocate((tolerated_error / error) ** 2 / _MARGIN)
+        return [_Goal(int(n), bool(way == AFRESH)) for n, way in zip(samples, ways, strict=True)]
+
+    def _longest(self, seconds_per_path: float) -> int:
+        return most_samples(self._book, seconds_per_path)
 
     def _needs_finer_grids(self, estimates: list[Estimate]) -> bool:
         return (
@@ -124,25 +136,26 @@ class Rounds:
             and known_bias(estimates) > _BIAS_SHARE * self._tolerance(estimates)
         )
 
-    def _on_the_way(self, estimate: Estimate, goal: int) -> int:
-        is_far = goal > _AFRESH * _PART_OF_THE_WAY * estimate.samples
-        is_dear = goal * estimate.seconds_per_path > 10 * PLANNING_SECONDS
-        if self.starts_small and is_far and is_dear:
-            return min(goal // _PART_OF_THE_WAY, _MOST_GROWTH * estimate.samples)
-        return goal
+    def _on_the_way(self, estimate: Estimate, goal: _Goal) -> _Goal:
+        is_far = goal.samples > _FAR * estimate.samples
+        is_dear = goal.samples * estimate.seconds_per_path > _DEAR_SECONDS
+        if not (self.starts_small and is_far and is_dear):
+            return goal
+        most = _MOST_GROWTH if self._budget.has_tolerance else 2 * _AFRESH
+        return goal._replace(samples=min(goal.samples // _PART_OF_THE_WAY, most * estimate.samples))
 
-    def _order(self, trade: int, estimate: Estimate, samples: int, refines: bool) -> Order | None:
+    def _order(self, trade: int, estimate: Estimate, goal: _Goal, refines: bool) -> Order | None:
         steps, cost = estimate.time_steps, estimate.seconds_per_path
-        most = most_samples(self._book, cost)
-        afresh = samples > _AFRESH * estimate.samples and estimate.samples < most
+        # Pieces end one by one, so many paths are not given up for the first of a few more.
+        afresh = goal.afresh and estimate.samples < self._longest(cost)
         if refines and steps and estimate.values[BIAS] and 2 * steps <= limits.MAX_TIME_STEPS:
             steps, cost, afresh = 2 * steps, 2 * cost, True
         elif not estimate.has_own_grid:
             steps = None
-        more = samples if afresh else samples - estimate.samples
+        more = goal.samples if afresh else goal.samples - estimate.samples
         if more < first_samples(self._book) and not afresh:
             return None
-        return Order(trade, more, math.ceil(more / most), steps, afresh, cost)
+        return Order(trade, more, math.ceil(more / self._longest(cost)), steps, afresh, cost)
 
 
 def known_bias(estimates: list[Estimate]) -> float:

@@ -33,7 +33,7 @@ from app.runs.stored import dump
 from app.schemas.result import Progress
 
 _BATCH_SECONDS = 1.0
-_FIRST_BATCH_WORK = 0.02  # Nominal seconds: a few trades, whose costs are not yet known.
+_FIRST_BATCH_WORK = 0.04  # Nominal seconds: a few trades, whose costs are not yet known.
 _MOST_GROWTH = 4
 _SAVING_SHARE = 0.1  # Of the time. A checkpoint grows with the trades, and so comes more seldom.
 

@@ -10,7 +10,7 @@ from scipy.optimize import minimize
 from scipy.stats import chi2
 
 from app.books import pieces
-from app.books.allocation import allocate
+from app.books.allocation import Holdings
 from app.books.ledger import Ledger
 from app.runs.direct import Threads
 from app.schemas.book import Book
@@ -91,19 +91,22 @@ def test_greeks_are_summed_by_market_and_by_asset():
     )
 
 
-def test_the_allocation_is_the_cheapest_for_its_variance():
-    deviations, costs = np.array([50.0, 5.0, 20.0]), np.array([1e-5, 1e-5, 1e-3])
-    paths = allocate(deviations, costs, np.full(3, 10.0), 10**12, 1, variance=1e-3)
+@pytest.mark.parametrize("orders", [[1, 1, 1], [1.5, 1, 1.2]])
+def test_the_allocation_is_the_cheapest_for_its_variance(orders):
+    variances, costs = np.array([250.0, 2.5, 40.0]), np.array([1e-4, 1e-4, 1e-2])
+    drawn, orders, longest = np.full(3, 10.0), np.array(orders), np.full(3, 1e12)
+    found = Holdings(variances, drawn, costs, orders, longest, 10**12, 1).allocate(1e-4)
+
+    def excess(logs):
+        return np.log(variances @ (drawn / np.exp(logs)) ** orders / 1e-4)
+
     best = minimize(
         lambda logs: np.log(costs @ np.exp(logs)),
         np.full(3, 15.0),
-        constraints={
-            "type": "eq",
-            "fun": lambda logs: np.log(deviations**2 @ np.exp(-logs) / 1e-3),
-        },
+        constraints={"type": "eq", "fun": excess},
         tol=1e-12,
     )
-    assert paths == pytest.approx(np.exp(best.x), rel=1e-3)
+    assert found.samples == pytest.approx(np.exp(best.x), rel=1e-3)
 
 
 def test_a_tolerance_sends_the_paths_where_the_error_is():
