@@ -10,21 +10,25 @@ from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 
+from app import limits
 from app.books.direct import price_book
 from app.books.pieces import FIRST_SAMPLES
 from app.runs.direct import warm_up
 from app.schemas.book import Book
+from app.schemas.book_result import BookResult
 from benchmarks.peers import Request
 from benchmarks.tables import publish, times
 
 SIZES = (1_000, 10_000)
 SCALING_SAMPLES = 2_048
-TOLERANCE_TRADES = 100
-EQUAL_SAMPLES = 2**20
+TOLERANCE_TRADES = 200
+EQUAL_SAMPLES = 2**21
+SPREADS = (1.5, 3.0)  # Deviations of the logs of the quantities.
 
+_Z = 1.959964  # The half-width of a 95% interval, in standard errors.
 _MARKETS = 20
 _OPTIONS = (
-    {"type": "european"},
+    *[{"type": "european"}] * 4,
     {"type": "asian", "fixings": 12},
     {"type": "digital"},
     {"type": "barrier", "knock": "out", "monitoring": 52},
@@ -38,20 +42,22 @@ def main() -> None:
 
 
 _SCALING_NOTE = (
-    f"Equal numbers of European, Asian, digital, barrier and lookback options on {_MARKETS} "
-    f"Black-Scholes markets, with {SCALING_SAMPLES:,} paths each. Each book runs once, on one "
-    "thread of a process of its own, from the request's JSON to the result's. The memory is that "
-    "process's peak, and its growth is counted from just before the book."
+    "Half of the trades are European, and so exact. The rest are Asian, digital, barrier and "
+    f"lookback options in equal numbers, with {SCALING_SAMPLES:,} paths each, on {_MARKETS} "
+    "Black-Scholes markets. Each book runs once, on one thread of a process of its own, from the "
+    "request's JSON to the result's. The memory is that process's peak, and its growth is counted "
+    "from just before the book."
 )
 _TOLERANCE_NOTE = (
-    f"{TOLERANCE_TRADES} trades of the same kinds, on one thread. The quantities are of either "
-    "sign, and their logs are normal with a deviation of 1.5. The tolerance is the half-width "
-    f"that {EQUAL_SAMPLES:,} paths for every trade reach, so equal paths pay for no search and no "
-    "overshoot. Times include planning, and the gain is smaller where planning is most of the time."
+    f"{TOLERANCE_TRADES} trades of the same kinds, run once on one thread. The quantities are of "
+    "either sign, and their logs are normal, with the spread as their deviation. The tolerance is "
+    f"the half-width that {EQUAL_SAMPLES:,} paths for every trade reach, so equal paths pay for no "
+    "search and no overshoot; one such run serves every spread. Times include planning. The gain "
+    "grows with the spread, and shrinks where planning is most of the time."
 )
 
 
-def mixed_book(count: int, **sampling: object) -> Request:
+def mixed_book(count: int, spread: float = SPREADS[0], **sampling: object) -> Request:
     random = np.random.default_rng(1)
     markets = {
         f"M{number}": {
@@ -71,7 +77,7 @@ def mixed_book(count: int, **sampling: object) -> Request:
         }
         if option["type"] == "barrier":
             option["lower"] = round(random.uniform(60, 80), 1)
-        quantity = math.ceil(random.lognormal(6, 1.5)) * int(random.choice([-1, 1]))
+        quantity = math.ceil(random.lognormal(6, spread)) * int(random.choice([-1, 1]))
         market = f"M{random.integers(_MARKETS)}"
         trades.append({"id": number, "market": market, "quantity": quantity, "option": option})
     return {"markets": markets, "trades": trades, "sampling": {"seed": 1} | sampling}
@@ -108,22 +114,24 @@ def _peak_mebibytes() -> float:
 def tolerance(count: int, samples: int) -> tuple[list[str], list[list[object]]]:
     warm_up()
     price_book(Book.of(mixed_book(20, samples=FIRST_SAMPLES)))
-    paths, reach, seconds = _timed(mixed_book(count, samples=samples))
-    shared = _timed(mixed_book(count, abs_tolerance=reach, samples=1_000 * samples))
-    assert shared[1] <= reach
-    rows = [
-        ["Equal for every trade", paths, reach, seconds, times(1)],
-        ["By the paper's rule", *shared, times(seconds / shared[2])],
-    ]
-    return ["Paths", "In all", "Half-width of the total", "Time, s", "Sooner"], rows
+    equal, equal_seconds = _timed(mixed_book(count, samples=samples))
+    rows = []
+    for spread in SPREADS:
+        holdings = zip(mixed_book(count, spread)["trades"], equal.trades, strict=True)
+        error = math.hypot(*(held["quantity"] * unit.standard_error for held, unit in holdings))
+        request = mixed_book(count, spread, abs_tolerance=_Z * error, samples=limits.MAX_SAMPLES)
+        shared, seconds = _timed(request)
+        assert shared.stop_reason == "tolerance"
+        gain = times(equal_seconds / seconds)
+        rows.append([spread, equal.samples, equal_seconds, shared.samples, seconds, gain])
+    return ["Spread", "Equal paths", "Time, s", "Paths by the rule", "Time, s", "Sooner"], rows
 
 
-def _timed(request: Request) -> tuple[int, float, float]:
+def _timed(request: Request) -> tuple[BookResult, float]:
     started = time.perf_counter()
     result = price_book(Book.of(request))
     assert result.total.complete
-    reach = result.total.confidence_interval.upper - result.total.value
-    return result.samples, reach, time.perf_counter() - started
+    return result, time.perf_counter() - started
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ from app.core.arrays import Floats
 from app.schemas.result import Measure, PriceResult
 
 PRICE, BIAS, FIRST_GREEK = 0, 1, 2  # The places of a trade's figures. Scenarios come last.
-_SOBOL_ORDER = 1.3  # Typical, until a trade has shown its own.
+_SOBOL_ORDER = 1.5  # Typical, until a trade has shown its own.
 
 
 @dataclass(frozen=True)

@@ -63,7 +63,7 @@ class Ledger:
         order = self._orders[self._order]
         assert (piece.round, piece.trade, piece.number) == (self._round, order.trade, self._piece)
         self._record(piece, outcome)
-        self._count(order, outcome)
+        self._count(piece, outcome)
         self._piece += 1
         if self._piece == order.pieces:
             self._order, self._piece = self._order + 1, 0
@@ -135,9 +135,9 @@ class Ledger:
         elif piece.trade not in self._problems:
             self._estimates[piece.trade] = outcome
 
-    def _count(self, order: Order, outcome: Outcome) -> None:
-        self._work_done += order.seconds_per_piece
-        self._work_left -= order.seconds_per_piece
+    def _count(self, piece: Piece, outcome: Outcome) -> None:
+        self._work_done += piece.seconds
+        self._work_left -= piece.seconds
         if self._round == 0 and isinstance(outcome, Estimate) and not outcome.is_exact:
             budget = Budget(self.book.request.sampling)
             undrawn = 0 if budget.has_tolerance else budget.samples - outcome.samples
@@ -146,4 +146,4 @@ class Ledger:
 
 
 def _work(orders: list[Order]) -> float:
-    return sum(order.pieces * order.seconds_per_piece for order in orders)
+    return sum(order.seconds for order in orders)

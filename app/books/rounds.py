@@ -14,7 +14,8 @@ from app.books.pieces import Piece, first_samples, most_samples
 from app.runs.budget import DEFAULT_SAMPLES, Budget
 from app.schemas.book import Book
 
-_MOST_ROUNDS = 40
+_MOST_ROUNDS = 100
+_LONG_ROUND_SECONDS = 0.5
 _MARGIN = 1.1  # Aiming a little past the tolerance saves a last, short round.
 _BIAS_SHARE = 0.5  # Of a tolerance. A larger bias is cured by finer grids, not by paths.
 # How fast a trade's error falls is known only roughly, so a round goes a part of the way to a goal
@@ -36,15 +37,15 @@ class Order:
     seconds_per_path: float = 0.0  # Unknown in the first round.
 
     def split(self, round: int, start: int = 0) -> Iterator[Piece]:
-        seconds = self.seconds_per_piece
+        seconds = self.seconds / self.pieces
         for number in range(start, self.pieces):
             samples = (self.samples + number) // self.pieces
             replaces = self.afresh and number == 0
             yield Piece(self.trade, round, number, samples, self.time_steps, replaces, seconds)
 
     @property
-    def seconds_per_piece(self) -> float:
-        return PLANNING_SECONDS + self.seconds_per_path * self.samples / self.pieces
+    def seconds(self) -> float:
+        return PLANNING_SECONDS * self.pieces + self.seconds_per_path * self.samples
 
 
 class _Goal(NamedTuple):
@@ -81,6 +82,9 @@ class Rounds:
             later += goal.samples * estimate.seconds_per_path if step != goal else 0.0
             if order := self._order(trade, estimate, step, refines):
                 orders.append(order)
+        if self._budget.has_tolerance and not refines:
+            orders, waiting = _most_telling(orders, estimates)
+            later += waiting
         return orders, later
 
     def reach(self, estimates: list[Estimate]) -> float:
@@ -156,6 +160,26 @@ class Rounds:
         if more < first_samples(self._book) and not afresh:
             return None
         return Order(trade, more, math.ceil(more / self._longest(cost)), steps, afresh, cost)
+
+
+def _most_telling(orders: list[Order], estimates: dict[int, Estimate]) -> tuple[list[Order], float]:
+    """Half of a long round's work, for the largest errors, and the seconds of the rest.
+
+    What the others need depends on how these turn out, and waiting to see costs them nothing.
+    """
+    left = work = sum(order.seconds for order in orders)
+    if work < _LONG_ROUND_SECONDS:
+        return orders, 0.0
+
+    def error(order: Order) -> float:
+        return abs(estimates[order.trade].quantity) * estimates[order.trade].scouted_error
+
+    chosen = []
+    for order in sorted(orders, key=error, reverse=True):
+        if left > work / 2:
+            chosen.append(order)
+            left -= order.seconds
+    return chosen, left
 
 
 def known_bias(estimates: list[Estimate]) -> float:
