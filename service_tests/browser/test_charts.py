@@ -1,5 +1,6 @@
 """The charts of the trade, against what is known of it in closed form."""
 
+import json
 import math
 
 import pytest
@@ -16,6 +17,20 @@ def black_call(forward, strike, deviation):
     """The undiscounted price, and its derivative in the forward."""
     d = math.log(forward / strike) / deviation + deviation / 2
     return forward * norm.cdf(d) - strike * norm.cdf(d - deviation), norm.cdf(d)
+
+
+def chart_without_a_clock(bench, kind):
+    """Price the charts' points of one type of option, in full however busy the machine is."""
+
+    def send(route):
+        batch = route.request.post_data_json
+        if batch["requests"][0]["option"]["type"] != kind:
+            return route.abort()
+        for request in batch["requests"]:
+            del request["sampling"]["max_seconds"]
+        return route.continue_(post_data=json.dumps(batch))
+
+    bench.page.route("**/price/batch", send)
 
 
 def test_price_payoff_and_delta_follow_the_spot(charted):
@@ -42,6 +57,7 @@ def test_one_asset_moves_alone(charted):
 
 
 def test_a_notes_initial_level_stays_still_as_the_spot_moves(charted):
+    chart_without_a_clock(charted, "autocallable")
     charted.write(example("autocallable") | QUICK | {"greeks": []})
     note = charted.price()["note"]
     assert charted.figures() == ["Price and payoff", "Delta", "Chance of a call"]
@@ -60,6 +76,7 @@ def test_a_notes_initial_level_stays_still_as_the_spot_moves(charted):
 
 def test_the_smile_of_merton_is_that_of_his_series(charted):
     request = example("merton") | QUICK
+    chart_without_a_clock(charted, "european")
     charted.write(request)
     charted.price()
     assert "Smile" in charted.figures()

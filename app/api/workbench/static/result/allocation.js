@@ -117,7 +117,7 @@ function deviationPerDraw({ diagnostics: { steps, sigma_star: best } }) {
     caption: `√N times the standard error. The optimal allocation on these strata gives ${number(best)}.`,
     ...byStep(steps, (step) => number(perDraw(step))),
     series: [
-      { style: "line", name: "by step", values: steps.map(perDraw) },
+      { style: "line", values: steps.map(perDraw) },
       { style: "dashes", name: "optimal", values: steps.map(() => best) },
     ],
   });

@@ -20,10 +20,9 @@ export async function ladderCharts(request, result, only, price) {
   const payoffs = await price(at(frozen(model)));
   const results = await price(at(model, ["delta"]));
   const x = axis(model, only, factors, levels);
-  return [
-    prices(x, results, payoffs),
-    deltas(x, results, only, model.contracts ? "contract" : "asset"),
-  ];
+  // The result's own delta lets a cliquet's first period begin wherever the spot goes.
+  const isStruckHere = option.start_level && !request.option.start_level;
+  return [prices(x, results, payoffs), deltas(x, results, only, isStruckHere)];
 }
 
 /** Two standard deviations each way and past every level, with today's price and the levels. */
@@ -94,19 +93,22 @@ function prices(x, results, payoffs) {
   });
 }
 
-function deltas(x, results, only, noun) {
+function deltas(x, results, only, isStruckHere) {
   const lists = results.map((result) => result && [result.greeks.delta].flat());
   const all = lists.find(Boolean).map((_, index) => index);
   const shown = only === undefined ? all.slice(0, COLOURS) : [only];
   const estimate = ({ value, confidence_interval: ends }) => [value, halfWidth(ends)];
   const curves = shown.map((index) => lists.map((list) => list && estimate(list[index])));
-  const name = (at) => all.length > 1 && `${noun} ${shown[at] + 1}`;
+  const name = (at) => all.length > 1 && `asset ${shown[at] + 1}`;
   const leftOut = only === undefined && all.length > COLOURS;
   return chart({
     title: "Delta",
-    caption: leftOut
-      ? `Of the first ${COLOURS} ${noun}s.`
-      : `The change in price for 1.00 of spot${curves.length === 1 ? ", with its 95% interval" : ""}.`,
+    caption: [
+      isStruckHere
+        ? "Once today's spot is fixed as the start level."
+        : "The change in price for 1.00 of spot.",
+      leftOut ? `These are the first ${COLOURS} assets.` : "",
+    ].join(" "),
     describe: (at) => `${x.name(at)}: ${curves.map((curve) => told(curve[at])).join(", ")}`,
     x,
     series: [

@@ -8,10 +8,12 @@ import { partsOf, priceOf } from "./market.js";
  * name is not marked on the chart. `option` has been `struck`.
  */
 export function levelsOf(option, model, terms, only) {
+  // On a curve, each date meets a level at a multiple of its own.
+  if (model.forwards || model.contracts) return [];
   const prices = partsOf(model).map(priceOf);
   const levels = option.initial_levels
     ? ofNote(option, prices, terms, only)
-    : ofOption(option, model.assets ? prices : prices.slice(0, 1), terms, only);
+    : ofOption(option, prices, terms, only);
   return levels.filter(({ factor }) => factor > 0.1 && factor < 3);
 }
 
