@@ -165,7 +165,8 @@ class Run:
 
     @cached_property
     def _outputs(self) -> Outputs:
-        return Outputs(self._problem, self.plan, self.request.greeks, self._shifts)
+        streams = new_streams(self.seed, 0)
+        return Outputs(self._problem, self.plan, self.request.greeks, self._shifts, streams)
 
     @property
     def _markets(self) -> int:

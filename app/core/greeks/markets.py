@@ -33,6 +33,20 @@ class Market:
             self._scenarios[id(axis)] = [] if self._is_exact else self._integrand.scenarios(axis)
         return self._scenarios[id(axis)]
 
+    def held(self, axis: Floats | None, drift: Floats) -> Sum:
+        """With a further drift, whose likelihood ratio then carries the bump's effect.
+
+        Pre-integration takes the part along its axis. Without a drift of the plan's own, the price
+        is taken off first, so that the ratio multiplies as little as it can.
+        """
+        method, pilot = self.plan.method, self.plan.pilot
+        drift = method.drift + (drift if axis is None else drift - (drift @ axis) * axis)
+        baseline = method.baseline
+        if pilot and not method.drift.any():
+            baseline += float(method.strata.probabilities @ pilot.means[0])
+        held = replace(method, drift=drift, baseline=baseline)
+        return replace(self._integrand, method=held).scenarios(axis)
+
     @property
     def _is_exact(self) -> bool:
         """A scenario can take all the volatility away, and the control variate's root with it."""

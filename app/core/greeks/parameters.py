@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from app.core.arrays import Floats
 from app.core.lognormal.log_ratio import LogRatio
 from app.core.payoffs.base import Waypoint
 from app.core.sampling.problem import Problem
@@ -34,7 +35,7 @@ class Parameter(ABC):
         return 0
 
     @cached_property
-    def _deviation(self) -> float:
+    def deviation(self) -> float:
         """The move of a log price that changes the payoff as much as one normal does."""
         problem, paths, total = self.problem, self.problem.paths, self.problem.moneyness
         if problem.is_decided:
@@ -54,8 +55,6 @@ class Parameter(ABC):
             of_ratio = float(np.linalg.norm(ratio.gradient(balance.signed)))
             is_single = len(paths.factor) == 1
             deviation = max(of_ratio, deviation if is_single else min(deviation, 0.01))
-        # A smile's density has finer features than its variance suggests.
-        deviation *= 1.0 if problem.model.is_lognormal else 0.6
         return float(min(max(deviation, _LEAST_DEVIATION), 0.5))
 
 
@@ -67,7 +66,7 @@ class Rate(Parameter):
 
     @property
     def scale(self) -> float:
-        return self._deviation / max(self.problem.payoff.payment, 1e-6)
+        return self.deviation / max(self.problem.payoff.payment, 1e-6)
 
 
 class Spot(Parameter):
@@ -78,7 +77,7 @@ class Spot(Parameter):
     def scale(self) -> float:
         kinks = sorted(set(self.problem.payoff.spot_kinks(self.asset)))
         between_kinks = np.diff(kinks).min(initial=math.inf)
-        return float(min(self._spot * self._deviation, between_kinks / 2))
+        return float(min(self._spot * self.deviation, between_kinks / 2))
 
     def side(self, reach: float) -> int:
         spot, payoff = self._spot, self.problem.payoff
@@ -87,6 +86,16 @@ class Spot(Parameter):
             return int(np.sign(spot - kink)) or payoff.side_at_kink
         # A decided trade is piecewise linear, and the spot may sit right on a corner.
         return 1 if self.problem.is_decided else 0
+
+    def holding_drift(self, amount: float) -> Floats:
+        """What brings a bumped path back to where it was, by the time that anything is at stake."""
+        variances = self.problem.paths.variances[:, self.asset]
+        returned = np.diff(np.minimum(variances / self.deviation**2, 1.0))
+        deviations = self.problem.paths.deviations
+        shocks = np.zeros(deviations.shape)
+        shocks[:, self.asset] = returned / np.maximum(deviations[:, self.asset], 1e-150)
+        normals = self.problem.lifted(self.problem.paths.normals_for(shocks))
+        return -math.log1p(amount / self._spot) * normals
 
     @property
     def _spot(self) -> float:

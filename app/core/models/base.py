@@ -91,9 +91,9 @@ class Model(ABC):
         return self.is_affine
 
     @property
-    def has_exact_bridge(self) -> bool:
-        """Whether a log price is a Brownian bridge between knots."""
-        return False
+    def bridge_order(self) -> float:
+        """The order of the bias in taking a step as a Brownian bridge; 0 if it is one."""
+        return 1
 
     @property
     def has_transform(self) -> bool:

@@ -52,8 +52,8 @@ class BlackScholes(Model):
         return not self.has_cash_dividends
 
     @property
-    def has_exact_bridge(self) -> bool:
-        return True
+    def bridge_order(self) -> float:
+        return 0
 
 
 @Routine

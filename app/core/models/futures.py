@@ -134,8 +134,8 @@ class Futures(Model):
         return len(self.expiries) == 1
 
     @property
-    def has_exact_bridge(self) -> bool:
-        return True
+    def bridge_order(self) -> float:
+        return 0
 
     def _fronts(self, dates: Floats) -> Counts:
         return np.minimum(self.expiries.searchsorted(dates - SAME_TIME), len(self.expiries) - 1)

@@ -77,6 +77,10 @@ class Heston(Model):
         return not self.has_cash_dividends and abs(self.rho) < 0.99 and self.v0 + self.theta > 0
 
     @property
+    def bridge_order(self) -> float:
+        return 1 if self.jumps else 1.5
+
+    @property
     def has_transform(self) -> bool:
         return not self.has_cash_dividends and self.kappa + self.vol_of_vol > 1e-3
 

@@ -78,6 +78,7 @@ def _simulate(terms: HestonTerms, path: Path) -> None:
             store(path.inverse_loadings, date + 1, 1.0 / loading)
         if path.needs_steps:
             store(path.variances, date + 1, maximum(integrated, 0.0))
+            store(path.skews, date + 1, splat(rho * xi * span))
             store(path.deviations, date + 1, deviation)
 
 

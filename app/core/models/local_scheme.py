@@ -66,7 +66,7 @@ class Mesh(NamedTuple):
         low, high = np.clip(
             [-np.inf if falls_far else edge(-1), edge(1)], ends[0] - margin[0], ends[1] + margin[1]
         )
-        most = min(max(_MOST_ENTRIES // steps, 60), _MOST_NODES)
+        most = min(max(_MOST_ENTRIES // steps, 120), _MOST_NODES)
         spacing = max(0.5 * math.sqrt(variance / steps), (high - low) / most, 1e-6)
         return cls(float(low) - spacing, spacing, math.ceil((high - low) / spacing) + 3)
 
@@ -86,7 +86,8 @@ class StepTable(NamedTuple):
 
         def a(x: Floats) -> Floats:
             price = np.exp(np.minimum(x - math.log(max(surface.levels[-1], 1e-300)), 0.0))
-            return np.square(np.interp(np.maximum(price, levels[0]) + 2 * steps, knots, rows))
+            volatilities: Floats = np.interp(np.maximum(price, levels[0]) + 2 * steps, knots, rows)
+            return volatilities**2
 
         # Nodes move from step to step, so that none stays on one side of a corner.
         lowest = mesh.lowest - mesh.spacing * (steps * _GOLDEN % 1)
@@ -94,9 +95,10 @@ class StepTable(NamedTuple):
         here = a(x)
         middle = x + (growth[:, None] - here * spans / 2) / 2
         # Three points that spread as x does, less what interpolating between nodes will add.
-        reach = np.sqrt(np.maximum(1.5 * here * spans - mesh.spacing**2 / 2, 1e-12))
-        above, below = a(middle + reach), a(middle - reach)
-        total = spans * (above + 4 * a(middle) + below) / 6
+        reach = np.maximum(np.sqrt(1.5 * here * spans), mesh.spacing)
+        above, centre, below = a(middle + reach), a(middle), a(middle - reach)
+        outer = (here * spans / 2 - mesh.spacing**2 / 6) / (2 * reach**2)
+        total = spans * np.maximum(centre + outer * (above - 2 * centre + below), 0.0)
         most = np.minimum(0.3 * np.sqrt(total), 0.1)
         c = np.clip(spans * (above - below) / (8 * reach), -most, most)
         coefficients = np.stack([total * (1 - 2 * c) - 2 * c * c, c], axis=-1)
@@ -126,7 +128,6 @@ def _simulate(terms: LocalTerms, path: Path) -> None:
     assets, carry = path.assets, terms.carry
     for asset in range(assets):
         store(path.log_prices, asset, splat(carry.log_spots[asset]))
-    # Assets take turns within a date, so that one's wait for its table overlaps the next.
     for date in range(1, len(terms.date_steps)):
         for asset in range(assets):
             table = unpack(terms.tables[asset], StepTable)
@@ -136,10 +137,12 @@ def _simulate(terms: LocalTerms, path: Path) -> None:
                 b2, c = _coefficients(table, step, level, path.scratch)
                 z = load(path.shocks, row)
                 series = fused(b2, fused(c, fused(c, 2.0, 1.0), 0.5), c * polynomial(c, _LOG))
-                level += fused(fused(c, z, sqrt(b2)), z, carry.growth[row] - series)
-                level = after_dividend(level, carry.cash[row])
-                if path.needs_steps:
-                    store(path.variances, date * assets + asset, b2 * fused(c, 2.0, 1.0))
+                move = fused(fused(c, z, sqrt(b2)), z, carry.growth[row] - series)
+                level = after_dividend(level + move, carry.cash[row])
+                if path.needs_steps:  # The variance is that halfway along the move.
+                    variance = maximum(fused(2.0 * c, move + b2, b2), 0.25 * b2)
+                    store(path.variances, date * assets + asset, variance)
+                    store(path.skews, date * assets + asset, 4.0 * c)
             store(path.log_prices, date * assets + asset, level)
 
 

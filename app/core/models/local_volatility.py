@@ -65,6 +65,10 @@ class LocalVolatility(Model):
     def nanoseconds(self, grid: Grid) -> float:
         return 3 * len(grid.steps) * len(self.assets)
 
+    @property
+    def bridge_order(self) -> float:
+        return 1.5
+
     def _with(self, **changes: Any) -> Self:
         return super()._with(unbumped=self.unbumped or self, **changes)
 

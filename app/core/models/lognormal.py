@@ -41,6 +41,14 @@ class Paths:
         by_step = self._times(self.deviations * later, self.factor)
         return by_step.reshape(*weights.shape[:-2], self.dimension)
 
+    def normals_for(self, shocks: Floats) -> Floats:
+        """The shortest whose correlated shocks, by step and asset, come nearest to these."""
+        if len(self.factor) == 1:
+            return shocks.ravel()
+        return np.asarray(
+            np.linalg.lstsq(self.factor, shocks.T, rcond=1e-6)[0].T.ravel(), np.float64
+        )
+
     @staticmethod
     def _times(rows: Floats, matrix: Floats) -> Floats:
         return rows @ matrix if len(matrix) > 1 else rows

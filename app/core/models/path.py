@@ -20,7 +20,7 @@ class Path(NamedTuple):
 
     assets: int
     integrates: bool  # Whether the model must fill in `inverse_loadings`.
-    needs_steps: bool  # Whether it must fill in `variances` and `deviations`.
+    needs_steps: bool  # Whether it must fill in `variances`, `skews` and `deviations`.
 
     shocks: Floats  # The model's normals, correlated, as its `blocks` lay them out.
     spare: Floats  # The payoff's own normals.
@@ -28,7 +28,8 @@ class Path(NamedTuple):
     log_prices: Floats
     inverse_loadings: Floats
     variances: Floats  # Of the Brownian move of the log price, in the step that ends at the date.
-    deviations: Floats  # Of the part of that move that is the step's own normal.
+    skews: Floats  # The slope of that variance in the log price.
+    deviations: Floats  # Of the part of the move that is the step's own normal.
 
     scratch: Floats
     values: Floats  # What the payoff gives: its present value, and then any other measures.

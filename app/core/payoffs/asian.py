@@ -34,7 +34,7 @@ class Asian(LinearPayoff):
     def is_watched(self) -> bool:
         return isinstance(self.fixings, Window)
 
-    def order(self, model: Model) -> int:
+    def order(self, model: Model) -> float:
         return 2 * self.is_watched
 
     @property

@@ -23,6 +23,7 @@ from app.core.kernels.tiles import load, store
 from app.core.models.grid import Block, Grid
 from app.core.models.lognormal import Paths
 from app.core.models.path import HUGE, Path
+from app.core.payoffs import bridge
 from app.core.payoffs.base import Payoff, Route, Setting, Waypoint
 from app.core.payoffs.line import (
     ABOVE_ANY,
@@ -183,14 +184,17 @@ def _pay(terms: _Terms, path: Path) -> None:
 
     date = terms.observations[last]
     loses = minimum(alive, _worst_cut(terms, path, date, terms.put.log_strike))
-    if not terms.knocked_in:
-        loses = minimum(loses, _knock_in_cut(terms, path))
-    put = mean_payout_of_leader(terms.put, terms.worst, path, loses)
+    knocked, touched = (loses, splat(0.0)) if terms.knocked_in else _knock_in(terms, path)
+    put = loss = splat(0.0)
+    for case in range(1 + anywhere(touched > 0.0)):
+        chance, high = (touched, loses) if case else (1.0 - touched, minimum(loses, knocked))
+        put = fused(chance, mean_payout_of_leader(terms.put, terms.worst, path, high), put)
+        loss = fused(chance, below(high), loss)
     store(path.values, 0, coupons + redemption + put)
     store(path.values, COUPONS, coupons)
     store(path.values, REDEMPTION, redemption)
     store(path.values, PUT, put)
-    store(path.values, LOSS, below(loses))
+    store(path.values, LOSS, loss)
     store(path.values, LIFE, life)
 
 
@@ -221,13 +225,9 @@ def _coupons_paid(terms: _Terms, path: Path, k: int, chance_alive: Lanes) -> Lan
 
 
 @inline
-def _knock_in_cut(terms: _Terms, path: Path) -> Lanes:
-    """The Z below which some asset touches the barrier.
-
-    Between two dates, it does so if the product of its distances from the barrier is below half the
-    step's variance times an exponential draw. Both distances are linear in Z.
-    """
-    highest, assets = splat(-HUGE), path.assets
+def _knock_in(terms: _Terms, path: Path) -> tuple[Lanes, Lanes]:
+    """The Z below which some asset touches the barrier, and the chance that it does at any Z."""
+    highest, untouched, assets = splat(-HUGE), splat(1.0), path.assets
     for asset in range(assets):
         level, previous = terms.knock_in_barrier - terms.worst.log_weights[asset], splat(0.0)
         for k in range(len(terms.watched)):
@@ -235,10 +235,29 @@ def _knock_in_cut(terms: _Terms, path: Path) -> Lanes:
             own = cut(path, row, level)
             highest = maximum(highest, own)
             if terms.is_continuous and k:
-                draw = 0.0 - log(maximum(below(load(path.spare, row - assets)), 1e-300))
-                inverses = inverse_loading(path, row) * inverse_loading(path, row - assets)
-                product, gap = load(path.variances, row) * draw * inverses, absolute(own - previous)
-                beyond = product / (gap + sqrt(fused(gap, gap, 2.0 * product)) + 1e-300)
-                highest = maximum(highest, maximum(own, previous) + beyond)
+                if assets > 1 or anywhere(inverse_loading(path, row) < 0.5 * HUGE):
+                    highest = maximum(highest, _cut_within_step(path, row, previous, own))
+                else:  # Z does not move this step, and no other asset's step goes with it.
+                    start, end = load(path.log_prices, row - 1), load(path.log_prices, row)
+                    variance = bridge.variance_toward(path, row, level - 0.5 * (start + end))
+                    untouched *= bridge.hit_and_miss(start, end, variance, level, ABOVE_ANY)[1]
             previous = own
-    return highest
+    return highest, 1.0 - untouched
+
+
+@inline
+def _cut_within_step(path: Path, row: int, start_cut: Lanes, end_cut: Lanes) -> Lanes:
+    """The Z below which a step touches the barrier between its ends.
+
+    It does if the product of their distances from the barrier is below half the step's variance
+    times an exponential draw. Both distances are linear in Z.
+    """
+    before = row - path.assets
+    draw = 0.0 - log(maximum(below(load(path.spare, before)), 1e-300))
+    rise = load(path.log_prices, row) - load(path.log_prices, before)
+    depth = 0.5 * sqrt(fused(rise, rise, 2.0 * draw * load(path.variances, row)))
+    inverses = inverse_loading(path, row) * inverse_loading(path, before)
+    product = bridge.variance_toward(path, row, 0.0 - depth) * draw * inverses
+    gap = absolute(end_cut - start_cut)
+    beyond = product / (gap + sqrt(fused(gap, gap, 2.0 * product)) + 1e-300)
+    return maximum(start_cut, end_cut) + beyond

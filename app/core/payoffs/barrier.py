@@ -85,7 +85,7 @@ class Barrier(Option):
         if not model.has_gaussian_steps or (self.is_watched and self._pays_at_hit):
             return None
         grid = self.grid(model)
-        is_one_bridge = self.is_watched and len(grid.dates) == 2 and model.has_exact_bridge
+        is_one_bridge = self.is_watched and len(grid.dates) == 2 and not model.bridge_order
         if is_one_bridge or self.stays_inside(model.paths(grid), grid) > _NARROW:
             return None
         return _Corridor(**vars(self))

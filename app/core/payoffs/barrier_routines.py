@@ -79,7 +79,8 @@ def _pay_continuously(terms: Continuously, path: Path) -> None:
     rebate = hit * (knock.rebates_at_hit[0] if at_hit else 0.0)
     for k in range(1, len(knock.watched)):
         previous, level = level, load(path.log_prices, knock.watched[k])
-        variance = load(path.variances, knock.watched[k])
+        distance = bridge.to_nearer(previous, level, knock.lower, knock.upper)
+        variance = bridge.variance_toward(path, knock.watched[k], distance)
         now, not_now = bridge.hit_and_miss(previous, level, variance, knock.lower, knock.upper)
         if at_hit:
             interest = _interest_within(knock, k, path.spare, previous, level, variance)

@@ -78,10 +78,12 @@ class Payoff(ABC):
         """Whether it also depends on what prices do between its dates."""
         return False
 
-    def order(self, model: Model) -> int:
+    def order(self, model: Model) -> float:
         """The power of the time step in the error that its own reading of a path leaves, or 0."""
-        is_exact = not self.is_watched or (model.has_exact_bridge and len(model.assets) == 1)
-        return 0 if is_exact else 1
+        if not self.is_watched:
+            return 0
+        # Assets' bridges are correlated only roughly.
+        return model.bridge_order if len(model.assets) == 1 else 1
 
     @property
     def needs_steps(self) -> bool:

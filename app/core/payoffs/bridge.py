@@ -8,8 +8,19 @@ import math
 from app.core.arrays import Floats
 from app.core.kernels.compiler import inline, shared
 from app.core.kernels.elementary import cos, exp
-from app.core.kernels.lanes import Lanes, anywhere, maximum, minimum, splat, sqrt, where
+from app.core.kernels.lanes import (
+    Lanes,
+    absolute,
+    anywhere,
+    fused,
+    maximum,
+    minimum,
+    splat,
+    sqrt,
+    where,
+)
 from app.core.kernels.tiles import load
+from app.core.models.path import Path
 from app.core.payoffs.line import ABOVE_ANY, BELOW_ANY
 
 _TINY = 1e-100  # Stands in for a variance of zero.
@@ -24,10 +35,31 @@ def exponential(spare: Floats, row: int) -> Lanes:
 
 
 @inline
-def peak(start: Lanes, end: Lanes, variance: Lanes, exponential_draw: Lanes) -> Lanes:
-    """A draw of the bridge's maximum."""
-    rise = end - start
-    return 0.5 * (start + end + sqrt(rise * rise + 2.0 * variance * exponential_draw))
+def peak(start: Lanes, end: Lanes, variance: Lanes, skew: Lanes, exponential_draw: Lanes) -> Lanes:
+    """A draw of the bridge's maximum, under the variance of `variance_toward` it."""
+    rise, lean = end - start, 0.25 * skew * exponential_draw
+    spread = rise * rise + 2.0 * variance * exponential_draw
+    height = maximum(lean + sqrt(lean * lean + spread), absolute(rise))
+    return 0.5 * (start + end + height)
+
+
+@inline
+def variance_toward(path: Path, row: int, distance: Lanes) -> Lanes:
+    """For a step that strays this far from its middle, where the variance is another.
+
+    It spends its time halfway there on average. Allowing for that lifts the order of the grid's
+    bias from 1 to 3/2.
+    """
+    variance = load(path.variances, row)
+    strayed = fused(0.5 * load(path.skews, row), distance, variance)
+    return minimum(maximum(strayed, 0.25 * variance), 4.0 * variance)
+
+
+@inline
+def to_nearer(start: Lanes, end: Lanes, lower: float, upper: float) -> Lanes:
+    """From the middle of a step to the nearer barrier."""
+    middle = 0.5 * (start + end)
+    return where(middle - lower < upper - middle, lower, upper) - middle
 
 
 @shared

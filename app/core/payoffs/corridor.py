@@ -67,7 +67,8 @@ def _pay(terms: CorridorTerms, path: Path) -> None:
             z, weight = _surviving(low, high, reach / deviation, normal)
             level, alive = fused(deviation, z, mean), alive * weight
             if is_bridged:
-                variance = load(path.variances, date)
+                distance = bridge.to_nearer(previous, level, knock.lower, knock.upper)
+                variance = bridge.variance_toward(path, date, distance)
                 alive *= bridge.hit_and_miss(previous, level, variance, knock.lower, knock.upper)[1]
             if date == knock.last:
                 inside = alive * mean_payout(

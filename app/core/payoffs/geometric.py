@@ -51,7 +51,7 @@ class Geometric(Payoff):
     def is_watched(self) -> bool:
         return isinstance(self.average.fixings, Window)
 
-    def order(self, model: Model) -> int:
+    def order(self, model: Model) -> float:
         return 2 * self.is_watched
 
     @property

@@ -123,6 +123,7 @@ def _pay(terms: _Terms, path: Path) -> None:
         date = terms.bridged[k]
         start, end = side * load(path.log_prices, date - 1), side * load(path.log_prices, date)
         draw = bridge.exponential(path.spare, 2 * (date - 1))
-        record = maximum(record, bridge.peak(start, end, load(path.variances, date), draw))
+        variance, skew = load(path.variances, date), side * load(path.skews, date)
+        record = maximum(record, bridge.peak(start, end, variance, skew, draw))
     other = exp(load(path.log_prices, terms.last)) if terms.last >= 0 else splat(terms.strike)
     store(path.values, 0, terms.discount * maximum(side * (exp(side * record) - other), 0.0))

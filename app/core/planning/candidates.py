@@ -14,7 +14,7 @@ from app.core.planning.plan import Method, Reduction
 from app.core.planning.survey import Mixture, Survey
 from app.core.planning.trial import Task, Trial
 from app.core.sampling.proposal import Proposal
-from app.core.stratified.strata import Strata
+from app.core.stratified.strata import Strata, weighable
 
 _SLIGHT = 0.1  # A drift this short is not worth its weights.
 _ALIKE = 0.98  # The cosine between two directions that need but one trial.
@@ -92,12 +92,12 @@ class Candidates:
         return Mixture(np.vstack([drift, points]), np.append(1 - shares.sum(), shares))
 
     def _sliced(self, reduction: Reduction, mixture: Mixture, along: Floats) -> Iterator[Trial]:
-        """Along a vector; and along the first or the final prices too, if a survey found it."""
+        """Along a vector; and along the prices or the model's own factor, if a survey found it."""
         yield (first := self._trial(reduction, mixture, along))
         if self._survey and self._settings.direction is None:
-            other = self._direction(None)
-            if abs(first.method.direction @ other) < _ALIKE:
-                yield self._trial(reduction, mixture, other)
+            for other in map(self._direction, [None, *list(self._to_rare_factors())[-1:]]):
+                if abs(first.method.direction @ other) < _ALIKE or _is_a_coordinate(other):
+                    yield self._trial(reduction, mixture, other)
 
     def _trial(self, reduction: Reduction, mixture: Mixture, along: Floats | None) -> Trial:
         direction, drift = self._direction(along), mixture.drifts[0]
@@ -131,7 +131,7 @@ class Candidates:
     def _jump_at(self, direction: Floats, drift: Floats) -> float | None:
         """Where the payoff jumps along the direction, if it does so at a single level."""
         problem = self._problem
-        if self._task.points.is_sobol or not problem.model.is_lognormal or self._axis is not None:
+        if not problem.model.is_lognormal or self._axis is not None:
             return None
         jumps = problem.payoff.jumps(problem.grid)
         return float(direction @ (problem.shortest_way(jumps) - drift)) if len(jumps) == 1 else None
@@ -143,6 +143,13 @@ class Candidates:
         count = settings.strata or sizes.strata(settings, self._task.points)
         if settings.strata or settings.rule == "proportional":
             return Strata.equiprobable(count)
-        return (
-            Strata.wide(count) if jump is None or count < 4 else Strata.wide(count - 2).around(jump)
-        )
+        if jump is None or count < 4:
+            return Strata.wide(count)
+        if self._task.points.packet > 1:
+            return Strata(np.union1d(Strata.wide(count - 1).edges, weighable(jump)))
+        return Strata.wide(count - 2).around(jump)
+
+
+def _is_a_coordinate(direction: Floats) -> bool:
+    """A count of jumps is a step function of its own normal, and any tilt blurs its steps."""
+    return len(direction) > 1 and np.count_nonzero(direction) == 1

@@ -41,7 +41,7 @@ def on_the_forward_path(problem: Problem) -> Floats:
     """The payoff's value, and then its measures."""
     forwards, measures = problem.paths.forwards, problem.payoff.measures
     rows = forwards.size
-    tiles = new_tiles(0, problem.dimension, *[rows] * 4, 2 * rows + measures, 2 + measures)
+    tiles = new_tiles(0, problem.dimension, *[rows] * 5, 2 * rows + measures, 2 + measures)
     path = Path(forwards.shape[1], False, False, *tiles)
     path.log_prices[:] = np.log(forwards).repeat(WIDTH)
     terms = problem.payoff.terms(problem.setting)

@@ -35,12 +35,21 @@ def plan(
         tolerated = settings.tolerated_error and settings.tolerated_error(best.price)
         study = GridStudy(task, method, math.sqrt(choice.plain_variance or 0.0), tolerated)
         grid = study.time_grid()
-        fine, spent = fine.refined(grid.refinement), spent + study.samples
-        method = method.refined(fine.coarsening(task.problem))
-        if method.is_projected and grid.refinement > 1:  # Its bands are thinner than a step.
-            again = Chooser(replace(task, problem=fine)).choose()
-            best, spent = again.rivals[0], spent + best.samples + again.samples
-            method = best.method
+        if method.is_projected and grid.refinement > 1:
+            # Its bands are thinner than a step, so each grid has a method and an error of its own.
+            for _ in range(2):
+                fine = task.problem.refined(grid.refinement)
+                again = Chooser(replace(task, problem=fine)).choose()
+                best, spent = again.rivals[0], spent + best.samples + again.samples
+                method, tried = best.method, grid
+                grid = study.time_grid(0.5 * best.deviation / math.sqrt(task.settings.samples))
+                if grid.refinement <= tried.refinement:
+                    break
+            grid = tried
+        else:
+            fine = task.problem.refined(grid.refinement)
+            method = method.refined(fine.coarsening(task.problem))
+        spent += study.samples
 
     points, pilot = sizes.points(fine, task.settings), best.moments
     points = points if points.packet > 1 and task.points.packet > 1 else task.points

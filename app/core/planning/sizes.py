@@ -22,7 +22,12 @@ TRIAL_PACKETS = 4  # In each stratum.
 def points(problem: Problem, settings: Settings) -> Points:
     """Longer packets are more even, but an honest error needs a few hundred of them."""
     # On a line, thin strata around a jump do better, and a packet's error is far from normal.
-    suits = settings.is_free and (problem.dimension > 1 or not problem.payoff.jumps(problem.grid))
+    is_a_step = (
+        problem.dimension == 1
+        and problem.payoff.can_integrate
+        and problem.payoff.jumps(problem.grid)
+    )
+    suits = settings.is_free and not is_a_step
     if not (suits if settings.sobol is None else settings.sobol):
         return RANDOM
     seconds, given = nominal_seconds(problem), settings.strata
@@ -90,6 +95,13 @@ def bias_study(problem: Problem, samples: int, points: Points, strata: int) -> t
     return Points(is_sobol=True, packet=packet), max(
         round(paths / (packet * strata)), TRIAL_PACKETS
     )
+
+
+def comparison(points: Points, strata: int) -> tuple[Points, int]:
+    """For a pilot that ranks ways of taking a Greek: its points, and its draws in each stratum."""
+    if points.packet == 1:
+        return points, max(2048 // strata, 4)
+    return Points(is_sobol=True, packet=min(max(points.packet // 4, 16), 256)), TRIAL_PACKETS
 
 
 def _paths(problem: Problem, wanted: float) -> int:

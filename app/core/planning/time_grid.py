@@ -7,6 +7,7 @@ bias is easiest to measure where it is large.
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -19,9 +20,9 @@ from app.core.sampling.sampler import Sampler
 from app.core.sampling.scenarios import Sum
 from app.core.stratified.estimator import Estimate
 
-MOST_NORMALS = 50_000
-_MOST_STEPS = 4_096  # Unless the trade's own dates ask for more.
-_AIM = 0.2  # The bias, in standard errors.
+_MOST_NORMALS = 50_000
+_MOST_STEPS = 2_048  # Unless the trade's own dates ask for more.
+_AIM = 0.25  # The bias, in standard errors.
 _REACH = 4  # A grid may be this many times finer than the finest that was measured.
 _COARSEST_BIAS = 0.1  # Of the payoff's deviation: a generous bias for a model's fewest steps.
 
@@ -42,9 +43,20 @@ class _Option(NamedTuple):
             refinement, self.is_extrapolated, self.bias * scale, self.bias_error * scale
         )
 
+    def joined(self, coarser: "_Option") -> "_Option":
+        """With what a coarser measurement predicts, if they agree. That may be the sharper one."""
+        predicted = coarser.at(self.refinement)
+        # The law is only asymptotic, so a prediction is good to a half at best.
+        doubt = math.hypot(predicted.bias_error, predicted.bias / 2)
+        both = math.hypot(doubt, self.bias_error)
+        if not abs(self.bias - predicted.bias) < 2 * both:
+            return self
+        bias = self.bias + (predicted.bias - self.bias) * (self.bias_error / both) ** 2
+        return self._replace(bias=bias, bias_error=self.bias_error * doubt / both)
+
     def needs(self, error: float) -> float:
         """The refinement that suits a standard error."""
-        excess = (abs(self.bias) + self.bias_error) / max(_AIM * error, 1e-300)
+        excess = math.hypot(self.bias, 1.5 * self.bias_error) / max(_AIM * error, 1e-300)
         return float(self.refinement * min(excess, 1e30) ** (1 / self.order))
 
 
@@ -56,27 +68,41 @@ class GridStudy:
     tolerated: float | None  # The standard error that a tolerance allows.
     samples: int = 0
 
-    def time_grid(self) -> TimeGrid:
+    def time_grid(self, known_error: float = math.inf) -> TimeGrid:
+        """`known_error` is the run's standard error, if it is now known to be less than measured."""
         problem = self.task.problem
         if self.task.settings.has_fixed_grid:
             can_halve = not (problem.grid.counts % 2).any()
             return self._measure([0.5, 1] if can_halve else [1, 2])[0].at(1)
+        best, most = self._best, self._most_refinement
+        pair = 1 + best.is_extrapolated
+        needed = math.ceil(best.needs(min(self._error(best), known_error)) / pair)
+        least = best.refinement // 2  # A coarser grid was not seen to follow the law.
+        return best.at(max(min(needed, most // pair) * pair, least))
 
+    @cached_property
+    def _most_refinement(self) -> int:
+        problem = self.task.problem
         most = max(_MOST_STEPS // problem.time_steps, 4)
-        most = max(min(most, MOST_NORMALS // problem.dimension), 1)
+        return max(min(most, _MOST_NORMALS // problem.dimension), 1)
+
+    @cached_property
+    def _best(self) -> _Option:
+        problem, most = self.task.problem, self._most_refinement
         may_extrapolate = bool(problem.payoff.order(problem.model)) and most >= 4
         levels = [1, 2, 4] if may_extrapolate else [1, 2]
+        options = self._measure(levels)
         while True:
-            best = min(self._measure(levels), key=lambda option: self._cost(option, most))
+            best = min(options, key=lambda option: self._cost(option, most))
             needed = best.needs(self._error(best))
-            if needed <= _REACH * levels[-1] or 4 * levels[-1] > most:
-                break
-            growth = max(min(round(min(needed, most) / levels[-1] / 2.5), 6), 2)
+            is_lost_in_noise = abs(best.bias) < 2.5 * best.bias_error  # Finer grids would be too.
+            if needed <= _REACH * levels[-1] or is_lost_in_noise or 4 * levels[-1] > most:
+                return best
+            growth = max(min(round(min(needed, most) / levels[-1] / _REACH), 4), 2)
             levels = [level * growth for level in levels]
-
-        pair = 1 + best.is_extrapolated
-        least = pair * levels[0]  # A coarser grid was not seen to follow the law.
-        return best.at(max(min(math.ceil(needed / pair), most // pair) * pair, least))
+            options = [
+                new.joined(old) for new, old in zip(self._measure(levels), options, strict=True)
+            ]
 
     def _error(self, option: _Option) -> float:
         error = option.deviation / math.sqrt(self.task.settings.samples)
@@ -116,7 +142,7 @@ class GridStudy:
 
         options, known = [], mixes @ [each.exact_part for each in grids]
         # What extrapolation leaves is of the next order, or half as far on for rough payoffs.
-        leftover = order + (1.5 if base.model.is_lognormal and order == 2 else 0.5 * (order == 1))
+        leftover = order + (1.5 if base.model.is_lognormal and order == 2 else 0.5 * (order < 2))
         for row, its_order in zip(range(0, len(mixes), 2), (order, leftover), strict=False):
             value, change = (Estimate.of(strata.probabilities, moments, k) for k in (row, row + 1))
             scale = 1 / (2**its_order - 1)

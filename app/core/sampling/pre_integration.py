@@ -12,20 +12,31 @@ def can_integrate(problem: Problem) -> bool:
     return problem.payoff.can_integrate and problem.model.is_affine
 
 
-def rising_axis(problem: Problem, power: float, *, alike: bool = True) -> Floats | None:
+def rising_axis(
+    problem: Problem, power: float, *, alike: bool = True, calm: float = 0.0
+) -> Floats | None:
     """A unit vector that lifts log prices by their variance to a power; None if there is none.
 
-    A power of 1 best explains the last date, and 1/2 explains an equal part of every date. Assets
-    rise `alike`, or else each in proportion to its volatility.
+    A power of 1 best explains the last date, and 1/2 explains an equal part of every date. Up to
+    the variance `calm`, where nothing is at stake, the power is 1. Assets rise `alike`, or else
+    each in proportion to its volatility.
     """
     paths = problem.paths
-    rises = np.diff(paths.variances.mean(axis=1) ** power)[:, None]
+    variances = paths.variances.mean(axis=1)
+    rises = np.diff(variances * np.maximum(variances, calm + 1e-300) ** (power - 1))[:, None]
     spread = paths.deviations
     if not alike:
         if len(paths.factor) > _MOST_UNPARALLEL:
             return None
         spread = np.broadcast_to(np.sqrt(np.mean(spread**2, axis=1, keepdims=True)), spread.shape)
     return _axis(problem, np.divide(rises, spread, out=np.zeros(spread.shape), where=spread > 0))
+
+
+def late_axis(problem: Problem) -> Floats | None:
+    """One that leaves the first date alone."""
+    variances = problem.paths.variances.mean(axis=1)
+    rises = np.diff(np.sqrt(np.maximum(variances - variances[1], 0.0)))[:, None]
+    return _axis(problem, rises / np.where(rises > 0, problem.paths.deviations + 1e-100, 1.0))
 
 
 def own_axis(problem: Problem, asset: int) -> Floats | None:
@@ -36,11 +47,10 @@ def own_axis(problem: Problem, asset: int) -> Floats | None:
 
 def _axis(problem: Problem, shocks: Floats) -> Floats | None:
     paths = problem.paths
-    if len(paths.factor) > 1:
-        shocks = np.asarray(np.linalg.lstsq(paths.factor, shocks.T, rcond=1e-6)[0].T, np.float64)
-    if not (length := np.linalg.norm(shocks)):
+    normals = paths.normals_for(shocks)
+    if not (length := np.linalg.norm(normals)):
         return None
-    axis = shocks.ravel() / length
+    axis = normals / length
     loadings = paths.moves(axis)
     is_rising = loadings.min() >= -1e-13 * loadings.max()
     is_felt = (loadings[-1] ** 2 > 1e-4 * paths.variances[-1]).any()

@@ -44,7 +44,7 @@ class Problem:
         return self if multiple == 1 else replace(self, grid=self.grid.refined(multiple))
 
     @property
-    def order(self) -> int:
+    def order(self) -> float:
         """The power of the time step in the price's bias; 0 if there is none."""
         if not self.grid.horizon:
             return 0

@@ -121,7 +121,7 @@ class Sampler:
             rows,
             0 if views.is_lone else rows,
             max(prices, rows),
-            *[prices] * 3,
+            *[prices] * 4,
             2 * prices + problem.payoff.measures,
             2 + problem.payoff.measures,
         )

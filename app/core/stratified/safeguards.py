@@ -19,9 +19,9 @@ _FEW_TELLING = 3
 _EVEN_SHARE = 0.02
 _FADES_AFTER = 100_000  # Draws.
 
-FIRST_PACKETS = 4
-_PILOT_PACKETS = 3
-_EVEN_PACKET_SHARE = 0.12
+FIRST_PACKETS = 3
+_PILOT_PACKETS = 2
+_EVEN_PACKET_SHARE = 0.08
 
 
 def first_draws(size: int, strata: int) -> int:
@@ -54,7 +54,7 @@ def packet_deviations(probabilities: Floats, pilot: Moments, moments: Moments) -
     """A packet's mean is nearly normal, so it hides no tail. But there are only a few hundred."""
     degrees = np.maximum(moments.counts - 1, 0)
     prior = probabilities * pilot.deviations()
-    prior = (prior + prior.mean()) / 2
+    prior = np.sqrt(prior * prior.mean())  # Few packets exaggerate how strata differ.
     seen = probabilities * moments.deviations()
     if seen.any() and prior.any():  # The pilot's packets were smaller, so only its shape counts.
         prior *= seen.sum() / prior.sum()

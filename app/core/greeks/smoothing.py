@@ -1,0 +1,52 @@
+"""The ways to make a payoff smooth in a bump, so that a difference of it is steady."""
+
+from dataclasses import dataclass
+
+from app.core.arrays import Floats
+from app.core.greeks.bumps import MANY_ASSETS
+from app.core.greeks.parameters import Parameter, Spot, Volatility
+from app.core.planning.plan import Plan
+from app.core.sampling.pre_integration import can_integrate, late_axis, own_axis, rising_axis
+from app.core.sampling.problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Smoothing:
+    axis: Floats | None  # Of pre-integration, which need not be the price's.
+    holds_path: bool = False  # Whether a bump of the spot moves the likelihood ratio instead.
+
+
+class Smoothings:
+    def __init__(self, problem: Problem, plan: Plan) -> None:
+        self._problem, self._integrates = problem, can_integrate(problem) and not plan.exact
+        axis = plan.method.axis
+        self.usual = Smoothing(
+            rising_axis(problem, 0.5) if axis is None and self._integrates else axis
+        )
+        self._own: dict[int, Smoothing] = {}
+
+    def of(self, parameter: Parameter) -> Smoothing:
+        """An asset that seldom leads is seen on every path along an axis of its own."""
+        is_its_own = (
+            isinstance(parameter, Spot | Volatility) and len(self._problem.model.assets) > 1
+        )
+        if not (is_its_own and self._integrates) or parameter.jumps:
+            return self.usual
+        if parameter.asset not in self._own:
+            axis = own_axis(self._problem, parameter.asset)
+            self._own[parameter.asset] = self.usual if axis is None else Smoothing(axis)
+        return self._own[parameter.asset]
+
+    def rivals(self, spot: Spot) -> list[Smoothing]:
+        """For the delta and gamma of a payoff that jumps. Which is best, only a pilot can tell."""
+        problem = self._problem
+        if not spot.jumps or problem.dimension == 1:
+            return []
+        found = [self.usual]
+        if len(problem.model.assets) < MANY_ASSETS:
+            found.append(Smoothing(self.usual.axis, holds_path=True))
+        if self._integrates:  # A bump of the spot is then nearly a move along the axis.
+            found.append(Smoothing(rising_axis(problem, 0.2, calm=spot.deviation**2)))
+        if self._integrates and len(problem.model.assets) < MANY_ASSETS:
+            found.append(Smoothing(late_axis(problem), holds_path=True))
+        return [each for each in found if each.axis is not None or not self._integrates]
