@@ -36,14 +36,15 @@ class Market:
     def held(self, axis: Floats | None, drift: Floats) -> Sum:
         """With a further drift, whose likelihood ratio then carries the bump's effect.
 
-        Pre-integration takes the part along its axis. Without a drift of the plan's own, the price
-        is taken off first, so that the ratio multiplies as little as it can.
+        Pre-integration takes the part along its axis. Unless the plan's own drift needs it, the
+        price is taken off first, so that the ratio multiplies as little as it can.
         """
         method, pilot = self.plan.method, self.plan.pilot
         drift = method.drift + (drift if axis is None else drift - (drift @ axis) * axis)
         baseline = method.baseline
-        if pilot and not method.drift.any():
-            baseline += float(method.strata.probabilities @ pilot.means[0])
+        mean = float(method.strata.probabilities @ pilot.means[0]) if pilot else 0.0
+        if not method.drift.any() or mean**2 > 4 * (self.plan.plain_variance or 0.0):
+            baseline += mean
         held = replace(method, drift=drift, baseline=baseline)
         return replace(self._integrand, method=held).scenarios(axis)
 

@@ -47,6 +47,7 @@ class Smoothings:
             found.append(Smoothing(self.usual.axis, holds_path=True))
         if self._integrates:  # A bump of the spot is then nearly a move along the axis.
             found.append(Smoothing(rising_axis(problem, 0.2, calm=spot.deviation**2)))
-        if self._integrates and len(problem.model.assets) < MANY_ASSETS:
+        if self._integrates and problem.payoff.is_watched and len(problem.model.assets) == 1:
+            # The first step's chance of a hit can then be taken whole.
             found.append(Smoothing(late_axis(problem), holds_path=True))
         return [each for each in found if each.axis is not None or not self._integrates]

@@ -69,6 +69,10 @@ class Model(ABC):
         """Rows of normals beyond the first block, along which a pilot should look for a drift."""
         return np.empty((0, sum(block.size for block in self.blocks(grid)[1:])))
 
+    def counter(self, grid: Grid) -> tuple[int, Floats] | None:
+        """A normal that matters only through the thresholds that it passes: its row, and those."""
+        return None
+
     def nanoseconds(self, grid: Grid) -> float:
         """What a path costs in its kernel, for the cost model."""
         return 0.3 * len(grid.times) * len(self.assets)

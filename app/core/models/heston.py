@@ -68,6 +68,10 @@ class Heston(Model):
         rows = np.sqrt(np.diff(grid.steps)) * remaining ** np.array([[0], [1], [4]])
         return np.asarray(block_diag(rows, self.jumps.hidden_factors(grid)) if self.jumps else rows)
 
+    def counter(self, grid: Grid) -> tuple[int, Floats] | None:
+        row = len(grid.times) + len(grid.steps) - 2
+        return (row, self.jumps.thresholds(grid)) if self.jumps else None
+
     def nanoseconds(self, grid: Grid) -> float:
         jumps = 3 + 10 * self.jumps.intensity * grid.horizon if self.jumps else 0.0
         return 5 * len(grid.steps) + 2 * len(grid.times) + jumps

@@ -56,13 +56,16 @@ class Jumps:
         rows[2, 1::2] = self.blocks(grid)[0].weights[1::2]
         return rows
 
+    def thresholds(self, grid: Grid) -> Floats:
+        return -ndtri(pdtrc(np.arange(self._most(grid)), self.intensity * grid.times[-1]))
+
     def terms(self, grid: Grid, first_row: int) -> JumpTerms:
         horizon = grid.times[-1]
         return JumpTerms(
             self.mean,
             self.volatility,
             first_row,
-            thresholds=-ndtri(pdtrc(np.arange(self._most(grid)), self.intensity * horizon)),
+            thresholds=self.thresholds(grid),
             dates=ndtri(grid.times[1:-1] / horizon),
             compensation=-self.intensity * self._mean_return * np.diff(grid.times),
         )

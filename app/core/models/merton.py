@@ -47,6 +47,9 @@ class Merton(Model):
     def hidden_factors(self, grid: Grid) -> Floats:
         return self.jumps.hidden_factors(grid)
 
+    def counter(self, grid: Grid) -> tuple[int, Floats]:
+        return len(grid.times) - 1, self.jumps.thresholds(grid)
+
     def nanoseconds(self, grid: Grid) -> float:
         return 2 * super().nanoseconds(grid) + 3 + 10 * self.jumps.intensity * grid.horizon
 

@@ -92,12 +92,27 @@ class Candidates:
         return Mixture(np.vstack([drift, points]), np.append(1 - shares.sum(), shares))
 
     def _sliced(self, reduction: Reduction, mixture: Mixture, along: Floats) -> Iterator[Trial]:
-        """Along a vector; and along the prices or the model's own factor, if a survey found it."""
+        """Along a vector; and, if a survey found it, along the prices and by the count of jumps."""
         yield (first := self._trial(reduction, mixture, along))
-        if self._survey and self._settings.direction is None:
-            for other in map(self._direction, [None, *list(self._to_rare_factors())[-1:]]):
-                if abs(first.method.direction @ other) < _ALIKE or _is_a_coordinate(other):
-                    yield self._trial(reduction, mixture, other)
+        if not self._survey or self._settings.direction is not None:
+            return
+        other = self._direction(None)
+        if abs(first.method.direction @ other) < _ALIKE:
+            yield self._trial(reduction, mixture, other)
+        counter = self._problem.model.counter(self._problem.grid)
+        if counter and self._settings.strata is None:
+            yield from self._by_count(first, *counter)
+
+    def _by_count(self, like: Trial, row: int, thresholds: Floats) -> Iterator[Trial]:
+        """Strata at its thresholds leave no step in any of them, and do the work of its drift."""
+        strata = Strata.between(thresholds, len(like.method.strata))
+        if len(strata) > 1:
+            direction, method = (np.arange(self._problem.dimension) == row) * 1.0, like.method
+            offsets = method.proposal.offsets * (1 - direction)
+            proposal = method.proposal._replace(direction=direction, offsets=offsets)
+            drift = method.drift * (1 - direction)
+            method = replace(method, drift=drift, proposal=proposal, edges=strata.edges)
+            yield Trial(self._task, method, rare_deviation=like.rare_deviation)
 
     def _trial(self, reduction: Reduction, mixture: Mixture, along: Floats | None) -> Trial:
         direction, drift = self._direction(along), mixture.drifts[0]
@@ -148,8 +163,3 @@ class Candidates:
         if self._task.points.packet > 1:
             return Strata(np.union1d(Strata.wide(count - 1).edges, weighable(jump)))
         return Strata.wide(count - 2).around(jump)
-
-
-def _is_a_coordinate(direction: Floats) -> bool:
-    """A count of jumps is a step function of its own normal, and any tilt blurs its steps."""
-    return len(direction) > 1 and np.count_nonzero(direction) == 1

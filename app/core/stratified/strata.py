@@ -42,6 +42,17 @@ class Strata:
         """
         return cls(np.sqrt(2) * cls.equiprobable(count).edges)
 
+    @classmethod
+    def between(cls, thresholds: Floats, count: int) -> Self:
+        """At most `count`, whose edges are among some thresholds: evenly spread, then upward."""
+        thresholds = thresholds[np.abs(thresholds) < 6]
+        if len(thresholds) < count:
+            return cls(thresholds)
+        wanted = np.linspace(-2.0, 3.5, count - 1)
+        places = np.abs(thresholds - wanted[:, None]).argmin(axis=1) - np.arange(count - 1)
+        firsts = np.minimum(np.maximum.accumulate(places), len(thresholds) - count + 1)
+        return cls(thresholds[firsts + np.arange(count - 1)])
+
     def __len__(self) -> int:
         return len(self.edges) + 1
 
