@@ -125,8 +125,24 @@ class _Pricing:
         # The first round knows no costs. What it leaves undrawn, the next shares out in pieces.
         most = most_samples(self.book, run.seconds_per_path, _LONGEST_FIRST)
         if self.piece.round == 0 and self.piece.samples >= 2 * most:
-            return Run.planned(self._sized(request, most), self._shifts)
+            run = Run.planned(self._sized(request, most), self._shifts)
+        if self._starves_scenarios(run):
+            sampling = run.request.sampling.model_copy(update={"allocation": "proportional"})
+            run = Run.planned(run.request.model_copy(update={"sampling": sampling}), self._shifts)
         return run
+
+    def _starves_scenarios(self, run: Run) -> bool:
+        """Without packets, strata are thin, and the paths crowd into those at today's jump.
+
+        A scenario moves the jump to a stratum with too few paths to see it, or to show its error.
+        """
+        if not self._shifts or "allocation" in self.book.request.sampling.model_fields_set:
+            return False
+        if run.next_step(state := run.start()) is None:
+            return False
+        state = self._take(run, state, run.step_to(state, 2 * run.least_step))
+        diagnostics = run.result(state, 0.0, "cancelled").diagnostics
+        return diagnostics is not None and diagnostics.points == "random"
 
     def _sized(self, request: PriceRequest, samples: int, *, scouts: bool = False) -> PriceRequest:
         piece, sampling = self.piece, self.book.request.sampling

@@ -7,7 +7,7 @@ from contextlib import closing
 import numpy as np
 import pytest
 from scipy.optimize import minimize
-from scipy.stats import chi2
+from scipy.stats import chi2, norm
 
 from app.books import pieces
 from app.books.allocation import Holdings
@@ -49,6 +49,19 @@ def test_totals_greeks_and_scenarios_have_honest_errors():
         )
     for column in zip(*scores, strict=True):
         assert_standard_normal(column)
+
+
+def test_a_scenario_that_moves_a_jump_far_has_an_honest_error():
+    def value(spot):
+        return math.exp(-0.05) * norm.cdf((math.log(spot / 120) + 0.03) / 0.2)
+
+    option = {"type": "digital", "right": "call", "strike": 120, "maturity": 1}
+    digital, down = {"id": 1, "market": "A", "option": option}, {"id": "down", "spot": -0.25}
+    books = (book(digital, seed=seed, scenarios=[down], samples=8192) for seed in range(30))
+    changes = [priced(each)["scenarios"][0] for each in books]
+
+    truth = value(75) - value(100)
+    assert_standard_normal([(each["change"] - truth) / each["standard_error"] for each in changes])
 
 
 def test_equal_trades_draw_apart_and_sum_with_their_signs():
