@@ -9,6 +9,7 @@ import numpy as np
 
 from app.core.arrays import Floats
 from app.core.lognormal.log_ratio import LogRatio
+from app.core.models.path import NOTHING
 from app.core.payoffs.base import Waypoint
 from app.core.sampling.problem import Problem
 
@@ -45,7 +46,9 @@ class Parameter(ABC):
         deviation = seen[seen > 0].min(initial=1.0)  # At the first random date.
         if own := [jump[:2] for jump in self.jumps if jump.asset == self.asset]:
             dates, levels = (np.array(column) for column in zip(*own, strict=True))
-            distances = np.abs(np.log(levels) - paths.log_medians[dates, self.asset])
+            distances = np.abs(
+                np.log(np.maximum(levels, NOTHING)) - paths.log_medians[dates, self.asset]
+            )
             scales = np.maximum(deviations[dates], distances / 3)
             deviation = scales[deviations[dates] > 0].min(initial=deviations[-1])
         elif total is not None and not total.is_decided:
@@ -127,7 +130,8 @@ class Age(Parameter):
 
     @property
     def scale(self) -> float:
-        return min(self.problem.grid.room_to_age, self.problem.payoff.payment or 1.0)
+        payment = self.problem.payoff.payment
+        return max(min(self.problem.grid.room_to_age, payment or 1.0), 1e-12)
 
     def side(self, reach: float) -> int:
         return 1

@@ -5,9 +5,10 @@ other such tuples, or `Records`. `Packed` lays a tuple out in memory, so a calle
 address and not its type. That is what lets one compiled loop serve every model and every payoff.
 """
 
+import array
 import ctypes
 import struct
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Sequence
 from functools import cache, cached_property
 from types import FunctionType
 from typing import Any, TypeAlias, get_args, get_type_hints
@@ -17,7 +18,6 @@ from llvmlite import ir
 from numba import from_dtype, types
 from numba.np.arrayobj import populate_array
 
-from app.core.arrays import Counts
 from app.core.kernels.compiler import entry_point, inline
 from app.core.kernels.lanes import intrinsic
 
@@ -27,7 +27,8 @@ _FROM_PYTHON = ctypes.CFUNCTYPE(None, ctypes.c_int64, ctypes.c_int64)  # It rele
 _WORD = ir.IntType(64)
 
 # A list of named tuples. A kernel sees an array of their addresses, which it can `unpack`.
-Records: TypeAlias = list[Any]
+Records: TypeAlias = Sequence[Any]
+_RECORDS = object()
 
 ROUTINES: dict[type, "Routine"] = {}  # By the type of their first argument.
 
@@ -37,27 +38,26 @@ class Packed:
 
     def __init__(self, record: Any) -> None:
         self.record = record
-        self._arrays: list[Any] = []  # They must outlive the words that point to them.
-        words = struct.pack(_layout(record.__class__), *self._words(record))
-        self._memory = ctypes.create_string_buffer(words)
-        self.address = ctypes.addressof(self._memory)
+        self._held: list[Any] = []  # What the words point to must outlive them.
+        words: list[float] = []
+        self._add(record, words)
+        self._memory = array.array("B", struct.pack(_layout(record.__class__), *words))
+        self.address = self._memory.buffer_info()[0]
 
-    @staticmethod
-    def of(record: Any) -> "Packed":
-        return record if isinstance(record, Packed) else Packed(record)
-
-    def _words(self, record: Any) -> Iterator[float]:
+    def _add(self, record: Any, words: list[float]) -> None:
         for value, kind in zip(record, _fields(record.__class__), strict=True):
-            if isinstance(kind, np.dtype):
-                if isinstance(value, list):
-                    self._arrays += (packed := [Packed.of(each) for each in value])
-                    value = [each.address for each in packed]
-                self._arrays.append(array := np.ascontiguousarray(value, kind))
-                yield from (array.ctypes.data, array.size)
+            if kind is _RECORDS:
+                packed = [each if isinstance(each, Packed) else Packed(each) for each in value]
+                addresses = array.array("q", [each.address for each in packed])
+                self._held += packed, addresses
+                words += addresses.buffer_info()
+            elif not isinstance(kind, type):  # The type of an array's entries.
+                self._held.append(flat := np.ascontiguousarray(value, kind))
+                words += (flat.ctypes.data, flat.size) if flat.size else (0, 0)
             elif kind in _SCALARS:
-                yield kind(value)
+                words.append(kind(value))
             else:
-                yield from self._words(value)
+                self._add(value, words)
 
 
 class Routine:
@@ -123,10 +123,10 @@ def unpack(_: Any, address: Any, kind: Any) -> Any:
             if isinstance(field, types.BaseTuple):
                 return context.make_tuple(builder, field, [read(each) for each in field])
             if isinstance(field, types.Array):
-                array, size = context.make_array(field)(context, builder), field.dtype.bitwidth // 8
-                data = builder.inttoptr(word(), array.data.type)
-                populate_array(array, data, [word()], [_WORD(size)], size, meminfo=None)
-                return array._getvalue()
+                made, size = context.make_array(field)(context, builder), field.dtype.bitwidth // 8
+                data = builder.inttoptr(word(), made.data.type)
+                populate_array(made, data, [word()], [_WORD(size)], size, meminfo=None)
+                return made._getvalue()
             if field == types.float64:
                 return builder.bitcast(word(), ir.DoubleType())
             return context.cast(builder, word(), types.int64, field)
@@ -139,13 +139,18 @@ def unpack(_: Any, address: Any, kind: Any) -> Any:
 @cache
 def _fields(record: type) -> list[Any]:
     """Each field's type, or for an array that of its entries."""
-    hints = [Counts if hint == Records else hint for hint in get_type_hints(record).values()]
-    return [np.dtype(get_args(get_args(hint)[1])[0]) if get_args(hint) else hint for hint in hints]
+    return [_kind(hint) for hint in get_type_hints(record).values()]
+
+
+def _kind(hint: Any) -> Any:
+    if hint == Records:
+        return _RECORDS
+    return np.dtype(get_args(get_args(hint)[1])[0]) if get_args(hint) else hint
 
 
 @cache
 def _layout(kind: Any) -> str:
-    if isinstance(kind, np.dtype):
+    if kind is _RECORDS or isinstance(kind, np.dtype):
         return "qq"
     if kind in _SCALARS:
         return "d" if kind is float else "q"
@@ -153,6 +158,8 @@ def _layout(kind: Any) -> str:
 
 
 def _numba_type(kind: Any) -> Any:
+    if kind is _RECORDS:
+        return types.Array(types.int64, 1, "C")
     if isinstance(kind, np.dtype):
         return types.Array(from_dtype(kind), 1, "C")
     if kind in _SCALARS:

@@ -27,11 +27,13 @@ class Band(NamedTuple):
         depth = 3 + math.log(samples) / 2
         return cls(root, _reach(-root, -crossings, depth), _reach(root, crossings, depth))
 
-    def edges(self, count: int) -> Floats:
+    def edges(self, count: int, *, are_few: bool) -> Floats:
         """The root, then evenly out to each end. The last few leap on, in case the tail is fat."""
         share = math.sqrt(self.below) / (math.sqrt(self.below) + math.sqrt(self.above))
         lower = round(share * (count - 1))
-        below, above = self.below * _spacing(lower), self.above * _spacing(count - 1 - lower)
+        spacing = _crowded if are_few else _spacing
+        lower = min(max(lower, 1), count - 2) if are_few and count > 2 else lower
+        below, above = self.below * spacing(lower), self.above * spacing(count - 1 - lower)
         return np.asarray(self.root + np.concatenate([-below, [0.0], above]))
 
 
@@ -52,7 +54,13 @@ def _spacing(count: int) -> Floats:
     return np.where(steps > 1, 2.0, steps * (1 + steps) / 2)
 
 
-def band_strata(bands: list[Band], count: int) -> Strata:
+def _crowded(count: int) -> Floats:
+    """Packets afford a handful of strata, which must share the residual about equally."""
+    steps = np.arange(1, count + 1) / max(count, 1)
+    return np.where(steps < 1, -np.log1p(-steps * (steps < 1)) / 4, 1.0).clip(max=1.0)
+
+
+def band_strata(bands: list[Band], count: int, *, are_few: bool) -> Strata:
     """Two outer strata cover the rest of the line, so the estimator stays unbiased."""
     if not bands:
         return Strata.wide(count)
@@ -60,5 +68,9 @@ def band_strata(bands: list[Band], count: int) -> Strata:
     leading = min(band.root**2 for band in bands)
     likely = [band for band in bands if band.root**2 < leading + 42]
     shares = map(len, np.array_split(np.arange(count - 1), len(likely)))
-    edges = [band.edges(share) for band, share in zip(likely, shares, strict=True) if share]
+    edges = [
+        band.edges(share, are_few=are_few)
+        for band, share in zip(likely, shares, strict=True)
+        if share
+    ]
     return Strata(np.unique(np.clip(np.concatenate([[], *edges]), -FARTHEST, FARTHEST)))

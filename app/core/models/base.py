@@ -123,7 +123,11 @@ class Model(ABC):
         growth = levels[1:] - levels[:-1]
         cash = np.zeros_like(growth)
         for column, dividends in enumerate(asset.dividends for asset in self.assets):
-            if due := int(dividends.times.searchsorted(grid.horizon + SAME_TIME)):
+            if (
+                len(growth)
+                and dividends.times.size
+                and (due := dividends.times.searchsorted(grid.horizon + SAME_TIME))
+            ):
                 dates = np.maximum(grid.index(dividends.times[:due] - SAME_TIME), 1)
                 rows = (grid.date_steps[dates] if by_step else dates) - 1
                 kept = np.log(np.maximum(1 - dividends.fractions[:due], NOTHING))
@@ -134,11 +138,11 @@ class Model(ABC):
     def paths(self, grid: Grid) -> Paths:
         """Lognormal paths with the same forwards and `variances`, which planning steers by."""
         carry = self.carry(grid)
-        growth = np.vstack([np.zeros(len(self.assets)), carry.growth]).cumsum(axis=0)
-        forwards = np.array([asset.spot for asset in self.assets]) * np.exp(growth)
-        for date, asset in np.argwhere(carry.cash) + np.array([1, 0]):
-            kept = 1 - carry.cash[date - 1, asset] / max(forwards[date, asset], NOTHING)
-            forwards[date:, asset] *= max(kept, 0.0)
+        forwards = np.ones((len(grid.times), 1)) * [asset.spot for asset in self.assets]
+        forwards[1:] *= np.exp(carry.growth.cumsum(axis=0))
+        for step, asset in zip(*carry.cash.nonzero(), strict=True):
+            kept = 1 - carry.cash[step, asset] / max(forwards[step + 1, asset], NOTHING)
+            forwards[step + 1 :, asset] *= max(kept, 0.0)
         return Paths.of(np.maximum(forwards, NOTHING), self.variances(grid.times), self.factor)
 
     # Bumps.

@@ -25,7 +25,7 @@ class BlackScholes(Model):
         return np.column_stack([curve.total_variance(times) for curve in self.volatilities])
 
     def terms(self, grid: Grid, axis: Floats | None) -> Diffusion:
-        return Diffusion.of(self.carry(grid), self.paths(grid), axis)
+        return Diffusion.of(self.carry(grid), self.variances(grid.times), self.factor, axis)
 
     def with_volatility(self, asset: int, amount: float) -> Self:
         shifted = shifted_volatility(self.volatilities[asset], amount)

@@ -19,7 +19,8 @@ class Diffusion(NamedTuple):
     inverse_loadings: Floats  # By date and asset.
 
     @classmethod
-    def of(cls, carry: Carry, paths: Paths, axis: Floats | None) -> Self:
+    def of(cls, carry: Carry, variances: Floats, factor: Floats, axis: Floats | None) -> Self:
+        paths = Paths.of(np.ones_like(variances), variances, factor)
         growth = carry.growth - paths.deviations**2 / 2
         return cls(carry._replace(growth=growth), paths.deviations, inverse_loadings(paths, axis))
 

@@ -35,11 +35,11 @@ class Grid:
             nearest = dates[np.minimum(dates.searchsorted(events - SAME_TIME), len(dates) - 1)]
             is_new = (np.abs(nearest - events) > SAME_TIME) & (events > 0) & (events < dates[-1])
             dates = np.union1d(dates, events[is_new])
-        knots, ages = dates, dates > 0
+        knots, ages = dates, dates > SAME_TIME
         if pillars.size:
             knots = np.union1d(dates, pillars[pillars < dates[-1]])
             is_crowded = np.diff(knots, append=np.inf) < _ROOM_TO_AGE
-            ages = (np.isin(knots, dates) | is_crowded) & (knots > 0)
+            ages = (np.isin(knots, dates) | is_crowded) & (knots > SAME_TIME)
         return cls(knots, np.ones(len(knots) - 1, np.int64), ages, is_dense)
 
     def with_steps(self, count: float) -> "Grid":

@@ -12,7 +12,6 @@ from app.core.models.base import Model
 from app.core.models.diffusion import Diffusion, diffuse, room_to_fall, shifted_volatility
 from app.core.models.grid import Block, Grid
 from app.core.models.jumps import Jumps, JumpTerms, fill_jumps
-from app.core.models.lognormal import Paths
 from app.core.models.path import Path
 
 
@@ -31,9 +30,8 @@ class Merton(Model):
 
     def terms(self, grid: Grid, axis: Floats | None) -> _Terms:
         variances = self.volatility.total_variance(grid.times)[:, None]
-        between_jumps = Paths.of(np.ones_like(variances), variances, self.factor)
-        diffusion = Diffusion.of(self.carry(grid), between_jumps, axis)
-        return _Terms(diffusion, self.jumps.terms(grid, between_jumps.dimension))
+        diffusion = Diffusion.of(self.carry(grid), variances, self.factor, axis)
+        return _Terms(diffusion, self.jumps.terms(grid, len(grid.times) - 1))
 
     def with_volatility(self, asset: int, amount: float) -> Self:
         return self._with(volatility=shifted_volatility(self.volatility, amount))

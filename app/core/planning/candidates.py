@@ -105,7 +105,8 @@ class Candidates:
 
     def _by_count(self, like: Trial, row: int, thresholds: Floats) -> Iterator[Trial]:
         """Strata at its thresholds leave no step in any of them, and do the work of its drift."""
-        strata = Strata.between(thresholds, len(like.method.strata))
+        count = sizes.strata(self._settings, self._task.points, are_placed=True)
+        strata = Strata.between(thresholds, count)
         if len(strata) > 1:
             direction, method = (np.arange(self._problem.dimension) == row) * 1.0, like.method
             offsets = method.proposal.offsets * (1 - direction)

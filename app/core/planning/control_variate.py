@@ -61,8 +61,8 @@ def controlled(task: Task, boundary: Boundary) -> Controlled:
     bands = [Band.around(root, crossings[k], worth) for k, root in enumerate(roots)]
     edges = settings.strata
     if not isinstance(edges, np.ndarray):
-        count = edges or sizes.strata(settings, task.points, in_bands=True)
-        edges = band_strata(bands, count).edges
+        count = edges or sizes.strata(settings, task.points, are_placed=True)
+        edges = band_strata(bands, count, are_few=task.points.packet > 1).edges
         edges = np.unique(weighable(edges)) if drift.any() else edges
 
     shares_at_root = projection.shares(min(probed, key=abs))

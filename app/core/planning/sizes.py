@@ -11,12 +11,14 @@ from app.core.sampling.problem import Problem
 SMALLEST_TRUSTED = 5_000  # A tolerance stops no run before this many paths, or the cap.
 FEWEST_PACKETS = 128  # Nor before this many packets.
 _LONGEST_PILOT = 0.25  # Nominal seconds, for each of its stages.
+_LONGEST_STUDY = 1.0  # For each grid that the bias is measured on.
 
 _PACKETS = 256  # A run has from this many to twice as many, until they reach their longest.
 _SHORTEST_PACKET = 16
-_LONGEST_PACKET = 0.03  # Nominal seconds. A run can be stopped between packets only.
-_PACKET_STRATA = 8
-TRIAL_PACKETS = 4  # In each stratum.
+_LONGEST_PACKET = 0.05  # Nominal seconds. A run can be stopped between packets only.
+# Sobol points do most of what fine strata would, and each stratum needs many packets to measure it.
+_PACKET_STRATA, _PLACED_STRATA = 5, 8
+_TRIAL_PACKETS = 32
 
 
 def points(problem: Problem, settings: Settings) -> Points:
@@ -31,7 +33,7 @@ def points(problem: Problem, settings: Settings) -> Points:
     if not (suits if settings.sobol is None else settings.sobol):
         return RANDOM
     seconds, given = nominal_seconds(problem), settings.strata
-    count = given if isinstance(given, int) else _PACKET_STRATA if given is None else len(given) + 1
+    count = given if isinstance(given, int) else _PLACED_STRATA if given is None else len(given) + 1
     paths = min(settings.samples, (settings.seconds or math.inf) / seconds)
     longest = min(
         paths / max(_PACKETS, 16 * count),
@@ -44,10 +46,12 @@ def points(problem: Problem, settings: Settings) -> Points:
     return Points(is_sobol=True, packet=_power_of_two(longest))
 
 
-def strata(settings: Settings, points: Points, *, in_bands: bool = False) -> int:
-    density, most = (0.1, 64) if in_bands else (0.2, 200)
+def strata(settings: Settings, points: Points, *, are_placed: bool = False) -> int:
+    density, most = (0.1, 64) if are_placed else (0.2, 200)
     count = min(round(density * math.sqrt(settings.samples)), most)
-    return max(min(_PACKET_STRATA if points.packet > 1 else count, settings.most_strata), 1)
+    if points.packet > 1:
+        count = _PLACED_STRATA if are_placed else _PACKET_STRATA
+    return max(min(count, settings.most_strata), 1)
 
 
 def totals(samples: int, strata: int, packet: int = 1) -> list[int]:
@@ -55,7 +59,7 @@ def totals(samples: int, strata: int, packet: int = 1) -> list[int]:
     draws = samples // packet
     first = max(40 * strata, 10 * math.isqrt(draws), 1_000)
     if packet > 1:
-        first = max(8 * strata, 4 * math.isqrt(draws), 2_000 // packet)
+        first = max(8 * strata, 64, 4 * math.isqrt(draws), 2_000 // packet)
     totals = [draws]
     while (earlier := totals[0] // (2 if totals[0] * packet < 10**6 else 4)) >= first:
         totals.insert(0, earlier)
@@ -76,8 +80,7 @@ def trial(problem: Problem, settings: Settings, points: Points, strata: int) -> 
     paths = _paths(problem, max(5 * math.sqrt(settings.samples), 512))
     if points.packet == 1:
         return points, max(paths // strata, 4)
-    wanted = max(min(points.packet / 8, 2 * paths / (TRIAL_PACKETS * strata)), _SHORTEST_PACKET)
-    return Points(is_sobol=True, packet=min(_power_of_two(wanted), points.packet)), TRIAL_PACKETS
+    return _packets(min(points.packet / 8, 2 * paths / _TRIAL_PACKETS), points, strata)
 
 
 def pilot(problem: Problem, settings: Settings, strata: int) -> int:
@@ -88,20 +91,28 @@ def pilot(problem: Problem, settings: Settings, strata: int) -> int:
 
 def bias_study(problem: Problem, samples: int, points: Points, strata: int) -> tuple[Points, int]:
     """Its points, and its draws in each stratum."""
-    paths = min(max(samples / 12, 1024), 8 * _LONGEST_PILOT / nominal_seconds(problem, 2))
+    paths = min(max(samples / 12, 1024), 2**17, _LONGEST_STUDY / nominal_seconds(problem, 2))
     if points.packet == 1:
         return points, max(round(paths / strata), 4)
-    packet = min(_power_of_two(max(paths / (TRIAL_PACKETS * strata), 16)), points.packet)
-    return Points(is_sobol=True, packet=packet), max(
-        round(paths / (packet * strata)), TRIAL_PACKETS
-    )
+    packets, draws = _packets(paths / _TRIAL_PACKETS, points, strata)
+    return packets, max(round(paths / (packets.packet * strata)), draws)
+
+
+def turns(problem: Problem, paths: int, wanted: float) -> int:
+    """How often a bias study of so many paths may be repeated."""
+    return max(round(min(wanted, _LONGEST_STUDY / (paths * nominal_seconds(problem, 2)))), 1)
 
 
 def comparison(points: Points, strata: int) -> tuple[Points, int]:
     """For a pilot that ranks ways of taking a Greek: its points, and its draws in each stratum."""
     if points.packet == 1:
         return points, max(2048 // strata, 4)
-    return Points(is_sobol=True, packet=min(max(points.packet // 4, 16), 256)), TRIAL_PACKETS
+    return _packets(min(points.packet / 4, 256), points, strata)
+
+
+def _packets(length: float, run: Points, strata: int) -> tuple[Points, int]:
+    packet = min(_power_of_two(max(length, _SHORTEST_PACKET)), run.packet)
+    return Points(is_sobol=True, packet=packet), max(_TRIAL_PACKETS // strata, 4)
 
 
 def _paths(problem: Problem, wanted: float) -> int:

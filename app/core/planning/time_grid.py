@@ -7,7 +7,7 @@ bias is easiest to measure where it is large.
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +19,7 @@ from app.core.planning.trial import EVENNESS, Task
 from app.core.sampling.sampler import Sampler
 from app.core.sampling.scenarios import Sum
 from app.core.stratified.estimator import Estimate
+from app.core.stratified.moments import Moments
 
 _MOST_NORMALS = 50_000
 _MOST_STEPS = 2_048  # Unless the trade's own dates ask for more.
@@ -69,7 +70,7 @@ class GridStudy:
     samples: int = 0
 
     def time_grid(self, known_error: float = math.inf) -> TimeGrid:
-        """`known_error` is the run's standard error, if it is now known to be less than measured."""
+        """`known_error` is the run's standard error, where it is known to be less than seen."""
         problem = self.task.problem
         if self.task.settings.has_fixed_grid:
             can_halve = not (problem.grid.counts % 2).any()
@@ -91,18 +92,22 @@ class GridStudy:
         problem, most = self.task.problem, self._most_refinement
         may_extrapolate = bool(problem.payoff.order(problem.model)) and most >= 4
         levels = [1, 2, 4] if may_extrapolate else [1, 2]
-        options = self._measure(levels)
+        options, effort = self._measure(levels), 1.0
         while True:
             best = min(options, key=lambda option: self._cost(option, most))
-            needed = best.needs(self._error(best))
-            is_lost_in_noise = abs(best.bias) < 2.5 * best.bias_error  # Finer grids would be too.
-            if needed <= _REACH * levels[-1] or is_lost_in_noise or 4 * levels[-1] > most:
+            beyond = min(best.needs(self._error(best)), most) / levels[-1]
+            if abs(best.bias) < 2.5 * best.bias_error:
+                # Noise asks for those steps, and a longer pilot is cheaper than they are.
+                if beyond < max(2, effort):
+                    return best
+                effort *= min(max((beyond / effort) ** 0.75, 2), 16)
+                options = self._measure(levels, effort)
+            elif beyond > _REACH and 4 * levels[-1] <= most:
+                levels = [level * max(min(round(beyond / _REACH), 4), 2) for level in levels]
+                pairs = zip(self._measure(levels), options, strict=True)
+                options, effort = [new.joined(old) for new, old in pairs], 1.0
+            else:
                 return best
-            growth = max(min(round(min(needed, most) / levels[-1] / _REACH), 4), 2)
-            levels = [level * growth for level in levels]
-            options = [
-                new.joined(old) for new, old in zip(self._measure(levels), options, strict=True)
-            ]
 
     def _error(self, option: _Option) -> float:
         error = option.deviation / math.sqrt(self.task.settings.samples)
@@ -114,7 +119,7 @@ class GridStudy:
         work = needed * (1.4 if option.is_extrapolated else 1)
         return max(needed / most, 1), option.deviation * math.sqrt(work)
 
-    def _measure(self, levels: list[float] | list[int]) -> list[_Option]:
+    def _measure(self, levels: list[float] | list[int], effort: float = 1) -> list[_Option]:
         base, order = self.task.problem, self.task.problem.order
         finest = base.refined(levels[-1])
         method = self.method.refined(finest.coarsening(base))
@@ -137,7 +142,10 @@ class GridStudy:
             finest, self.task.settings.samples, run_points, len(strata)
         )
         sampler = Sampler(finest, outputs, method.proposal, points, method.region)
-        moments = sampler.moments(self.task.streams, strata, np.full(len(strata), draws))
+        counts = np.full(len(strata), draws)
+        turns = sizes.turns(finest, int(counts.sum()) * points.packet, effort)
+        parts = (sampler.moments(self.task.streams, strata, counts) for _ in range(turns))
+        moments = reduce(Moments.merged, parts)
         self.samples += int(moments.paths.sum())
 
         options, known = [], mixes @ [each.exact_part for each in grids]

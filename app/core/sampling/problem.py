@@ -7,10 +7,12 @@ from typing import Self
 import numpy as np
 
 from app.core.arrays import Floats
+from app.core.kernels.routines import Packed
 from app.core.models.base import Model
 from app.core.models.grid import Block, Coarsening, Grid
 from app.core.models.lognormal import Paths
 from app.core.models.lognormal_sum import LognormalSum
+from app.core.models.path import NOTHING
 from app.core.payoffs.base import Payoff, Route, Setting
 from app.core.sampling.construction import Construction
 
@@ -87,6 +89,11 @@ class Problem:
         return self.payoff.moneyness(self.paths, self.grid)
 
     @cached_property
+    def packed_terms(self) -> dict[tuple[int, ...], tuple[Packed, object]]:
+        """What its samplers have packed for their routines, by the ids of what it is made from."""
+        return {}
+
+    @cached_property
     def construction(self) -> Construction:
         """How Sobol points best become its normals."""
         scales = np.sqrt(self.paths.variances[-1])[:, None]
@@ -127,10 +134,11 @@ class Problem:
         if not route:
             return np.zeros(self.dimension)
         gradients = np.array([self.gradient(date, asset) for date, _, asset in route])
-        moves = [np.log(level) - self.paths.log_medians[day, asset] for day, level, asset in route]
+        medians = [self.paths.log_medians[date, asset] for date, _, asset in route]
+        moves = np.log(np.clip([each.level for each in route], NOTHING, 1 / NOTHING)) - medians
         if len(route) == 1:
             return np.asarray(gradients[0] * moves[0] / max(gradients[0] @ gradients[0], 1e-200))
-        return np.asarray(np.linalg.lstsq(gradients, np.array(moves))[0], np.float64)
+        return np.asarray(np.linalg.lstsq(gradients, moves)[0], np.float64)
 
     def direction_of(self, vector: Floats | None = None) -> Floats:
         """A vector scaled to length 1. For none or zero, the way that lifts the final prices."""

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -34,7 +35,6 @@ class Views:
 
     def __init__(self, problem: Problem, outputs: Sequence[Sum]) -> None:
         self._problem = problem
-        self._terms: dict[tuple[int, ...], Packed] = {}
         self._weights: dict[Scenario, dict[int, float]] = defaultdict(lambda: defaultdict(float))
         for output, terms in enumerate(outputs):
             for weight, scenario in terms:
@@ -55,7 +55,7 @@ class Views:
             targets, weights = coarsening.targets, coarsening.weights
             axis = None if axis is None else problem.direction_of(coarsening.coarse(axis))
 
-        starts = np.cumsum([0, *(block.size for block in problem.blocks)])
+        starts = list(accumulate((block.size for block in problem.blocks), initial=0))
         correlated = [
             np.arange(start, start + block.size, block.width)
             for start, block in zip(starts, problem.blocks, strict=False)
@@ -93,9 +93,11 @@ class Views:
 
     def _routine(self, make_terms: Callable[[], Any], *inputs: object) -> tuple[int, int]:
         """The addresses of a routine and of its terms, which are made once for the same inputs."""
-        if (key := tuple(map(id, inputs))) not in self._terms:
-            self._terms[key] = Packed(make_terms())
-        return ROUTINES[type(self._terms[key].record)].address, self._terms[key].address
+        made, key = self._problem.packed_terms, tuple(map(id, inputs))
+        if key not in made:  # Holding the inputs keeps their ids from being used again.
+            made[key] = Packed(make_terms()), inputs
+        terms = made[key][0]
+        return ROUTINES[type(terms.record)].address, terms.address
 
 
 def _needs(scenario: Scenario) -> tuple[bool, bool, int]:

@@ -118,6 +118,8 @@ class Estimator:
             deviations = np.ones(len(self.probabilities))
         if self.in_packets and not state.history:  # It takes a few to show any spread.
             forced = max(min(safeguards.FIRST_PACKETS, size // len(deviations)), 1)
+        elif self.in_packets and self.pilot is not None:  # The safeguards starve no stratum.
+            forced = 0
         return allocate(self.rule, self.probabilities, deviations, moments.counts, size, forced)
 
     def run(self, draw: Callable[[Counts], Floats], totals: Iterable[int]) -> State:
