@@ -69,10 +69,10 @@ class Budget:
             rule=sampling.allocation,
             strata=self._strata(smallest),
             safeguards=sampling.safeguards,
-            sobol={"auto": None, "sobol": True, "random": False}[sampling.points],
+            sobol={"auto": None, "sobol": True, "random": False}[sampling.wanted_points],
             is_free=all(each is None for each in named)
             and sampling.safeguards
-            and not sampling.names_allocation,
+            and sampling.allocation == "min_variance",
             has_fixed_grid=sampling.time_steps is not None,
             seconds=sampling.max_seconds,
             tolerated_error=self.tolerated_error if is_open else None,

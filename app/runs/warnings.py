@@ -15,9 +15,11 @@ _FEW_DRAWS = 30
 _MATTERS = 0.1  # Of sigma*, or of the variance.
 _POOR_EFFICIENCY = 0.8  # At this, a nominal 95% covers 92%.
 _HEAVIEST_DRAW = 0.2  # Of the variance.
+_HEAVIEST_PACKET = 0.4  # There are far fewer of them to share it.
 _STARVED = 0.25  # A deviation this small a part of the pilot's has missed a tail.
 _FEW_DEGREES = 8  # Of freedom, in the error of a run in packets.
 _SMALL_BIAS = 1 / 3  # Standard errors.
+_UNKNOWN_BIAS = 3
 _RARELY_INSIDE = 1e-3
 _NOISE = 1 / 3  # Of a Greek's size.
 _TRIFLING = 1e-3  # Of the price, in the Greek's own units.
@@ -59,7 +61,14 @@ def about_the_paths(
             f"beside a standard error of {error:.2g}, and the interval does not allow for it. "
             "Raise `time_steps`, or leave it out.",
         )
-    if not plan.exact and problem.payoff.stays_inside(problem.paths, problem.grid) < _RARELY_INSIDE:
+    elif grid and grid.bias_standard_error > _UNKNOWN_BIAS * error > 0:
+        yield Notice(
+            code="time_step_bias",
+            message=f"The bias of the {grid.time_steps:,} time steps is known only to within "
+            f"{grid.bias_standard_error:.2g}, beside a standard error of {error:.2g}, so it may "
+            "not be small. Raise `time_steps`, or leave it out.",
+        )
+    if not plan.exact and problem.payoff.stays_inside(problem.model) < _RARELY_INSIDE:
         yield Notice(
             code="narrow_corridor",
             message="Few paths stay between the barriers, and this model or method cannot keep "
@@ -134,7 +143,7 @@ def _about_the_draws(plan: Plan, state: State) -> Iterator[Notice]:
 
     heaviest = np.max(state.probabilities * moments.reach() / moments.counts)
     share = float(heaviest / estimate.realized_error)
-    if share**2 > _HEAVIEST_DRAW:
+    if share**2 > (_HEAVIEST_PACKET if moments.has_packets else _HEAVIEST_DRAW):
         yield Notice(
             code="heavy_tail",
             message=f"One draw carries {share**2:.0%} of the variance, so the error itself is "

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_serializer, model_validator
 
 from app import limits
 from app.schemas.base import Input, any_spelling, one_of, refuse
@@ -109,10 +109,15 @@ class Sampling(Input):
     )
 
     @property
-    def names_allocation(self) -> bool:
-        """A client that sends every default back, `points` among them, has named nothing."""
+    def wanted_points(self) -> Points:
+        """To name an allocation, even the default one, is to ask for the paper's random points."""
         sent = self.model_fields_set
-        return self.allocation != "min_variance" or ("allocation" in sent and "points" not in sent)
+        return "random" if "allocation" in sent and "points" not in sent else self.points
+
+    @field_serializer("points")
+    def _points_as_meant(self, _: Points) -> Points:
+        """A request that is shown with all its defaults must still mean the same."""
+        return self.wanted_points
 
     @model_validator(mode="after")
     def _check_budget(self) -> Self:

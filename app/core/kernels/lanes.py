@@ -7,7 +7,6 @@ vectorise a loop.
 
 import operator
 from collections.abc import Callable
-from functools import reduce
 from typing import Any, TypeAlias
 
 from llvmlite import ir
@@ -158,22 +157,16 @@ def fused(_: Any, a: Any, b: Any, c: Any) -> Any:
 
 @intrinsic
 def polynomial(_: Any, x: Any, coefficients: Any) -> Any:
-    """For a tuple of coefficients from the constant up.
-
-    Horner's rule runs on the even and the odd powers apart, which halves its chain of waits.
-    """
+    """Horner's rule, unrolled, for a tuple of coefficients from the constant up."""
 
     def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-        def horner(x: Any, terms: list[Any]) -> Any:
-            return reduce(lambda total, term: fmuladd(builder, total, x, term), terms[::-1])
-
-        fmuladd, x = _llvm("llvm.fmuladd"), arguments[0]
-        terms = [
+        *rest, total = (
             _widen(context, builder, each, types.float64, REALS)
             for each in cgutils.unpack_tuple(builder, arguments[1])
-        ]
-        square = builder.fmul(x, x)
-        return fmuladd(builder, horner(square, terms[1::2]), x, horner(square, terms[::2]))
+        )
+        for coefficient in reversed(rest):
+            total = _llvm("llvm.fmuladd")(builder, total, arguments[0], coefficient)
+        return total
 
     return REALS(x, coefficients), generate
 

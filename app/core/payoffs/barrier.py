@@ -84,16 +84,15 @@ class Barrier(Option):
     def conditioned(self, model: Model) -> Payoff | None:
         if not model.has_gaussian_steps or (self.is_watched and self._pays_at_hit):
             return None
-        grid = self.grid(model)
-        is_one_bridge = self.is_watched and len(grid.dates) == 2 and not model.bridge_order
-        if is_one_bridge or self.stays_inside(model.paths(grid), grid) > _NARROW:
-            return None
-        return _Corridor(**vars(self))
+        return _Corridor(**vars(self)) if self.stays_inside(model) < _NARROW else None
 
-    def stays_inside(self, paths: Paths, grid: Grid) -> float:
+    def stays_inside(self, model: Model) -> float:
         """By the slowest mode of a random walk between the barriers."""
         if not (self.lower and self.upper):
             return 1.0
+        paths = model.paths(grid := self.grid(model))
+        if self.is_watched and len(grid.dates) == 2 and not model.bridge_order:
+            return 1.0  # One bridge gives the chance whole.
         steps = np.diff(paths.variances[watched(self.monitoring, grid), 0], prepend=0.0)
         if not (steps := steps[steps > 0]).size:
             return 1.0
@@ -186,7 +185,7 @@ class _Corridor(Barrier):
     def control(self, model: Model) -> None:
         return None
 
-    def stays_inside(self, paths: Paths, grid: Grid) -> float:
+    def stays_inside(self, model: Model) -> float:
         return 1.0
 
     def routes(self, paths: Paths, grid: Grid) -> list[Route]:

@@ -125,7 +125,7 @@ class Payoff(ABC):
         """A form of the same value that steers paths itself, where few would pay otherwise."""
         return None
 
-    def stays_inside(self, paths: Paths, grid: Grid) -> float:
+    def stays_inside(self, model: Model) -> float:
         """Roughly, the chance of a path that pays and that no drift makes common."""
         return 1.0
 

@@ -24,6 +24,7 @@ from app.core.stratified.moments import Moments
 _MOST_NORMALS = 50_000
 _MOST_STEPS = 2_048  # Unless the trade's own dates ask for more.
 _AIM = 0.25  # The bias, in standard errors.
+_FINE = 32  # Steps.
 _REACH = 4  # A grid may be this many times finer than the finest that was measured.
 _COARSEST_BIAS = 0.1  # Of the payoff's deviation: a generous bias for a model's fewest steps.
 
@@ -73,8 +74,11 @@ class GridStudy:
         """`known_error` is the run's standard error, where it is known to be less than seen."""
         problem = self.task.problem
         if self.task.settings.has_fixed_grid:
-            can_halve = not (problem.grid.counts % 2).any()
-            return self._measure([0.5, 1] if can_halve else [1, 2])[0].at(1)
+            # A coarse grid is cheap to measure well, and half of it would follow no law.
+            is_fine = problem.time_steps >= max(_FINE, 2 * problem.fewest_steps)
+            if is_fine and not (problem.grid.counts % 2).any():
+                return self._measure([0.5, 1])[0].at(1)
+            return self._measure([1, 2], max(_FINE / problem.time_steps, 1))[0].at(1)
         best, most = self._best, self._most_refinement
         pair = 1 + best.is_extrapolated
         needed = math.ceil(best.needs(min(self._error(best), known_error)) / pair)
@@ -167,10 +171,10 @@ class GridStudy:
         So it is weighed against what the scheme's order allows, unless it is plainly real.
         """
         problem = self.task.problem
-        if problem.payoff.order(problem.model) or abs(bias) >= 3 * error:
+        if abs(bias) >= 3 * error:
             return bias, error
-        fewest = problem.model.steps(problem.grid.horizon)
         longest = float(np.max(np.diff(problem.grid.steps))) * problem.time_steps / steps
-        allowed = _COARSEST_BIAS * self.spread * (longest * fewest / problem.grid.horizon) ** 1.5
-        trust = (allowed / math.hypot(allowed, error)) ** 2
+        share = longest * problem.fewest_steps / problem.grid.horizon
+        allowed = _COARSEST_BIAS * self.spread * share ** min(problem.order, 1.5)
+        trust = (allowed / math.hypot(allowed, error)) ** 2 if allowed else 1.0
         return bias * trust, error * math.sqrt(trust)

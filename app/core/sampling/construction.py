@@ -137,10 +137,14 @@ def reflect(reflections: Reflections, frame: Frame) -> None:
             for turn in range(mirrors):
                 k = mirrors - 1 - turn if frame.backwards else turn
                 start, end = reflections.ends[k], reflections.ends[k + 1]
-                offset, along = reflections.first_rows[k] - start, splat(0.0)
-                for at in range(start, end):
+                offset = reflections.first_rows[k] - start
+                along = other = splat(0.0)  # Two sums, so that neither waits for the other.
+                for at in range(start, end - 1, 2):
                     along = fused(reflections.mirrors[at], load(tile, at + offset), along)
-                along = 0.0 - along
+                    other = fused(reflections.mirrors[at + 1], load(tile, at + 1 + offset), other)
+                if (end - start) % 2:
+                    along = fused(reflections.mirrors[end - 1], load(tile, end - 1 + offset), along)
+                along = 0.0 - (along + other)
                 for at in range(start, end):
                     reflected = fused(reflections.mirrors[at], along, load(tile, at + offset))
                     store(tile, at + offset, reflected)

@@ -16,7 +16,7 @@ from app.core.models.path import NOTHING
 from app.core.payoffs.base import Payoff, Route, Setting
 from app.core.sampling.construction import Construction
 
-_FEWEST_STEPS = 8
+_FEWEST_STEPS, _MOST_FIRST_STEPS = 8, 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +34,7 @@ class Problem:
             return problem
         if time_steps:
             return cls(payoff, model, grid.with_steps(time_steps * grid.horizon / payoff.maturity))
-        return cls(payoff, model, grid.with_steps(model.steps(grid.horizon) or _FEWEST_STEPS))
+        return cls(payoff, model, grid.with_steps(problem.fewest_steps))
 
     def under(self, model: Model) -> "Problem":
         return replace(self, model=model)
@@ -51,6 +51,10 @@ class Problem:
         if not self.grid.horizon:
             return 0
         return self.payoff.order(self.model) or 2 * bool(self.model.steps(self.grid.horizon))
+
+    @property
+    def fewest_steps(self) -> float:
+        return min(self.model.steps(self.grid.horizon), _MOST_FIRST_STEPS) or _FEWEST_STEPS
 
     @property
     def time_steps(self) -> int:

@@ -13,9 +13,9 @@ import numpy as np
 from app.core.arrays import Counts
 
 _SHORTEST_BLOCK = 2e-3  # Seconds. Below this, handing a block to a thread costs too much.
-_LONGEST_BLOCK = 1e-2  # Seconds. A run can be stopped between blocks only.
+_LONGEST_BLOCK = 2e-2  # Seconds. A run can be stopped between blocks only.
 _BLOCKS_FOR_THREADS = 16
-_BLOCKS_IN_BATCH = 128
+_BLOCKS_IN_BATCH = 64
 
 
 @dataclass(frozen=True)
