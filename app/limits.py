@@ -17,6 +17,7 @@ MAX_DIVIDENDS = 1_000  # Of one asset.
 MAX_CONTRACTS = 200  # Futures.
 MAX_SURFACE_TIMES = 200
 MAX_SURFACE_LEVELS = 200  # Or strikes.
+MAX_QUOTED_TIMES = 400  # Of all the implied volatilities of a model.
 
 # The book.
 MAX_BOOK_TRADES = 20_000
@@ -56,5 +57,8 @@ MAX_MEAN_REVERSION = 100  # A year.
 MAX_VOL_OF_VOL = 5
 MAX_JUMP_INTENSITY = 100  # A year.
 MAX_JUMP_SIZE = 2  # The mean and the deviation of a jump in log price.
+MAX_LEVEL = 10  # A note's barrier or strike, over the initial level.
+MAX_RETURN = 5  # A coupon, or a cliquet's sum of returns.
+MAX_PERIOD_RETURN = 1  # A cliquet's local bound.
 MAX_DRIFT = 30  # Its length, in standard deviations.
 MAX_BOUNDARY = 20  # Of a stratum, in standard deviations.

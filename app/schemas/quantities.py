@@ -9,10 +9,6 @@ from app import limits
 from app.schemas import times
 from app.schemas.spelling import read_count, read_date, read_flag, read_fraction, read_number
 
-MAX_LEVEL = 10  # A note's barrier or strike, over the initial level.
-MAX_RETURN = 5  # A coupon, or a cliquet's sum of returns.
-MAX_PERIOD_RETURN = 1  # A cliquet's local bound.
-
 NUMBER = BeforeValidator(read_number)
 FRACTION = BeforeValidator(read_fraction)
 COUNT = BeforeValidator(read_count)
@@ -39,11 +35,11 @@ def not_in_percent(most: float) -> BeforeValidator:
 
 def _read_level(value: object) -> float:
     level = read_fraction(value)
-    if level > MAX_LEVEL:
+    if level > limits.MAX_LEVEL:
         raise ValueError(
-            f"{level:g} means {100 * level:g}% of the initial level, and the limit is {MAX_LEVEL}. "
-            f"For {level:g}%, write {as_fraction(level)}. For a price of {level:g}, divide it by "
-            "the initial level."
+            f"{level:g} means {100 * level:g}% of the initial level, and the limit is "
+            f"{limits.MAX_LEVEL}. For {level:g}%, write {as_fraction(level)}. For a price of "
+            f"{level:g}, divide it by the initial level."
         )
     return level
 
@@ -88,9 +84,13 @@ Volatility = Annotated[
 ]
 Correlation = Annotated[float, Field(ge=-1, le=1), not_in_percent(1)]
 
-Level = Annotated[float, Field(ge=0, le=MAX_LEVEL), BeforeValidator(_read_level)]
-Coupon = Annotated[float, Field(ge=0, le=MAX_RETURN), not_in_percent(MAX_RETURN)]
-Return = Annotated[float, Field(ge=-MAX_RETURN, le=MAX_RETURN), not_in_percent(MAX_RETURN)]
+Level = Annotated[float, Field(ge=0, le=limits.MAX_LEVEL), BeforeValidator(_read_level)]
+Coupon = Annotated[float, Field(ge=0, le=limits.MAX_RETURN), not_in_percent(limits.MAX_RETURN)]
+Return = Annotated[
+    float, Field(ge=-limits.MAX_RETURN, le=limits.MAX_RETURN), not_in_percent(limits.MAX_RETURN)
+]
 PeriodReturn = Annotated[
-    float, Field(ge=-MAX_PERIOD_RETURN, le=MAX_PERIOD_RETURN), not_in_percent(MAX_PERIOD_RETURN)
+    float,
+    Field(ge=-limits.MAX_PERIOD_RETURN, le=limits.MAX_PERIOD_RETURN),
+    not_in_percent(limits.MAX_PERIOD_RETURN),
 ]

@@ -27,6 +27,10 @@ class Watch:
         return 0 in self.upcoming
 
     @property
+    def opens_later(self) -> bool:
+        return isinstance(self.upcoming, Window) and self.upcoming.start > 0
+
+    @property
     def has_ended(self) -> bool:
         return not isinstance(self.upcoming, Window) and not self.upcoming.size
 

@@ -1,6 +1,7 @@
 """Schemathesis against a real server: no 500, no non-finite number, no answer off the schema."""
 
 import json
+from random import Random
 
 import pytest
 import schemathesis
@@ -9,7 +10,9 @@ from hypothesis import strategies as st
 from schemathesis import checks
 
 from app.schemas.examples import TITLES, example
+from service_tests.core.models.contracts import PAIRINGS
 from service_tests.support.forks import serve
+from service_tests.support.pricing import GREEKS
 from service_tests.support.processes import ROOT
 
 checks.load_all_checks()
@@ -70,3 +73,17 @@ def test_so_do_the_answers_to_the_examples(server):
     for name in TITLES:
         case = OPERATIONS["POST /price"].Case(body=example(name), media_type="application/json")
         assert check(server, case) in (200, 202)
+
+
+def test_and_those_for_each_model_on_any_points_and_grid(server):
+    random = Random(1)
+    for name in list(PAIRINGS)[::5]:
+        sampling = {
+            "seed": 1,
+            "samples": random.choice([2, 33, 4097]),
+            "points": random.choice(["auto", "sobol", "random"]),
+            "time_steps": random.choice([1, 5, 16]),
+        }
+        body = PAIRINGS[name] | {"sampling": sampling, "greeks": random.sample(GREEKS, 2)}
+        case = OPERATIONS["POST /price"].Case(body=body, media_type="application/json")
+        assert check(server, case) in (200, 202), name

@@ -1,11 +1,24 @@
 """A small `make calibrate`, and the warnings for intervals that should not be trusted."""
 
+from functools import partial
+
 import pytest
 
 from benchmarks.calibrate.coverage import Coverage, measure
 from benchmarks.trades import asian
-from service_tests.oracles import exact_price
-from service_tests.payoffs.trades import assert_worth, market, priced, several, trade
+from service_tests.core.models.contracts import MODELS
+from service_tests.oracles import exact_greek, exact_price
+from service_tests.support.pricing import (
+    GREEKS,
+    amended,
+    assert_greeks,
+    assert_worth,
+    codes,
+    market,
+    priced,
+    several,
+    trade,
+)
 
 SEEDS = 150
 TRADES = [asian(0.1, 16), asian(0.2, 12, 90), asian(1.0, 12), asian(0.3, 8, 45, "put")]
@@ -19,6 +32,8 @@ NARROW = trade(
     upper=101.6,
     monitoring=12,
 )
+NARROWER = trade("barrier", strike=99, knock="out", lower=97, upper=103, monitoring=12)
+JUMPING = {"model": MODELS["merton"]}
 
 
 def pooled(**sampling):
@@ -49,11 +64,11 @@ def test_without_the_safeguards_it_does_not():
     assert not is_calibrated(pooled(**PAPER, strata=100, safeguards=False))
 
 
-def test_a_payoff_that_no_drift_makes_common_is_covered_and_warned_of():
-    coverage = measure(NARROW, range(100))["price"]
+def test_a_payoff_that_no_drift_makes_common_is_covered():
+    coverage = measure(NARROW | {"sampling": {"samples": 10_000}}, range(100))["price"]
 
     assert coverage.realized > 0.87
-    assert coverage.warned > 0.9
+    assert coverage.warned <= 0.1
 
 
 @pytest.mark.parametrize("method", ["control_variate", "importance_sampling"])
@@ -88,12 +103,46 @@ def test_far_from_the_money_a_price_keeps_its_digits(right, strike, size):
         ("poor_allocation", asian(), PAPER | {"steps": [50_000], "safeguards": False}),
         ("heavy_tail", asian(), PAPER | {"drift": [-0.5] * 64, "strata": 1}),
         ("no_variance_seen", asian(strike=90), {"variance_reduction": "none", "strata": 1}),
+        ("narrow_corridor", NARROWER, {"variance_reduction": "none"}),
+        (
+            "narrow_corridor",
+            amended(NARROWER, monitoring="continuous") | JUMPING,
+            {"time_steps": 8},
+        ),
         ("no_control_variate", NARROW, {"variance_reduction": "control_variate"}),
     ],
 )
 def test_a_run_that_should_not_be_trusted_says_why(code, request_, sampling):
-    assert code in [warning.code for warning in priced(request_, **sampling).warnings]
+    assert code in codes(priced(request_, **sampling))
 
 
 def test_a_healthy_run_has_no_warning():
     assert [priced(each, samples=100_000).warnings for each in TRADES] == [[]] * len(TRADES)
+
+
+def test_a_greek_that_is_mostly_noise_says_so_until_it_has_the_paths():
+    """Near its peak in the volatility, the vega of an up-and-out call is small."""
+    request = trade("barrier", strike=100, knock="out", upper=130, monitoring=52)
+    request |= {"model": market(volatility=0.11)}
+    plain = {"variance_reduction": "none", "strata": 1, "samples": 100}
+    few, many = (priced(request, greeks=["vega"], **each) for each in (plain, {"samples": 2**18}))
+
+    assert few.greeks["vega"].standard_error > abs(few.greeks["vega"].value) / 3
+    assert "noisy_greek" in codes(few)
+    assert many.greeks["vega"].standard_error < abs(many.greeks["vega"].value) / 3
+    assert codes(many) == []
+
+
+def test_a_greek_that_is_known_to_be_nothing_is_not_called_noisy():
+    result = priced(trade("cliquet", resets=4, local_cap=0.05, global_floor=0), greeks=["delta"])
+
+    assert result.greeks["delta"].value == pytest.approx(0, abs=1e-9)
+    assert codes(result) == []
+
+
+@pytest.mark.parametrize("seed", range(2, 8))
+def test_the_greeks_of_a_jump_that_cannot_be_integrated_have_honest_errors(seed):
+    terms = {"strike": 100, "knock": "out", "lower": 85, "monitoring": "continuous"}
+    request = trade("barrier", right="put", payout="cash", **terms)
+    result = priced(request, greeks=GREEKS, samples=200_000, seed=seed)
+    assert_greeks(result, partial(exact_greek, request))

@@ -1,34 +1,25 @@
 """A run's settings, its ways of stopping, and what its result says of it."""
 
-import json
 import math
-from functools import reduce
 
 import numpy as np
 import pytest
+from scipy import stats
 
-from app.core.planning.plan import Plan
-from app.core.stratified.estimator import State
-from app.core.stratified.moments import Moments
 from app.errors import InvalidRequestError
-from app.runs.direct import finish, price
-from app.runs.run import Run
-from app.runs.stored import dump, load
+from app.runs.direct import price
 from app.schemas.request import PriceRequest
-from benchmarks.trades import BARRIER, asian, sampled
+from benchmarks.trades import asian
 from service_tests.oracles import exact_price
-from service_tests.payoffs.trades import assert_worth, error_of, priced
+from service_tests.support.pricing import assert_worth, codes, error_of, priced
 
 CALL = asian(0.3, fixings=8)
 
 
-def codes(result):
-    return [warning.code for warning in result.warnings]
-
-
 @pytest.mark.parametrize("method", ["auto", "importance_sampling", "none"])
-def test_the_result_follows_from_its_strata(method):
-    result = priced(CALL, variance_reduction=method, confidence=0.99)
+@pytest.mark.parametrize("points", ["random", "sobol"])
+def test_the_result_follows_from_its_strata(method, points):
+    result = priced(CALL, variance_reduction=method, points=points, confidence=0.99)
     found = result.diagnostics
     p, n, mean, std = np.array([[s.probability, s.samples, s.mean, s.std] for s in found.strata]).T
 
@@ -37,7 +28,12 @@ def test_the_result_follows_from_its_strata(method):
     assert result.standard_error == pytest.approx(p @ std / math.sqrt(result.samples))
     assert found.realized_standard_error == pytest.approx(math.sqrt(p**2 @ (std**2 / n)))
     reach = result.confidence_interval.upper - result.price
-    assert reach == pytest.approx(2.5758293 * result.standard_error)
+    if points == "random":
+        assert reach == pytest.approx(2.5758293 * result.standard_error)
+    else:  # Student's, with Satterthwaite's degrees of freedom.
+        variances, packets = p**2 * std**2 / n, n // found.packet
+        degrees = variances.sum() ** 2 / np.sum(variances**2 / (packets - 1))
+        assert reach == pytest.approx(stats.t.ppf(0.995, degrees) * result.standard_error)
 
 
 def test_auto_says_what_it_chose_and_what_that_gained():
@@ -106,19 +102,3 @@ def test_a_drawn_seed_repeats_the_run():
 
     assert first.price != second.price
     assert priced(CALL, seed=first.seed, samples=first.samples).price == first.price
-
-
-@pytest.mark.parametrize("trade", [CALL, BARRIER], ids=["asian", "barrier"])
-def test_a_run_that_is_stored_at_every_step_ends_in_the_same_bits(trade):
-    def stored(kind, value):
-        return load(kind, json.loads(json.dumps(dump(value), allow_nan=False)))
-
-    planned = Run.planned(PriceRequest(**sampled(trade, samples=50_000), greeks=["vega"]))
-    run = Run(planned.request, stored(Plan, planned.plan))
-    state = run.start()
-    while step := run.next_step(state):
-        moments = reduce(Moments.merged, (run.sample(step, block) for block in range(step.blocks)))
-        state = stored(State, state.merged(step, moments))
-    direct = finish(planned)
-
-    assert run.result(state, direct.diagnostics.elapsed_seconds) == direct

@@ -6,5 +6,5 @@ import app.api.server
 import app.jobs.worker
 import app.runs.warm_up
 
-app.runs.warm_up.warm_up()
+app.runs.warm_up.warm_up(every_model=True)
 gc.freeze()

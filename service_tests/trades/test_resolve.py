@@ -200,6 +200,11 @@ def test_growth_that_could_overflow_is_refused():
         ({"lower": 100, "monitoring": "continuous"}, True),
         ({"lower": ABSENT, "upper": 1.2}, True),
         ({"lower": 100}, False),
+        ({"lower": 110, "monitoring": {"start": 0, "end": 0.5, "frequency": "continuous"}}, True),
+        (
+            {"lower": 110, "monitoring": {"start": 0.1, "end": 0.5, "frequency": "continuous"}},
+            False,
+        ),
         ({"lower": 110, "already_hit": True}, False),
     ],
 )

@@ -35,7 +35,7 @@ def barrier_monitoring(option: BarrierOption | TouchOption, reading: Reading) ->
             "Some of the monitoring is past, and the price assumes no hit in it. Set "
             '"already_hit" to true or false to say which it was.',
         )
-    if not (option.already_hit or watch.has_ended):
+    if not (option.already_hit or watch.has_ended or watch.opens_later):
         _warn_if_breached(option, watch.is_on_now, reading)
     return watch.upcoming
 

@@ -28,11 +28,11 @@ _MOST_PAID = 0.99  # The share of a quote's forward that cash dividends may take
 def check_quoted_expiries(assets: Sequence[Smile]) -> None:
     """Each takes time to fit, and so a model's are limited together."""
     count = sum(len(quotes.times) for each in assets if (quotes := each.implied_volatilities))
-    if count > (most := 2 * limits.MAX_SURFACE_TIMES):
+    if count > limits.MAX_QUOTED_TIMES:
         raise InvalidRequestError(
             "/model/assets",
             f"The assets' implied volatilities have {count:,} times in all, past the limit of "
-            f"{most}. Leave out the times that are long after the maturity.",
+            f"{limits.MAX_QUOTED_TIMES}. Leave out the times that are long after the maturity.",
         )
 
 

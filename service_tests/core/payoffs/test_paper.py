@@ -5,7 +5,7 @@ import pytest
 from benchmarks.paper import asians, toy
 from benchmarks.trades import asian
 from service_tests.oracles import exact_price
-from service_tests.payoffs.trades import assert_worth
+from service_tests.support.pricing import assert_worth
 
 SAMPLES = 400_000
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from service_tests.oracles import exact_price
-from service_tests.payoffs.trades import (
+from service_tests.support.pricing import (
     amended,
     assert_worth,
     curve,

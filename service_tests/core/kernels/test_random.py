@@ -4,18 +4,17 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from app.core.kernels.lanes import WIDTH
-from app.core.kernels.random import fill_normals, new_streams
+from app.core.kernels.random import new_streams
+from app.core.sampling.points import RANDOM
 from app.core.stratified.strata import Strata
+from service_tests.core.kernels.draws import normal_tiles
 
 ROWS = 2**18
 SIGMAS = 4.5  # Of a statistic. Hundreds are checked.
 
 
 def normals(rows, *seed_and_place):
-    tile = np.empty(rows * WIDTH)
-    fill_normals(new_streams(*seed_and_place), tile)
-    return tile.reshape(rows, WIDTH)
+    return normal_tiles(RANDOM, new_streams(*seed_and_place), rows, 1)[0]
 
 
 @pytest.fixture(scope="module")
@@ -59,7 +58,7 @@ def test_blocks_steps_and_seeds_are_independent():
 def test_draws_in_a_stratum_have_its_conditional_law_in_far_tails_too():
     strata = Strata(np.array([-36, -20, -8.001, -8, -1, 0, 0.5, 6, 20, 36.0]))
     counts = np.arange(5000, 5000 + len(strata))
-    draws = np.split(strata.draw(new_streams(1), counts), np.cumsum(counts))
+    draws = np.split(RANDOM.projections(new_streams(1), strata, counts), np.cumsum(counts))
 
     assert strata.probabilities.sum() == pytest.approx(1, abs=1e-15)
     for lower, upper, own in zip(strata.lower, strata.upper, draws[:-1], strict=True):

@@ -2,28 +2,32 @@
 
 import math
 from contextlib import closing
+from functools import partial
 
 import pytest
 
 from app.runs.direct import Threads
 from app.schemas.option import Option
 from service_tests.oracles import exact_greek, exact_price
-from service_tests.payoffs.trades import (
-    SIGMAS,
+from service_tests.support.pricing import (
+    GREEKS,
+    ROUNDING,
     amended,
+    assert_greeks,
     assert_worth,
     error_of,
+    kinds_of,
     market,
     priced,
     several,
     trade,
 )
 
-GREEKS = ("delta", "gamma", "vega", "rho")
 PAIR = several((100, 0.3, 0.01), (95, 0.2, 0.03))
 TRIO = several((100, 0.3), (90, 0.2), (110, 0.4))
 WATCHED = {"monitoring": "continuous"}
 AT_HIT = {"rebate": 2, "rebate_paid": "at_hit"}
+CALLABLE = {"autocall_barrier": 1, "knock_in_barrier": 0.7}
 
 TRADES = {
     "asian": trade("asian", strike=100, fixings=12),
@@ -48,27 +52,41 @@ TRADES = {
     "continuous floating lookback": trade("lookback", strike_type="floating", **WATCHED),
     "best of": trade("rainbow", PAIR, strike=105, on="max"),
     "worst of": trade("rainbow", PAIR, strike=90, on="min"),
+    "weighted best of": trade("rainbow", PAIR, strike=110, on="max", asset_weights=[0.9, 1.2]),
+    "weighted asian": trade("asian", strike=100, fixings=4, fixing_weights=[1, 0, 2, 5]),
+    "cash out": trade("barrier", strike=100, knock="out", lower=85, payout="cash", **WATCHED),
+    "asset in": trade("barrier", strike=100, knock="in", lower=95, payout="asset", monitoring=4),
+    "one-touch": trade("touch", knock="in", upper=120, cash=5, monitoring=6),
+    "no-touch": trade("touch", knock="out", lower=80, upper=130, **WATCHED),
+    "lookback without the spot": trade("lookback", strike=95, monitoring=4, includes_spot=False),
+    "note": trade("autocallable", observations=2, coupon=0.04, coupon_barrier=0.8, **CALLABLE),
+    "cliquet": trade("cliquet", resets=4, local_cap=0.06, global_floor=0, start_level=98),
+}
+
+PAID_ON_THE_WAY = "discrete out", "continuous out", "note"
+EACH = {
+    f"{name} {right}".strip(): amended(request, right=right) if right else request
+    for name, request in TRADES.items()
+    for right in (("call", "put") if "right" in request["option"] else ("",))
 }
 
 
-@pytest.fixture(
-    params=[(name, right) for name in TRADES for right in ("call", "put")], ids=" ".join
-)
+@pytest.fixture(params=EACH)
 def each(request):
-    name, right = request.param
-    return amended(TRADES[name], right=right)
+    return EACH[request.param]
+
+
+def accuracy_of(request):
+    return 1e-7 if request["option"]["type"] in ("autocallable", "cliquet") else ROUNDING
 
 
 def test_every_kind_of_option_has_a_trade_here():
-    kinds = {
-        kind.model_json_schema()["properties"]["type"]["const"] for kind in Option.__subclasses__()
-    }
-    assert {request["option"]["type"] for request in TRADES.values()} == kinds
+    assert {request["option"]["type"] for request in TRADES.values()} == set(kinds_of(Option))
 
 
 @pytest.mark.parametrize("method", ["auto", "importance_sampling", "none"])
 def test_the_price_is_the_exact_one(each, method):
-    assert_worth(priced(each, variance_reduction=method), exact_price(each))
+    assert_worth(priced(each, variance_reduction=method), exact_price(each), accuracy_of(each))
 
 
 def test_auto_is_no_worse_than_plain_monte_carlo(each):
@@ -87,18 +105,12 @@ def test_threads_change_no_bit(each):
 def test_the_greeks_are_the_exact_ones(each):
     noisy = each["option"]["type"] == "barrier"  # its gamma needs many paths to be worth checking
     result = priced(each, greeks=GREEKS, samples=1_000_000 if noisy else 100_000)
-    # A Greek can be near zero, so its error is judged on the scale that the price sets.
-    move = {"delta": 25, "gamma": 25**2, "vega": 0.25, "rho": 0.25}
-    for name, reported in result.greeks.items():
-        for asset, greek in enumerate(reported if isinstance(reported, list) else [reported]):
-            exact, scale = exact_greek(each, name, asset), result.price / move[name]
-            slack = SIGMAS * greek.standard_error + 1e-5 * scale
-            assert greek.value == pytest.approx(exact, abs=slack), (name, asset)
-            assert greek.standard_error < 0.1 * max(abs(exact), scale), (name, asset)
+    assert_greeks(result, partial(exact_greek, each))
     assert result.greeks.keys() == set(GREEKS)
 
 
-@pytest.mark.parametrize("name", [n for n in TRADES if "rebate_paid" not in TRADES[n]["option"]])
+@pytest.mark.parametrize("name", [n for n in TRADES if n not in PAID_ON_THE_WAY])
 def test_a_later_payment_only_discounts(name):
     late = priced(amended(TRADES[name], payment=1.5))
-    assert_worth(late, exact_price(TRADES[name]) * math.exp(-market()["rate"] * 0.5))
+    discounted = exact_price(TRADES[name]) * math.exp(-market()["rate"] * 0.5)
+    assert_worth(late, discounted, accuracy_of(TRADES[name]))

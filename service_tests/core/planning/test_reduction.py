@@ -4,14 +4,15 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
-from app.core.kernels.proposal import Proposal
 from app.core.kernels.random import new_streams
 from app.core.sampling.problem import Problem
-from app.core.sampling.sampler import Sampler, Scenario
+from app.core.sampling.proposal import Proposal
+from app.core.sampling.sampler import Sampler
+from app.core.sampling.scenarios import Scenario
 from app.schemas.request import PriceRequest
 from app.trades.resolve import resolve
 from benchmarks.trades import asian
-from service_tests.payoffs.trades import priced
+from service_tests.support.pricing import priced
 
 FIXINGS = 8
 PAPER = {"variance_reduction": "importance_sampling"}
@@ -44,7 +45,7 @@ def test_given_the_projection_the_rest_is_standard_normal(z):
     trade, count = resolve(PriceRequest(**asian(0.2, FIXINGS, strike=1))), 2**16
     problem = Problem.of(trade.contract, trade.market)
     u = problem.direction_of(np.arange(1.0, FIXINGS + 1))
-    sampler = Sampler([Scenario(problem, np.zeros(FIXINGS))], Proposal(u))
+    sampler = Sampler.of(Scenario(problem), Proposal(u))
     values, _, normals = sampler.draw(new_streams(1), np.full(count, z), np.eye(FIXINGS))
 
     assert np.abs(u @ normals - z).max() < 1e-12
