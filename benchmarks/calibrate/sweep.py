@@ -73,7 +73,9 @@ def outcome(family: str, seed: int) -> Outcome:
         result = run(request, seed)
     except Exception:
         return Outcome(False, False, True, np.inf, f"{asked}\n{traceback.format_exc(limit=-2)}")
-    estimate, warned = estimates(result)["price"], bool(result.warnings)
+    estimate = estimates(result)["price"]
+    # A remark on the inputs neither counts against a run nor excuses its miss.
+    warned = any(not warning.code.startswith("unusual_") for warning in result.warnings)
     miss = abs(estimate.value - truth.value) - max(truth.accuracy, CLOSED_FORM * abs(truth.value))
     return Outcome(
         covered=miss <= estimate.half_width,

@@ -10,7 +10,7 @@ from typing import Literal
 
 import numpy as np
 
-from app.core.greeks.parameters import Parameter, Spot
+from app.core.greeks.parameters import Age, Parameter, Spot
 from app.core.greeks.stencils import Stencil, stencil
 from app.core.planning.plan import Plan
 
@@ -44,12 +44,21 @@ class Greek:
         # Far from the money, and under a smile, prices bend sooner than the scale suggests.
         distance = max(float(np.linalg.norm(method.drift)), 1.0)
         room = 1.0 if is_lognormal else 0.7
-        wide = room * min(2 * plan.precision**0.25, 0.5) / distance**0.5  # For five points.
-        part = room * min(max(1.2 * plan.precision**0.5, 3e-4), 0.1) / distance  # For three.
-
         # On a fine grid, a bridge's chance of a hit is all but a jump.
         is_bridged = problem.payoff.needs_steps and problem.order
-        if is_bridged or (self.parameter.jumps and not is_smoothed):
+        is_rough = is_bridged or (self.parameter.jumps and not is_smoothed)
+        if isinstance(self.parameter, Age) and problem.model.counter(problem.grid):
+            is_rough = True  # Less time holds fewer jumps.
+        precision, packet = max(plan.precision, 1e-9), plan.points.packet
+        if is_rough and packet > 1:  # Every packet must have some paths within the bump.
+            precision = max(precision, min(4 / packet, 0.05) ** 2)
+        is_noisy = is_rough or self.parameter.jumps or not is_lognormal
+        wide = (
+            room * min((2 if is_noisy else 1) * precision**0.25, 0.5) / distance**0.5
+        )  # Five points.
+        part = room * min(max(1.2 * precision**0.5, 3e-4), 0.1) / distance  # Three.
+
+        if is_rough:
             return self._stencil(wide, fine=True) if is_spot else self._stencil(2 * part / distance)
         if method.is_projected:
             if len(method.region.roots) > 1:  # The strata can follow one root only.
@@ -57,7 +66,7 @@ class Greek:
             return self._stencil(part if self.name == "gamma" else _PATHWISE)
 
         has_many = len(problem.model.assets) >= MANY_ASSETS
-        if is_spot and has_gamma:
+        if self.name == "gamma" or (is_spot and has_gamma and (is_noisy or has_many)):
             return self._stencil(2 * part) if has_many else self._stencil(wide, fine=True)
         if self.name == "vega" and has_many and is_lognormal:
             step = _ONE_WAY * self.parameter.scale

@@ -60,12 +60,24 @@ _SCALED_TAIL = tuple(cheb2poly(chebinterpolate(_scaled_tail, 18)).tolist())
 
 
 @inline
+def _scaled(size: Lanes) -> Lanes:
+    """P(Z > size) exp(size^2 / 2), for a size of 0 or more."""
+    inverse = 1.0 / (size + _KNEE)
+    return polynomial(fused(inverse, -2 * _KNEE, 1.0), _SCALED_TAIL) * inverse
+
+
+@inline
 def upper_tail(x: Lanes) -> Lanes:
     """P(Z > |x|), to 13 digits however small it is."""
     x = minimum(absolute(x), 40.0)
-    inverse = 1.0 / (x + _KNEE)
-    scaled = polynomial(fused(inverse, -2 * _KNEE, 1.0), _SCALED_TAIL)
-    return scaled * inverse * exp(-0.5 * x * x)
+    return _scaled(x) * exp(-0.5 * x * x)
+
+
+@inline
+def mills_ratio(x: Lanes) -> Lanes:
+    """P(Z > x) over the density at x."""
+    scaled = _scaled(absolute(x))
+    return math.sqrt(2 * math.pi) * where(x < 0.0, exp(0.5 * x * x) - scaled, scaled)
 
 
 @inline

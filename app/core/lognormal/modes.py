@@ -16,9 +16,11 @@ from app.core.lognormal.drift import nearest_boundary
 from app.core.lognormal.log_ratio import LogRatio
 from app.core.models.lognormal_sum import LognormalSum
 from app.core.sampling.problem import Problem
+from app.core.stratified.strata import FARTHEST
 
-_DEPTH = 14.0  # A way that is e^14 times less likely than the main one is left out.
+_DEPTH = 18.0  # A way that is e^18 times less likely than the main one is left out.
 _STRAY = 0.7  # Standard deviations short of a flat boundary.
+_MOST_RIDGES = 4
 _LEAST_ODDS = 0.1  # Of another mode to the main one.
 
 
@@ -52,6 +54,12 @@ def _other_modes(problem: Problem, ratio: LogRatio, nearest: Floats) -> tuple[Fl
                 reach = _early(float(way @ nearest) / distance, distance)
                 if today.log_ratio * ratio.at(reach * way).log_ratio < 0:
                     found.append(_crossing(ratio, way, reach))
+    for mode in list(found) if len(found) <= _MOST_RIDGES else []:
+        # The boundary between two modes can matter more than the lesser of them.
+        way = mode / np.linalg.norm(mode) + 0.7 * nearest / distance
+        way /= np.linalg.norm(way)
+        if today.log_ratio * ratio.at(FARTHEST * way).log_ratio < 0:
+            found.append(_crossing(ratio, way, FARTHEST))
     points = np.array(found).reshape(-1, len(nearest))
     odds = np.exp(np.clip((distance**2 - np.sum(points**2, axis=1)) / 2, math.log(_LEAST_ODDS), 0))
     return points, odds / (1 + odds.sum())

@@ -19,6 +19,7 @@ from app.core.kernels.lanes import (
     sqrt,
     where,
 )
+from app.core.kernels.normal import mills_ratio
 from app.core.kernels.tiles import load
 from app.core.models.path import Path
 from app.core.payoffs.line import ABOVE_ANY, BELOW_ANY
@@ -41,6 +42,18 @@ def peak(start: Lanes, end: Lanes, variance: Lanes, skew: Lanes, exponential_dra
     spread = rise * rise + 2.0 * variance * exponential_draw
     height = maximum(lean + sqrt(lean * lean + spread), absolute(rise))
     return 0.5 * (start + end + height)
+
+
+@inline
+def mean_excess(start: Lanes, end: Lanes, variance: Lanes, record: Lanes, side: float) -> Lanes:
+    """The mean of what the bridge's maximum m adds to side * exp(side * record).
+
+    It is the integral of exp(side * m) P(maximum > m) from a record that is above both ends.
+    """
+    variance = maximum(variance, _TINY)
+    distance = (2.0 * record - start - end - 0.5 * side * variance) / sqrt(variance)
+    height = exp(side * record - 2.0 * (record - start) * (record - end) / variance)
+    return height * 0.5 * sqrt(variance) * mills_ratio(distance)
 
 
 @inline

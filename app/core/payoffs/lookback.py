@@ -19,7 +19,7 @@ from app.core.payoffs import bridge
 from app.core.payoffs.base import Option, Payoff, Route, Setting, Waypoint
 from app.core.payoffs.european import European
 from app.core.payoffs.leader import LeaderTerms
-from app.core.payoffs.line import Contest, Payout
+from app.core.payoffs.line import Contest, Payout, log_level
 from app.core.payoffs.monitoring import Monitoring, Window, watched
 
 _FEW_DATES = 8  # Pre-integration's cost grows with their square.
@@ -32,7 +32,7 @@ class _Terms(NamedTuple):
     dates: Counts  # Those that count.
     bridged: Counts  # Those that end a step that counts too.
     last: int  # The date of a floating strike's final price; otherwise -1.
-    strike: float
+    log_strike: float
     discount: float
 
 
@@ -65,7 +65,7 @@ class Lookback(Option):
             dates=dates,
             bridged=seen[1:] if self.is_watched else seen[:0],
             last=len(grid.dates) - 1 if self.strike is None else -1,
-            strike=self.strike or 0.0,
+            log_strike=log_level(self.strike),
             discount=discount,
         )
 
@@ -119,11 +119,16 @@ def _pay(terms: _Terms, path: Path) -> None:
     side, record = terms.side, splat(terms.record)
     for k in range(len(terms.dates)):
         record = maximum(record, side * load(path.log_prices, terms.dates[k]))
+    other = load(path.log_prices, terms.last) if terms.last >= 0 else splat(terms.log_strike)
+    record, beyond = maximum(record, side * other), splat(0.0)
     for k in range(len(terms.bridged)):
         date = terms.bridged[k]
         start, end = side * load(path.log_prices, date - 1), side * load(path.log_prices, date)
-        draw = bridge.exponential(path.spare, 2 * (date - 1))
-        variance, skew = load(path.variances, date), side * load(path.skews, date)
-        record = maximum(record, bridge.peak(start, end, variance, skew, draw))
-    other = exp(load(path.log_prices, terms.last)) if terms.last >= 0 else splat(terms.strike)
-    store(path.values, 0, terms.discount * maximum(side * (exp(side * record) - other), 0.0))
+        if k < len(terms.bridged) - 1:
+            draw = bridge.exponential(path.spare, 2 * (date - 1))
+            variance, skew = load(path.variances, date), side * load(path.skews, date)
+            record = maximum(record, bridge.peak(start, end, variance, skew, draw))
+        else:  # A far extreme comes late, and by a rare draw. So this step's is integrated.
+            variance = bridge.variance_toward(path, date, side * (record - 0.5 * (start + end)))
+            beyond = bridge.mean_excess(start, end, variance, record, side)
+    store(path.values, 0, terms.discount * (side * (exp(side * record) - exp(other)) + beyond))

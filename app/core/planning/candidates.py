@@ -14,7 +14,7 @@ from app.core.planning.plan import Method, Reduction
 from app.core.planning.survey import Mixture, Survey
 from app.core.planning.trial import Task, Trial
 from app.core.sampling.proposal import Proposal
-from app.core.stratified.strata import Strata, weighable
+from app.core.stratified.strata import Strata
 
 _SLIGHT = 0.1  # A drift this short is not worth its weights.
 _ALIKE = 0.98  # The cosine between two directions that need but one trial.
@@ -162,5 +162,5 @@ class Candidates:
         if jump is None or count < 4:
             return Strata.wide(count)
         if self._task.points.packet > 1:
-            return Strata(np.union1d(Strata.wide(count - 1).edges, weighable(jump)))
+            return Strata.wide(count).straddling(jump)
         return Strata.wide(count - 2).around(jump)

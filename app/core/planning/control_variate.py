@@ -29,6 +29,7 @@ from app.core.sampling.scenarios import Scenario
 from app.core.stratified.strata import FARTHEST, weighable
 
 _PROBES = 32 * WIDTH  # Paths through each root.
+_LEAPS = np.array([1.0, 4.0, 16.0])  # Beyond a band, in its widths.
 _ROUNDING = 5e-14  # Of a payoff, relative to its legs.
 
 
@@ -59,25 +60,42 @@ def controlled(task: Task, boundary: Boundary) -> Controlled:
     roots = np.clip(region.roots - direction @ drift, -FARTHEST, FARTHEST)
     worth = settings.samples * task.points.packet  # In random paths.
     bands = [Band.around(root, crossings[k], worth) for k, root in enumerate(roots)]
-    edges = settings.strata
+    shares_at_root = projection.shares(min(probed, key=abs))
+    axes, stretches = curved_axes(boundary.total, shares_at_root, direction)
+    proposal = Proposal(direction, axes, stretches, elsewhere - drift, shares)
+    region, edges = Region(roots, region.start), settings.strata
     if not isinstance(edges, np.ndarray):
         count = edges or sizes.strata(settings, task.points, are_placed=True)
         edges = band_strata(bands, count, are_few=task.points.packet > 1).edges
+        has_room = not settings.strata and count + 2 * len(_LEAPS) <= settings.most_strata
+        if has_room and len(problem.model.assets) > 1 and len(edges) > 1:
+            edges = _with_far_strata(task, Scenario(problem, drift), proposal, region, edges)
         edges = np.unique(weighable(edges)) if drift.any() else edges
 
-    shares_at_root = projection.shares(min(probed, key=abs))
-    axes, stretches = curved_axes(boundary.total, shares_at_root, direction)
     method = Method(
         reduction="control_variate",
         drift=drift,
-        proposal=Proposal(direction, axes, stretches, elsewhere - drift, shares),
+        proposal=proposal,
         edges=edges,
-        region=Region(roots, region.start),
+        region=region,
         narrowest_band=min((band.below + band.above for band in bands), default=1.0),
     )
     is_flat = gaps.std(axis=1).max() < _ROUNDING  # Z alone decides whether it is exercised.
     is_out_of_reach = not len(roots) and np.linalg.norm(boundary.nearest) > FARTHEST
     return Controlled(method, bool(is_flat or is_out_of_reach), gaps.size)
+
+
+def _with_far_strata(
+    task: Task, scenario: Scenario, proposal: Proposal, region: Region, edges: Floats
+) -> Floats:
+    """A basket's boundary can bend far out of its band. So strata follow while residuals show."""
+    leaps = np.minimum((edges[-1] - edges[0]) * _LEAPS, np.arange(1.0, 1 + len(_LEAPS)))
+    rungs = np.array([edges[0] - np.append(0, leaps), edges[-1] + np.append(0, leaps)])
+    sampler = Sampler.of(scenario, proposal, region)
+    values = sampler.draw(task.streams, rungs[:, :-1].repeat(_PROBES)).values
+    has_residual = values.reshape(2, len(leaps), _PROBES).any(axis=-1)
+    is_wanted = np.logical_or.accumulate(has_residual[:, ::-1], axis=1)[:, ::-1]
+    return np.union1d(edges, rungs[:, 1:][is_wanted].clip(-FARTHEST, FARTHEST))
 
 
 def _sum_given(task: Task, direction: Floats, projections: Floats) -> Floats:

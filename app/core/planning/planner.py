@@ -16,6 +16,8 @@ from app.core.planning.time_grid import GridStudy
 from app.core.planning.trial import EVENNESS, Task, Trial
 from app.core.sampling.problem import Problem
 
+_IN_THE_DARK = 30.0  # The shortfall of a trial that saw no spread.
+
 
 def plan(
     problem: Problem, settings: Settings, streams: Words, *, may_be_exact: bool = True
@@ -76,7 +78,7 @@ def _sized_choice(task: Task) -> tuple[Task, Choice, int]:
     settings, spent = task.settings, 0
     tolerated = settings.tolerated_error
     budget = min(settings.samples, sizes.SMALLEST_TRUSTED) if tolerated else settings.samples
-    for _ in range(3):
+    for attempt in range(4):
         task = replace(task, settings=replace(settings, samples=budget))
         choice = Chooser(task).choose()
         spent += choice.samples
@@ -84,11 +86,11 @@ def _sized_choice(task: Task) -> tuple[Task, Choice, int]:
             break
         best = choice.rivals[0]
         error, allowed = best.deviation / math.sqrt(budget), tolerated(best.price)
-        shortfall = min(error / allowed, 1e9) ** 2 if error and allowed else 1e18
+        shortfall = min(error / allowed, 1e9) ** 2 if error and allowed else _IN_THE_DARK
         # Packets grow with the budget, and the longer they are the faster they gain.
         growth = shortfall ** (1 / (1 + 1.5 * EVENNESS * task.points.is_sobol))
-        wanted = min(round(budget * growth), settings.samples)
-        if wanted < 3 * budget:
+        wanted = min(max(round(budget * growth), sizes.SMALLEST_TRUSTED), settings.samples)
+        if budget / 3 < wanted < 3 * budget or attempt == 3:
             break
         budget, spent = wanted, spent + best.samples
     return task, choice, spent
@@ -97,7 +99,7 @@ def _sized_choice(task: Task) -> tuple[Task, Choice, int]:
 def _precision(trial: Trial, samples: int) -> float:
     is_residual = trial.method.is_projected
     size = abs(trial.estimate.value) if is_residual else math.sqrt(trial.plain_variance)
-    return min(trial.estimate.sigma_star / size if size else 1.0, 1.0) / math.sqrt(samples)
+    return min((trial.estimate.sigma_star / size if size else 0.0) or 1.0, 1.0) / math.sqrt(samples)
 
 
 def _exact(problem: Problem, reduction: Reduction) -> Plan:

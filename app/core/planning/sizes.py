@@ -91,7 +91,11 @@ def pilot(problem: Problem, settings: Settings, strata: int) -> int:
 
 def bias_study(problem: Problem, samples: int, points: Points, strata: int) -> tuple[Points, int]:
     """Its points, and its draws in each stratum."""
-    paths = min(max(samples / 12, 1024), 2**17, _LONGEST_STUDY / nominal_seconds(problem, 2))
+    paths = min(
+        max(samples / 12, min(1024, 2 * samples)),
+        2**17,
+        _LONGEST_STUDY / nominal_seconds(problem, 2),
+    )
     if points.packet == 1:
         return points, max(round(paths / strata), 4)
     packets, draws = _packets(paths / _TRIAL_PACKETS, points, strata)
