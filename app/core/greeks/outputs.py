@@ -130,7 +130,9 @@ class Outputs:
         if len(rivals) < 2:
             return None
         method, strata = self._plan.method, self._plan.method.strata
-        points, draws = sizes.comparison(self._plan.points, len(strata))
+        points, draws = sizes.comparison(
+            self._plan.points, len(strata), self._plan.pilot_samples // 4
+        )
         sums = [self._sampled(greek, rival) for rival in rivals for greek in greeks]
         sampler = Sampler(self._problem, sums, method.proposal, points)
         moments = sampler.moments(self._streams, strata, np.full(len(strata), draws))

@@ -7,6 +7,7 @@ import math
 from dataclasses import replace
 
 from app.core.arrays import Words
+from app.core.kernels.lanes import WIDTH
 from app.core.planning import sizes
 from app.core.planning.choice import Choice, Chooser
 from app.core.planning.exact import exact_price
@@ -14,6 +15,7 @@ from app.core.planning.integrand import integrand
 from app.core.planning.plan import NO_METHOD, Plan, Reduction, Settings, TimeGrid
 from app.core.planning.time_grid import GridStudy
 from app.core.planning.trial import EVENNESS, Task, Trial
+from app.core.sampling.points import Points
 from app.core.sampling.problem import Problem
 
 _IN_THE_DARK = 30.0  # The shortfall of a trial that saw no spread.
@@ -53,8 +55,10 @@ def plan(
             method = method.refined(fine.coarsening(task.problem))
         spent += study.samples
 
-    points, pilot = sizes.points(fine, task.settings), best.moments
-    points = points if points.packet > 1 and task.points.packet > 1 else task.points
+    points, pilot = task.points, best.moments
+    if points.packet > 1:  # A finer grid, or more strata, may ask for shorter packets.
+        points = sizes.points(fine, task.settings, len(method.strata))
+        points = Points(is_sobol=True, packet=max(points.packet, min(task.points.packet, WIDTH)))
     if settings.safeguards and points.packet == 1 and len(method.strata) > 1:
         pilot = best.extended(sizes.pilot(fine, task.settings, len(method.strata)))
     is_as_tried = method is best.method and not grid.is_extrapolated

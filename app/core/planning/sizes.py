@@ -21,7 +21,7 @@ _PACKET_STRATA, _PLACED_STRATA = 5, 8
 _TRIAL_PACKETS = 32
 
 
-def points(problem: Problem, settings: Settings) -> Points:
+def points(problem: Problem, settings: Settings, strata: int = _PLACED_STRATA) -> Points:
     """Longer packets are more even, but an honest error needs a few hundred of them."""
     # On a line, thin strata around a jump do better, and a packet's error is far from normal.
     is_a_step = (
@@ -33,10 +33,12 @@ def points(problem: Problem, settings: Settings) -> Points:
     if not (suits if settings.sobol is None else settings.sobol):
         return RANDOM
     seconds, given = nominal_seconds(problem), settings.strata
-    count = given if isinstance(given, int) else _PLACED_STRATA if given is None else len(given) + 1
+    count = given if isinstance(given, int) else strata if given is None else len(given) + 1
     paths = min(settings.samples, (settings.seconds or math.inf) / seconds)
+    # The planner adds strata where draws are wild, and those take more packets to measure.
+    packets = _PACKETS if given is not None or strata <= _PLACED_STRATA else 4 * _PACKETS
     longest = min(
-        paths / max(_PACKETS, 16 * count),
+        paths / max(packets, 16 * count),
         settings.smallest_step / (4 * count),
         max(_LONGEST_PACKET / seconds, _SHORTEST_PACKET),
         LONGEST / 2,
@@ -107,10 +109,10 @@ def turns(problem: Problem, paths: int, wanted: float) -> int:
     return max(round(min(wanted, _LONGEST_STUDY / (paths * nominal_seconds(problem, 2)))), 1)
 
 
-def comparison(points: Points, strata: int) -> tuple[Points, int]:
+def comparison(points: Points, strata: int, most: int) -> tuple[Points, int]:
     """For a pilot that ranks ways of taking a Greek: its points, and its draws in each stratum."""
     if points.packet == 1:
-        return points, max(2048 // strata, 4)
+        return points, max(min(2048, most) // strata, 4)
     return _packets(min(points.packet / 4, 256), points, strata)
 
 
