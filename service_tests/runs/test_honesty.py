@@ -10,7 +10,6 @@ from service_tests.core.models.contracts import MODELS
 from service_tests.oracles import exact_greek, exact_price
 from service_tests.support.pricing import (
     GREEKS,
-    amended,
     assert_greeks,
     assert_worth,
     codes,
@@ -33,7 +32,6 @@ NARROW = trade(
     monitoring=12,
 )
 NARROWER = trade("barrier", strike=99, knock="out", lower=97, upper=103, monitoring=12)
-JUMPING = {"model": MODELS["merton"]}
 
 
 def pooled(**sampling):
@@ -104,11 +102,7 @@ def test_far_from_the_money_a_price_keeps_its_digits(right, strike, size):
         ("heavy_tail", asian(), PAPER | {"drift": [-0.5] * 64, "strata": 1}),
         ("no_variance_seen", asian(strike=90), {"variance_reduction": "none", "strata": 1}),
         ("narrow_corridor", NARROWER, {"variance_reduction": "none"}),
-        (
-            "narrow_corridor",
-            amended(NARROWER, monitoring="continuous") | JUMPING,
-            {"time_steps": 8},
-        ),
+        ("narrow_corridor", NARROWER | {"model": MODELS["local_volatility"]}, {"samples": 4096}),
         ("no_control_variate", NARROW, {"variance_reduction": "control_variate"}),
     ],
 )
@@ -120,17 +114,16 @@ def test_a_healthy_run_has_no_warning():
     assert [priced(each, samples=100_000).warnings for each in TRADES] == [[]] * len(TRADES)
 
 
-def test_a_greek_that_is_mostly_noise_says_so_until_it_has_the_paths():
-    """Near its peak in the volatility, the vega of an up-and-out call is small."""
-    request = trade("barrier", strike=100, knock="out", upper=130, monitoring=52)
-    request |= {"model": market(volatility=0.11)}
-    plain = {"variance_reduction": "none", "strata": 1, "samples": 100}
-    few, many = (priced(request, greeks=["vega"], **each) for each in (plain, {"samples": 2**18}))
+@pytest.mark.parametrize(("volatility", "is_noisy"), [(0.1125, True), (0.2, False)])
+def test_a_greek_that_is_mostly_noise_says_so(volatility, is_noisy):
+    """The price of this up-and-out call peaks at the first volatility, where its vega is nil."""
+    model = market(volatility=volatility)
+    request = trade("barrier", model, strike=100, knock="out", upper=130, monitoring=52)
+    result = priced(request, greeks=["vega"], variance_reduction="none", strata=1, samples=20_000)
+    vega = result.greeks["vega"]
 
-    assert few.greeks["vega"].standard_error > abs(few.greeks["vega"].value) / 3
-    assert "noisy_greek" in codes(few)
-    assert many.greeks["vega"].standard_error < abs(many.greeks["vega"].value) / 3
-    assert codes(many) == []
+    assert (vega.standard_error > abs(vega.value) / 3) == is_noisy
+    assert ("noisy_greek" in codes(result)) == is_noisy
 
 
 def test_a_greek_that_is_known_to_be_nothing_is_not_called_noisy():

@@ -73,7 +73,7 @@ def test_the_greeks_are_the_exact_ones(name):
 @pytest.mark.parametrize("name", RECORDED)
 def test_they_are_those_of_a_slow_oracle(name):
     exact = dict(zip(GREEKS, RECORDED[name], strict=False))
-    result = priced(PAIRINGS[name], greeks=exact, samples=2**15)
+    result = priced(PAIRINGS[name], greeks=exact, samples=2**16)
     assert_greeks(result, lambda greek, _: exact[greek], ACCURACY)
 
 

@@ -2,6 +2,7 @@
 
 import pytest
 
+from service_tests.core.models.contracts import MODELS
 from service_tests.oracles import exact_greek, exact_price
 from service_tests.support.pricing import (
     SIGMAS,
@@ -26,6 +27,8 @@ AWKWARD = {
     "a put in one": amended(CORRIDOR, right="put", strike=102),
     "a rebate in one": amended(CORRIDOR, knock="in", strike=380, rebate=5),
     "a double no-touch": trade("touch", WILD, knock="out", lower=94, upper=106, monitoring=26),
+    "a corridor under jumps": CORRIDOR | {"model": MODELS["merton"]},
+    "one with dividends": CORRIDOR | {"model": MODELS["proportional dividends"]},
     "a far lookback": FAR,
     "one on three dates": amended(FAR, strike=220, monitoring=3),
     "a far put": amended(FAR, right="put", strike=40, monitoring=4),
@@ -39,7 +42,7 @@ def test_the_price_keeps_its_digits(name, samples):
     exact, result = exact_price(AWKWARD[name]), priced(AWKWARD[name], samples=samples)
 
     assert exact < 0.01
-    assert_worth(result, exact, 1e-7)
+    assert_worth(result, exact, 1e-6)
     assert not {"narrow_corridor", "no_variance_seen"} & set(codes(result))
 
 

@@ -89,7 +89,7 @@ def test_the_trades_own_dates_join_the_steps():
     assert priced(request, samples=4096, time_steps=2).discretization.time_steps == 3 + 2
 
 
-@pytest.mark.parametrize("name", STEPPED[:4])
+@pytest.mark.parametrize("name", [*STEPPED[:2], "european under local_volatility", STEPPED[3]])
 def test_a_tolerance_covers_the_bias_and_the_noise(name):
     exact = exact_price(PAIRINGS[name])
     wanted = 1e-3 * exact
