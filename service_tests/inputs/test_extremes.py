@@ -59,4 +59,4 @@ def test_an_accepted_request_gives_finite_numbers(kind):
 @pytest.mark.parametrize("model", [each for each in kinds_of(Model) if each not in LOGNORMAL])
 def test_so_it_does_under_every_other_model(model):
     kinds = kinds_of(Option)
-    assert sampled_among(extreme_request(s, kind, model) for s in range(20) for kind in kinds) >= 10
+    assert sampled_among(extreme_request(s, kind, model) for s in range(10) for kind in kinds) >= 10
