@@ -57,7 +57,7 @@ class Pacing:
             estimate = Estimate.of(state.probabilities, self.plan.pilot)
             sigma = estimate.sigma(self.budget.sampling.allocation)
         tolerated = self._tolerated(estimate)
-        ratio = min(sigma / tolerated, 1e9) if sigma and tolerated else 1e9
+        ratio = sigma / max(tolerated, 1e-9 * sigma, 1e-320) if sigma else 1e9
         return min(max(math.ceil(_MARGIN * ratio**2), state.samples, 1), self.budget.samples)
 
     def _tolerated(self, estimate: Estimate) -> float:

@@ -26,7 +26,7 @@ _MOST_STEPS = 2_048  # Unless the trade's own dates ask for more.
 _AIM = 0.25  # The bias, in standard errors.
 _FINE = 32  # Steps.
 _REACH = 4  # A grid may be this many times finer than the finest that was measured.
-_COARSEST_BIAS = 0.1  # Of the payoff's deviation: a generous bias for a model's fewest steps.
+_COARSEST_BIAS = 0.03  # Of the payoff's deviation: a generous bias for a model's fewest steps.
 
 
 class _Option(NamedTuple):
