@@ -29,15 +29,15 @@ class Greek(BaseModel):
     """A sensitivity of the price."""
 
     value: float = Field(description="In currency per unit of the parameter (per 1.00, not 1%).")
-    standard_error: float = Field(description="Of `value`, for the draws really made.")
+    standard_error: float = Field(description="Of `value`, for the paths really drawn.")
     confidence_interval: Interval = Field(description="From that standard error.")
 
 
 class Measure(BaseModel):
-    """A further quantity, estimated on the price's own draws."""
+    """A further quantity, estimated on the price's own paths."""
 
     value: float = Field(description="The estimate.")
-    standard_error: float = Field(description="Of `value`, for the draws really made.")
+    standard_error: float = Field(description="Of `value`, for the paths really drawn.")
 
 
 class NoteLegs(BaseModel):
@@ -77,24 +77,27 @@ class Stratum(BaseModel):
     lower: float | None = Field(description="In standard deviations; null is minus infinity.")
     upper: float | None = Field(description="In standard deviations; null is infinity.")
     probability: float = Field(description="p_i, the chance that the projection falls here.")
-    samples: int = Field(description="N_i, the draws made here.")
-    mean: float = Field(description="The mean of those draws, in currency.")
-    std: float = Field(description="sigma_i, their standard deviation, in currency.")
+    samples: int = Field(description="N_i, the paths drawn here.")
+    mean: float = Field(description="Their mean, in currency, without what `exact_part` holds.")
+    std: float = Field(
+        description="sigma_i, their standard deviation, in currency. With Sobol points, it is that "
+        "of the packets' means times the square root of `packet`."
+    )
     share: float = Field(description="N_i / N.")
     optimal_share: float = Field(description="p_i * sigma_i / sigma_star.")
     provably_zero: bool = Field(
-        description="Whether the paper's lower bound s* on the average shows that every draw "
-        "here is zero."
+        description="Whether the paper's lower bound s* on the average shows that every path "
+        "here pays zero."
     )
 
 
 class Step(BaseModel):
     """The estimate at the end of one step of the adaptive algorithm."""
 
-    samples: int = Field(description="N^k, the draws made so far.")
+    samples: int = Field(description="N^k, the paths drawn so far.")
     price: float = Field(description="The estimate then, in currency.")
     standard_error: float = Field(description="Its standard error then, in currency.")
-    allocation: list[int] = Field(description="N_i^k, the draws made so far in each stratum.")
+    allocation: list[int] = Field(description="N_i^k, the paths drawn so far in each stratum.")
 
 
 class Candidate(BaseModel):
@@ -105,7 +108,7 @@ class Candidate(BaseModel):
 
 
 class Diagnostics(BaseModel):
-    """How the price was reached, and where the draws went."""
+    """How the price was reached, and where the paths went."""
 
     allocation: Literal["min_variance", "neyman", "proportional"] = Field(
         description="The allocation rule used."
@@ -130,14 +133,14 @@ class Diagnostics(BaseModel):
     )
     direction: list[float] = Field(description="u, the unit vector that the strata slice.")
     exact_part: float = Field(
-        description="The part of the price known in closed form, in currency. `price` is this "
-        "plus the sum of `probability * mean` over the strata."
+        description="The part of the price that is not sampled, such as a control variate's mean, "
+        "in currency. `price` is this plus the sum of `probability * mean` over the strata."
     )
-    pilot_samples: int = Field(description="Draws spent on planning; none enters the price.")
+    pilot_samples: int = Field(description="Paths spent on planning; none enters the price.")
     elapsed_seconds: float = Field(description="Wall-clock time of the run, in seconds.")
     sigma_star: float = Field(description="The sum of p_i * sigma_i, in currency.")
     realized_standard_error: float = Field(
-        description="sqrt(sum(p_i^2 * sigma_i^2 / N_i)), for the draws really made, in currency."
+        description="sqrt(sum(p_i^2 * sigma_i^2 / N_i)), for the paths really drawn, in currency."
     )
     realized_interval: Interval = Field(description="From the realized standard error.")
     allocation_efficiency: float | None = Field(
@@ -164,10 +167,12 @@ class PriceResult(BaseModel):
         "sqrt(sum(p_i * sigma_i^2) / N)."
     )
     confidence_interval: Interval = Field(description="From that standard error.")
-    samples: int = Field(description="N, the draws that the price averages.")
+    samples: int = Field(description="N, the paths that the price averages; 0 if it is exact.")
     seed: int = Field(description="Send it back as `sampling.seed` to get the same digits.")
     stop_reason: StopReason = Field(
-        description="Why the run ended. `exact` means that nothing was left to sample."
+        description="Why the run ended: it drew all its `samples`, met its `tolerance`, reached "
+        "`max_seconds` (`time_limit`) or was `cancelled`. `exact` means that nothing was left to "
+        "sample."
     )
     greeks: dict[str, Greek | list[Greek]] = Field(
         description="Those asked for, by name. Under a model with `assets`, `delta`, `gamma` and "
@@ -188,7 +193,7 @@ class PriceResult(BaseModel):
 class Progress(BaseModel):
     """How far a run has come."""
 
-    samples: int = Field(description="The draws made so far.")
+    samples: int = Field(description="The paths drawn so far.")
     fraction: float = Field(description="The part of the expected work that is done, from 0 to 1.")
     price: float | None = Field(description="The estimate so far, in currency; null before any.")
     standard_error: float | None = Field(description="Of that estimate, in currency.")

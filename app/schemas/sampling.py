@@ -49,11 +49,12 @@ class Sampling(Input):
     )
     abs_tolerance: Annotated[float, Field(gt=0, le=limits.MAX_AMOUNT), NUMBER] | None = Field(
         default=None,
-        description="Stop once the half-width of `realized_interval` is this small, in currency.",
+        description="Stop once the half-width of `realized_interval`, plus any bias of the time "
+        "grid, is this small, in currency.",
     )
     rel_tolerance: Annotated[float, Field(gt=0, le=1), FRACTION] | None = Field(
         default=None,
-        description="Stop once that half-width is this part of the price: 0.001 is 0.1%.",
+        description="Stop once that sum is this part of the price: 0.001 is 0.1%.",
     )
     max_seconds: Seconds | None = Field(
         default=None, description="Stop after this many seconds, with the estimate so far."
@@ -67,7 +68,7 @@ class Sampling(Input):
     )
     allocation: Annotated[Allocation, any_spelling(Allocation)] = Field(
         default="min_variance",
-        description="How a step's draws are shared among the strata: `min_variance` is the "
+        description="How a step's paths are shared among the strata: `min_variance` is the "
         "paper's rule b, `neyman` its rule a, and `proportional` does not adapt.",
     )
     strata: Strata | None = Field(
@@ -84,8 +85,8 @@ class Sampling(Input):
     points: Annotated[Points, any_spelling(Points)] = Field(
         default="auto",
         description="`sobol` draws packets of scrambled Sobol points within each stratum. `auto` "
-        "takes them where they pay, unless the request names its own method, strata, steps or "
-        "allocation, or turns `safeguards` off.",
+        "takes them where they pay, unless the request names its own method, strata, steps, "
+        "allocation, drift or direction, or turns `safeguards` off.",
     )
     time_steps: TimeSteps | None = Field(
         default=None,
@@ -105,7 +106,8 @@ class Sampling(Input):
     )
     safeguards: Flag = Field(
         default=True,
-        description="Keep strata from being starved. `false` allocates by the paper to the letter.",
+        description="Keep strata from being starved. `false` allocates by the paper to the letter, "
+        "and its interval can then be far too narrow.",
     )
 
     @property
