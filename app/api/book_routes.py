@@ -1,4 +1,4 @@
-"""POST /price/book, and the reading of its trades from a spreadsheet."""
+"""POST /price/book, and the reading of its trades and markets from spreadsheets."""
 
 import json
 
@@ -11,7 +11,7 @@ from app.api.job_routes import IdempotencyKey, accepted
 from app.api.price_routes import JSON, PrefersAsync
 from app.api.state import direct_runs_of, runtime_of
 from app.books.direct import OverrunError, price_book
-from app.schemas.book_result import BookResult, SheetTrades
+from app.schemas.book_result import BookResult, SheetMarkets, SheetTrades
 from app.schemas.job import BookJob
 
 router = APIRouter(tags=["Books"])
@@ -73,5 +73,25 @@ async def read_trades(request: Request, file: FileBody) -> Response:
         read = Trades.read(file)
         answer = SheetTrades(trades=read.trades, rows=read.table.rows, notes=read.table.notes)
         return json.dumps(answer.model_dump())  # Pydantic would refuse half a surrogate pair.
+
+    return Response(await direct_runs_of(request).run(request, work), media_type=JSON)
+
+
+@router.post(
+    "/price/book/markets",
+    summary="Read markets from a spreadsheet",
+    response_model=SheetMarkets,
+    response_description="The rows, as a book's `markets`.",
+    responses=problems.responses(413, 415, 422, 429, 503),
+    openapi_extra=FILE_BODY,
+)
+async def read_markets(request: Request, file: FileBody) -> Response:
+    """The body is a CSV or xlsx file, with a row for each market and a column for each field."""
+
+    def work(_: ShouldStop) -> str:
+        from app.spreadsheets.reading import Markets
+
+        read = Markets.read(file)
+        return json.dumps(SheetMarkets(markets=read.markets, notes=read.table.notes).model_dump())
 
     return Response(await direct_runs_of(request).run(request, work), media_type=JSON)

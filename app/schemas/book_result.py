@@ -82,3 +82,12 @@ class SheetTrades(BaseModel):
     )
     rows: list[int] = Field(description="The number of each trade's row in the file.")
     notes: list[str] = Field(description="The columns and rows that were passed over.")
+
+
+class SheetMarkets(BaseModel):
+    """The markets of a spreadsheet."""
+
+    markets: dict[str, dict[str, Any]] = Field(
+        description="For a book's `markets`. Pricing the book reports those that are not valid."
+    )
+    notes: list[str] = Field(description="The columns and rows that were passed over.")

@@ -7,8 +7,6 @@ from fastapi.responses import FileResponse, Response
 from fastapi.staticfiles import StaticFiles
 from starlette.types import Scope
 
-from app.api.workbench import markets
-
 _HERE = Path(__file__).parent
 
 _POLICY = (
@@ -47,5 +45,4 @@ def install(app: FastAPI) -> None:
     async def workbench() -> FileResponse:
         return FileResponse(_HERE / "index.html", headers=_HEADERS)
 
-    app.include_router(markets.router)
     app.mount("/workbench", _Files(directory=_HERE / "static"))

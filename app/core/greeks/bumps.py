@@ -39,39 +39,43 @@ class Greek:
 
     def stencil(self, plan: Plan, *, is_smoothed: bool, has_gamma: bool) -> Stencil:
         """For the part that is sampled."""
-        problem, method = self.parameter.problem, plan.method
-        is_lognormal, is_spot = problem.model.is_lognormal, isinstance(self.parameter, Spot)
-        # Far from the money, and under a smile, prices bend sooner than the scale suggests.
-        distance = max(float(np.linalg.norm(method.drift)), 1.0)
-        room = 1.0 if is_lognormal else 0.7
-        # On a fine grid, a bridge's chance of a hit is all but a jump.
-        is_bridged = problem.payoff.needs_steps and problem.order
-        is_rough = is_bridged or (self.parameter.jumps and not is_smoothed)
-        if isinstance(self.parameter, Age) and problem.model.counter(problem.grid):
-            is_rough = True  # Less time holds fewer jumps.
+        model, method = self.parameter.problem.model, plan.method
+        is_rough, is_spot = self._is_rough(is_smoothed), isinstance(self.parameter, Spot)
+        is_noisy = is_rough or bool(self.parameter.jumps) or not model.is_lognormal
         precision, packet = max(plan.precision, 1e-9), plan.points.packet
         if is_rough and packet > 1:  # Every packet must have some paths within the bump.
             precision = max(precision, min(4 / packet, 0.05) ** 2)
-        is_noisy = is_rough or self.parameter.jumps or not is_lognormal
-        wide = (
-            room * min((2 if is_noisy else 1) * precision**0.25, 0.5) / distance**0.5
-        )  # Five points.
-        part = room * min(max(1.2 * precision**0.5, 3e-4), 0.1) / distance  # Three.
+
+        # Far from the money, and under a smile, prices bend sooner than the scale suggests.
+        distance = max(float(np.linalg.norm(method.drift)), 1.0)
+        room = 1.0 if model.is_lognormal else 0.7
+        # Three points leave a bias of the bump squared, and five of its fourth power.
+        for_three = room * min(max(1.2 * precision**0.5, 3e-4), 0.1) / distance
+        for_five = room * min((1 + is_noisy) * precision**0.25, 0.5) / distance**0.5
 
         if is_rough:
-            return self._stencil(wide, fine=True) if is_spot else self._stencil(2 * part / distance)
+            return self._stencil(for_five if is_spot else 2 * for_three / distance, fine=is_spot)
         if method.is_projected:
             if len(method.region.roots) > 1:  # The strata can follow one root only.
-                part = min(part, max(method.narrowest_band / 4, _SMOOTH))
-            return self._stencil(part if self.name == "gamma" else _PATHWISE)
+                for_three = min(for_three, max(method.narrowest_band / 4, _SMOOTH))
+            return self._stencil(for_three if self.name == "gamma" else _PATHWISE)
 
-        has_many = len(problem.model.assets) >= MANY_ASSETS
+        has_many = len(model.assets) >= MANY_ASSETS
         if self.name == "gamma" or (is_spot and has_gamma and (is_noisy or has_many)):
-            return self._stencil(2 * part) if has_many else self._stencil(wide, fine=True)
-        if self.name == "vega" and has_many and is_lognormal:
+            return self._stencil(2 * for_three) if has_many else self._stencil(for_five, fine=True)
+        if self.name == "vega" and has_many and model.is_lognormal:
             step = _ONE_WAY * self.parameter.scale
             return {0.0: -1 / step, step: 1 / step}
-        return self._stencil(_PATHWISE if is_lognormal else part)
+        return self._stencil(_PATHWISE if model.is_lognormal else for_three)
+
+    def _is_rough(self, is_smoothed: bool) -> bool:
+        """Whether a bump makes some paths' values jump."""
+        parameter, problem = self.parameter, self.parameter.problem
+        if isinstance(parameter, Age) and problem.model.counter(problem.grid):
+            return True  # Less time holds fewer jumps.
+        # On a fine grid, a bridge's chance of a hit is all but a jump.
+        is_bridged = problem.payoff.needs_steps and problem.order > 0
+        return is_bridged or (bool(parameter.jumps) and not is_smoothed)
 
     def _stencil(self, part: float, *, fine: bool = False) -> Stencil:
         step = part * self.parameter.scale

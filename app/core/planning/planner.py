@@ -12,7 +12,7 @@ from app.core.planning import sizes
 from app.core.planning.choice import Choice, Chooser
 from app.core.planning.exact import exact_price
 from app.core.planning.integrand import integrand
-from app.core.planning.plan import NO_METHOD, Plan, Reduction, Settings, TimeGrid
+from app.core.planning.plan import NO_METHOD, Method, Plan, Reduction, Settings, TimeGrid
 from app.core.planning.time_grid import GridStudy
 from app.core.planning.trial import EVENNESS, Task, Trial
 from app.core.sampling.points import Points
@@ -33,27 +33,11 @@ def plan(
     task, choice, spent = _sized_choice(task)
     if not choice.rivals:
         return _exact(problem, "control_variate")
-    best, grid = choice.rivals[0], TimeGrid()
-    method, fine = best.method, task.problem
+    best, method, grid = choice.rivals[0], choice.rivals[0].method, TimeGrid()
     if problem.order:
-        tolerated = settings.tolerated_error and settings.tolerated_error(best.price)
-        study = GridStudy(task, method, math.sqrt(choice.plain_variance or 0.0), tolerated)
-        grid = study.time_grid()
-        if method.is_projected and grid.refinement > 1:
-            # Its bands are thinner than a step, so each grid has a method and an error of its own.
-            for _ in range(2):
-                fine = task.problem.refined(grid.refinement)
-                again = Chooser(replace(task, problem=fine)).choose()
-                best, spent = again.rivals[0], spent + best.samples + again.samples
-                method, tried = best.method, grid
-                grid = study.time_grid(0.5 * best.deviation / math.sqrt(task.settings.samples))
-                if grid.refinement <= tried.refinement:
-                    break
-            grid = tried
-        else:
-            fine = task.problem.refined(grid.refinement)
-            method = method.refined(fine.coarsening(task.problem))
-        spent += study.samples
+        best, method, grid, studied = _discretised(task, choice)
+        spent += studied
+    fine = task.problem.refined(grid.refinement)
 
     points, pilot = task.points, best.moments
     if points.packet > 1:  # A finer grid, or more strata, may ask for shorter packets.
@@ -98,6 +82,27 @@ def _sized_choice(task: Task) -> tuple[Task, Choice, int]:
             break
         budget, spent = wanted, spent + best.samples
     return task, choice, spent
+
+
+def _discretised(task: Task, choice: Choice) -> tuple[Trial, Method, TimeGrid, int]:
+    """The grid, the method on it, the trial that stands for that, and the paths spent."""
+    best, tolerated = choice.rivals[0], task.settings.tolerated_error
+    spread = math.sqrt(choice.plain_variance or 0.0)
+    study = GridStudy(task, best.method, spread, tolerated(best.price) if tolerated else None)
+    grid, spent = study.time_grid(), 0
+    if not best.method.is_projected or grid.refinement == 1:
+        coarsening = task.problem.refined(grid.refinement).coarsening(task.problem)
+        return best, best.method.refined(coarsening), grid, study.samples
+
+    # Its bands are thinner than a step, so each grid has a method and an error of its own.
+    for is_last in (False, True):
+        again = Chooser(replace(task, problem=task.problem.refined(grid.refinement))).choose()
+        best, spent = again.rivals[0], spent + best.samples + again.samples
+        finer = study.time_grid(0.5 * best.deviation / math.sqrt(task.settings.samples))
+        if is_last or finer.refinement <= grid.refinement:
+            break
+        grid = finer
+    return best, best.method, grid, spent + study.samples
 
 
 def _precision(trial: Trial, samples: int) -> float:

@@ -1,0 +1,155 @@
+"""What an autocallable pays on a path, and what becomes of it."""
+
+from typing import NamedTuple
+
+from app.core.arrays import Counts, Floats
+from app.core.kernels.compiler import inline
+from app.core.kernels.elementary import log
+from app.core.kernels.lanes import (
+    Lanes,
+    absolute,
+    anywhere,
+    fused,
+    maximum,
+    minimum,
+    splat,
+    sqrt,
+)
+from app.core.kernels.routines import Routine
+from app.core.kernels.tiles import load, store
+from app.core.models.path import HUGE, Path
+from app.core.payoffs import bridge
+from app.core.payoffs.line import (
+    ABOVE_ANY,
+    Contest,
+    Payout,
+    below,
+    cut,
+    inverse_loading,
+    mean_payout_of_leader,
+)
+
+# The rows of `Path.values` after the price. The chance of a call on each date follows them.
+COUPONS, REDEMPTION, PUT, LOSS, LIFE, CALLS = range(1, 7)
+
+
+class NoteTerms(NamedTuple):
+    """Barriers are logarithms, and amounts are for the whole notional."""
+
+    worst: Contest  # At the maturity.
+    observations: Counts
+    times: Floats
+    discounts: Floats
+    coupons: Floats
+    coupon_barriers: Floats
+    autocall_barriers: Floats
+    memory: bool
+    unpaid_coupons: float
+    notional: float
+    knocked_in: bool
+    knock_in_barrier: float
+    watched: Counts
+    is_continuous: bool
+    put: Payout
+
+
+@Routine
+def _pay(terms: NoteTerms, path: Path) -> None:
+    """Every condition is a cut of Z's line: the note is still alive where Z is below `alive`."""
+    alive, chance_alive = splat(HUGE), splat(1.0)
+    coupons = redemption = life = splat(0.0)
+    last = len(terms.observations) - 1
+    for k in range(last + 1):
+        date = terms.observations[k]
+        store(path.scratch, k, below(_worst_cut(terms, path, date, terms.coupon_barriers[k])))
+        coupons = fused(terms.discounts[k], _coupons_paid(terms, path, k, chance_alive), coupons)
+
+        called, call = splat(0.0), _worst_cut(terms, path, date, terms.autocall_barriers[k])
+        if anywhere(call < alive):
+            alive = minimum(alive, call)
+            called, chance_alive = chance_alive, below(alive)
+            called -= chance_alive
+        store(path.values, CALLS + k, called)
+        ends = called + chance_alive if k == last else called
+        redemption = fused(terms.notional * terms.discounts[k], ends, redemption)
+        life = fused(terms.times[k], ends, life)
+
+    date = terms.observations[last]
+    loses = minimum(alive, _worst_cut(terms, path, date, terms.put.log_strike))
+    knocked, touched = (loses, splat(0.0)) if terms.knocked_in else _knock_in(terms, path)
+    put = loss = splat(0.0)
+    for case in range(1 + anywhere(touched > 0.0)):
+        chance, high = (touched, loses) if case else (1.0 - touched, minimum(loses, knocked))
+        put = fused(chance, mean_payout_of_leader(terms.put, terms.worst, path, high), put)
+        loss = fused(chance, below(high), loss)
+    store(path.values, 0, coupons + redemption + put)
+    store(path.values, COUPONS, coupons)
+    store(path.values, REDEMPTION, redemption)
+    store(path.values, PUT, put)
+    store(path.values, LOSS, loss)
+    store(path.values, LIFE, life)
+
+
+@inline
+def _worst_cut(terms: NoteTerms, path: Path, date: int, barrier: float) -> Lanes:
+    """The Z above which every asset is above a barrier."""
+    highest = splat(-HUGE)
+    for asset in range(path.assets):
+        level = barrier - terms.worst.log_weights[asset]
+        highest = maximum(highest, cut(path, date * path.assets + asset, level))
+    return highest
+
+
+@inline
+def _coupons_paid(terms: NoteTerms, path: Path, k: int, chance_alive: Lanes) -> Lanes:
+    """On observation k. The scratch tile holds each observation's chance of missing its coupon."""
+    missed, top = load(path.scratch, k), chance_alive
+    paid = terms.coupons[k] * maximum(top - missed, 0.0)
+    if not terms.memory:
+        return paid
+    # An earlier coupon is paid too, where it and all since were missed.
+    for earlier in range(k - 1, -1, -1):
+        top = minimum(top, load(path.scratch, earlier))
+        if not anywhere(top > missed):
+            return paid
+        paid = fused(terms.coupons[earlier], maximum(top - missed, 0.0), paid)
+    return fused(terms.unpaid_coupons, maximum(top - missed, 0.0), paid)
+
+
+@inline
+def _knock_in(terms: NoteTerms, path: Path) -> tuple[Lanes, Lanes]:
+    """The Z below which some asset touches the barrier, and the chance that it does at any Z."""
+    highest, untouched, assets = splat(-HUGE), splat(1.0), path.assets
+    for asset in range(assets):
+        level, previous = terms.knock_in_barrier - terms.worst.log_weights[asset], splat(0.0)
+        for k in range(len(terms.watched)):
+            row = terms.watched[k] * assets + asset
+            own = cut(path, row, level)
+            highest = maximum(highest, own)
+            if terms.is_continuous and k:
+                if assets > 1 or anywhere(inverse_loading(path, row) < 0.5 * HUGE):
+                    highest = maximum(highest, _cut_within_step(path, row, previous, own))
+                else:  # Z does not move this step, and no other asset's step goes with it.
+                    start, end = load(path.log_prices, row - 1), load(path.log_prices, row)
+                    variance = bridge.variance_toward(path, row, level - 0.5 * (start + end))
+                    untouched *= bridge.hit_and_miss(start, end, variance, level, ABOVE_ANY)[1]
+            previous = own
+    return highest, 1.0 - untouched
+
+
+@inline
+def _cut_within_step(path: Path, row: int, start_cut: Lanes, end_cut: Lanes) -> Lanes:
+    """The Z below which a step touches the barrier between its ends.
+
+    It does if the product of their distances from the barrier is below half the step's variance
+    times an exponential draw. Both distances are linear in Z.
+    """
+    before = row - path.assets
+    draw = 0.0 - log(maximum(below(load(path.spare, before)), 1e-300))
+    rise = load(path.log_prices, row) - load(path.log_prices, before)
+    depth = 0.5 * sqrt(fused(rise, rise, 2.0 * draw * load(path.variances, row)))
+    inverses = inverse_loading(path, row) * inverse_loading(path, before)
+    product = bridge.variance_toward(path, row, 0.0 - depth) * draw * inverses
+    gap = absolute(end_cut - start_cut)
+    beyond = product / (gap + sqrt(fused(gap, gap, 2.0 * product)) + 1e-300)
+    return maximum(start_cut, end_cut) + beyond
