@@ -93,6 +93,9 @@ def _move_dates(request, fields, amount):
         return time - amount if time > 0 else time
 
     option = request["option"]
+    for owner in request["model"].get("assets", [request["model"]]):
+        for dividend in owner.get("dividends", []):
+            dividend["time"] = closer(dividend["time"])
     if option.get("fixings") == "continuous":
         option["elapsed"] = amount
     for field in _dated(option):

@@ -71,6 +71,8 @@ def _european(option, asset, fineness):
 
 def _asian(option, asset, fineness):
     counts = (16, 32, 64, 128)
+    if window(option, "fixings") and asset.dividends:
+        raise NoOracleError("a dividend within a fixing's step spoils the limit")
     if asset.is_lognormal:
         price = partial(asian, asset=asset)
     elif asset.is_scale_free and option.get("average") == "geometric":

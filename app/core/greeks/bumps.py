@@ -42,9 +42,7 @@ class Greek:
         model, method = self.parameter.problem.model, plan.method
         is_rough, is_spot = self._is_rough(is_smoothed), isinstance(self.parameter, Spot)
         is_noisy = is_rough or bool(self.parameter.jumps) or not model.is_lognormal
-        precision, packet = max(plan.precision, 1e-9), plan.points.packet
-        if is_rough and packet > 1:  # Every packet must have some paths within the bump.
-            precision = max(precision, min(4 / packet, 0.05) ** 2)
+        precision = max(plan.precision, 1e-9)
 
         # Far from the money, and under a smile, prices bend sooner than the scale suggests.
         distance = max(float(np.linalg.norm(method.drift)), 1.0)
@@ -53,8 +51,10 @@ class Greek:
         for_three = room * min(max(1.2 * precision**0.5, 3e-4), 0.1) / distance
         for_five = room * min((1 + is_noisy) * precision**0.25, 0.5) / distance**0.5
 
-        if is_rough:
-            return self._stencil(for_five if is_spot else 2 * for_three / distance, fine=is_spot)
+        if is_rough:  # Every packet must have some paths within the bump.
+            least = min(8 / plan.points.packet, 0.1) if plan.points.packet > 1 else 0.0
+            part = for_five if is_spot else 2 * for_three / distance
+            return self._stencil(max(part, least / distance**0.5), fine=is_spot)
         if method.is_projected:
             if len(method.region.roots) > 1:  # The strata can follow one root only.
                 for_three = min(for_three, max(method.narrowest_band / 4, _SMOOTH))

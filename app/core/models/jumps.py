@@ -57,7 +57,8 @@ class Jumps:
         return rows
 
     def thresholds(self, grid: Grid) -> Floats:
-        return -ndtri(pdtrc(np.arange(self._most(grid)), self.intensity * grid.times[-1]))
+        chances = pdtrc(np.arange(self._most(grid)), self.intensity * grid.times[-1])
+        return np.asarray(-ndtri(chances))
 
     def terms(self, grid: Grid, first_row: int) -> JumpTerms:
         horizon = grid.times[-1]

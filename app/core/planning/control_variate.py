@@ -93,7 +93,7 @@ def _with_far_strata(
     rungs = np.array([edges[0] - np.append(0, leaps), edges[-1] + np.append(0, leaps)])
     sampler = Sampler.of(scenario, proposal, region)
     values = sampler.draw(task.streams, rungs[:, :-1].repeat(_PROBES)).values
-    has_residual = values.reshape(2, len(leaps), _PROBES).any(axis=-1)
+    has_residual = np.abs(values).reshape(2, len(leaps), _PROBES).sum(axis=-1) > 0
     is_wanted = np.logical_or.accumulate(has_residual[:, ::-1], axis=1)[:, ::-1]
     return np.union1d(edges, rungs[:, 1:][is_wanted].clip(-FARTHEST, FARTHEST))
 

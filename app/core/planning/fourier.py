@@ -35,7 +35,8 @@ def exchange_value(exchange: Exchange, problem: Problem, *, strict: bool = False
     def moments(s: Complexes) -> Complexes:
         """E[X^s Y^(1 - s)], without the amounts."""
         logs = problem.model.log_transform(problem.grid, s * later[0] + (1 - s) * later[1])
-        return np.asarray(np.exp(logs + s * log_forwards[0] + (1 - s) * log_forwards[1]))
+        with np.errstate(over="ignore", invalid="ignore"):  # Such a control is then refused.
+            return np.asarray(np.exp(logs + s * log_forwards[0] + (1 - s) * log_forwards[1]))
 
     found = moments(np.concatenate([[1, 0], 0.5 + 0.5j * np.sinh(_SCAN)]))
     legs = amounts * found[:2].real

@@ -15,6 +15,7 @@ _LONGEST_STUDY = 1.0  # For each grid that the bias is measured on.
 
 _PACKETS = 256  # A run has from this many to twice as many, until they reach their longest.
 _SHORTEST_PACKET = 16
+_NEARLY_NORMAL = 256  # Shorter packets have skewed means, so a run takes twice as many of them.
 _LONGEST_PACKET = 0.05  # Nominal seconds. A run can be stopped between packets only.
 # Sobol points do most of what fine strata would, and each stratum needs many packets to measure it.
 _PACKET_STRATA, _PLACED_STRATA = 5, 8
@@ -37,8 +38,11 @@ def points(problem: Problem, settings: Settings, strata: int = _PLACED_STRATA) -
     paths = min(settings.samples, (settings.seconds or math.inf) / seconds)
     # The planner adds strata where draws are wild, and those take more packets to measure.
     packets = _PACKETS if given is not None or strata <= _PLACED_STRATA else 4 * _PACKETS
+    length = paths / max(packets, 16 * count)
+    if 2 * _SHORTEST_PACKET <= length < _NEARLY_NORMAL:
+        length /= 2
     longest = min(
-        paths / max(packets, 16 * count),
+        length,
         settings.smallest_step / (4 * count),
         max(_LONGEST_PACKET / seconds, _SHORTEST_PACKET),
         LONGEST / 2,
