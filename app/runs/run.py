@@ -10,6 +10,7 @@ run.result(state, elapsed)
 
 import math
 import secrets
+import threading
 import time
 from collections.abc import Sequence
 from functools import cached_property
@@ -64,6 +65,7 @@ class Run:
         self.planning_seconds, self._shifts = planning_seconds, shifts
         self._trade, coarsest = posed or _pose(request)
         self._problem = plan.applied_to(coarsest)
+        self._first_use = threading.Lock()
         self._budget = Budget(request.sampling)
         self._pacing = Pacing(self._budget, plan)
         self._estimator = Estimator(
@@ -112,7 +114,9 @@ class Run:
         """A block's draws depend on the seed and the block's place alone."""
         streams, strata = new_streams(self.seed, step.number, block), self.plan.method.strata
         extra = step.extra if block == 0 else 0
-        return self._outputs.sampler.moments(streams, strata, step.block_draws(block), extra)
+        with self._first_use:  # Making the sampler may run a pilot, which must run just once.
+            sampler = self._outputs.sampler
+        return sampler.moments(streams, strata, step.block_draws(block), extra)
 
     @property
     def least_step(self) -> int:

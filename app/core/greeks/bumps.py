@@ -42,6 +42,8 @@ class Greek:
         model, method = self.parameter.problem.model, plan.method
         is_rough, is_spot = self._is_rough(is_smoothed), isinstance(self.parameter, Spot)
         is_noisy = is_rough or bool(self.parameter.jumps) or not model.is_lognormal
+        # In one or two dimensions, even a jump leaves little noise for a bias to hide in.
+        is_noisy &= self.parameter.problem.dimension - is_smoothed > 2
         precision = max(plan.precision, 1e-9)
 
         # Far from the money, and under a smile, prices bend sooner than the scale suggests.

@@ -40,9 +40,10 @@ def exchange_value(exchange: Exchange, problem: Problem, *, strict: bool = False
 
     found = moments(np.concatenate([[1, 0], 0.5 + 0.5j * np.sinh(_SCAN)]))
     legs = amounts * found[:2].real
-    if amounts[0] * amounts[1] >= 0:
+    if not amounts[1] < 0 < amounts[0]:
         return max(float(legs.sum()), 0.0)
-    log_ratio, size = math.log(-amounts[0] / amounts[1]), math.sqrt(-amounts[0] * amounts[1])
+    received, paid = math.log(amounts[0]), math.log(-amounts[1])
+    log_ratio, size = received - paid, math.exp((received + paid) / 2)
     allowed = _ACCURACY * float(np.abs(legs).max())
 
     def heights(t: Floats) -> Floats:

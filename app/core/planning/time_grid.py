@@ -16,6 +16,8 @@ from app.core.planning import sizes
 from app.core.planning.integrand import integrand
 from app.core.planning.plan import Method, TimeGrid
 from app.core.planning.trial import EVENNESS, Task
+from app.core.sampling.cost import nominal_seconds
+from app.core.sampling.problem import Problem
 from app.core.sampling.sampler import Sampler
 from app.core.sampling.scenarios import Sum
 from app.core.stratified.estimator import Estimate
@@ -114,8 +116,15 @@ class GridStudy:
                 return best
 
     def _error(self, option: _Option) -> float:
-        error = option.deviation / math.sqrt(self.task.settings.samples)
+        paths = self._paths(self.task.problem.refined(option.refinement))
+        error = option.deviation / math.sqrt(paths)
         return min(error, self.tolerated) if self.tolerated else error
+
+    def _paths(self, problem: Problem) -> int:
+        """Those that the run would draw on a grid, within any limit on its time."""
+        settings = self.task.settings
+        affordable = (settings.seconds or math.inf) / nominal_seconds(problem)
+        return round(min(settings.samples, max(affordable, sizes.SMALLEST_TRUSTED)))
 
     def _cost(self, option: _Option, most: int) -> tuple[float, float]:
         """How far short of its needs the finest grid would fall; then variance times work."""
@@ -142,9 +151,7 @@ class GridStudy:
         ]
 
         strata, run_points = method.strata, self.task.points
-        points, draws = sizes.bias_study(
-            finest, self.task.settings.samples, run_points, len(strata)
-        )
+        points, draws = sizes.bias_study(finest, self._paths(finest), run_points, len(strata))
         sampler = Sampler(finest, outputs, method.proposal, points, method.region)
         counts = np.full(len(strata), draws)
         turns = sizes.turns(finest, int(counts.sum()) * points.packet, effort)
