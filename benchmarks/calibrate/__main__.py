@@ -14,8 +14,8 @@ from benchmarks.parts import run_all
 # Each part, and its seeds for a trade; or for the sweep, its trades in a family.
 PARTS = {
     "products": (products, 100),
-    "models": (models, 100),
-    "sweep": (sweep, 150),
+    "models": (models, 200),
+    "sweep": (sweep, 300),
     "safeguards": (safeguards, 75),
 }
 

@@ -86,9 +86,10 @@ def _over_first_asset(given, forwards, deviations, rho, kink):
 
 
 def _on_three(forwards, covariance, strike, sign):
-    """Far from the money, where any one asset may carry the sum: the last in closed form, and the
-    trapezoid rule on a wide, fine grid for the other two."""
-    root = np.linalg.cholesky(covariance)
+    """Far from the money, where any one asset may carry the sum: the most volatile in closed
+    form, and the trapezoid rule on a wide, fine grid for the other two."""
+    order = np.argsort(np.diag(covariance))
+    forwards, root = forwards[order], np.linalg.cholesky(covariance[np.ix_(order, order)])
     normals = np.stack(np.meshgrid(*[np.arange(-11, 11, 0.04)] * 2)).reshape(2, -1).T
     first, second, last = (
         forwards * np.exp(normals @ root[:, :2].T - (root[:, :2] ** 2).sum(1) / 2)

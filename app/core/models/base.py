@@ -46,6 +46,11 @@ class Model(ABC):
         """The fewest time steps that are of any use; 0 if paths are exact on any dates."""
         return 0
 
+    @property
+    def order(self) -> float:
+        """The power of the time step in the bias that its scheme leaves; 0 if there is none."""
+        return 0
+
     def events(self, *, is_watched: bool) -> Floats:
         """Dates that a path must have. One that is watched continuously needs both their sides."""
         times = np.concatenate([asset.dividends.times for asset in self.assets])

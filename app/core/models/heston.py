@@ -57,6 +57,10 @@ class Heston(Model):
     def steps(self, horizon: float) -> float:
         return max(horizon * max(2, self.kappa, 4 * self.vol_of_vol), 4)
 
+    @property
+    def order(self) -> float:
+        return 2
+
     def blocks(self, grid: Grid) -> tuple[Block, ...]:
         own = Block(grid.times, weights=np.array([1 - 0.8 * self.rho**2]))
         variance = Block(grid.steps, weights=np.array([min(self.rho**2 + self.vol_of_vol, 2)]))

@@ -55,6 +55,11 @@ class LocalVolatility(Model):
     def steps(self, horizon: float) -> float:
         return max(4 * horizon, 8)
 
+    @property
+    def order(self) -> float:
+        """The scheme's is 2, but a corner of the table at the spot costs half of one."""
+        return 1.5
+
     def blocks(self, grid: Grid) -> tuple[Block, ...]:
         return (Block(grid.steps, len(self.assets), is_correlated=True),)
 

@@ -48,9 +48,8 @@ class Problem:
     @property
     def order(self) -> float:
         """The power of the time step in the price's bias; 0 if there is none."""
-        if not self.grid.horizon:
-            return 0
-        return self.payoff.order(self.model) or 2 * bool(self.model.steps(self.grid.horizon))
+        orders = self.payoff.order(self.model), self.model.order
+        return min(filter(None, orders), default=0) if self.grid.horizon else 0
 
     @property
     def fewest_steps(self) -> float:
