@@ -19,6 +19,7 @@ from app.core.payoffs.line import ABOVE_ANY, Payout, log_level
 from app.core.payoffs.monitoring import Monitoring, Window, watched
 
 _TOUCH_TIMES = 0.0, 0.15, 0.3, 0.5, 0.75, 1  # As fractions of the watched dates.
+_FAR = 2.0  # Standard deviations.
 _NARROW = 0.1  # The chance of staying inside, below which paths are kept there.
 
 
@@ -105,9 +106,12 @@ class Barrier(Option):
         exercise = [Waypoint(-1, self.strike)] if self.strike > 0 else []
         dates = watched(self.monitoring, grid)
         dates = dates[dates > 0]
-        some_dates = {int(dates[round(part * (len(dates) - 1))]) for part in _TOUCH_TIMES}
         routes = [exercise]
         for level in self._levels:
+            # The farther the barrier, the less the paths that touch it at two times are alike.
+            is_far = math.log(level / paths.forwards[0, 0]) ** 2 > _FAR**2 * paths.variances[-1, 0]
+            parts = np.linspace(0, 1, 17) if is_far else _TOUCH_TIMES
+            some_dates = {int(dates[round(part * (len(dates) - 1))]) for part in parts}
             touches = [Waypoint(date, level) for date in sorted(some_dates)]
             routes += [[touch] for touch in touches]
             if exercise:

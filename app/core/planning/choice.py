@@ -16,6 +16,7 @@ from app.core.sampling.pre_integration import can_integrate, rising_axis
 
 # Where many paths pay, a drift does not cut the deviation by this much, so none is looked for.
 _BEYOND_ANY_DRIFT = 100
+_MOSTLY_RESIDUAL = 0.5
 _AMPLE = 300_000  # Paths. From here on, further trials are a small part of the run.
 
 
@@ -101,7 +102,14 @@ class Chooser:
             return []
         still = self._plain.none_along(method.direction)  # It measures the plain variance too.
         is_settled = still.is_informed and 0 < _BEYOND_ANY_DRIFT * sigma < still.estimate.sigma_star
-        return [control, *([] if is_settled else self._plain.importance_sampling()), still]
+        drifted = [] if is_settled else [*self._plain.importance_sampling()]
+        # Where the residual is most of the price, it is no thin band, and its tail is unknown.
+        is_band = abs(control.estimate.value) < _MOSTLY_RESIDUAL * abs(control.price)
+        has_rival = drifted and "importance_sampling" in self.reductions
+        if has_rival and not is_band and control.price:
+            self._samples += control.samples
+            return [*drifted, still]
+        return [control, *drifted, still]
 
     def _pre_integrated(self) -> list[Trial]:
         trials = []
