@@ -95,6 +95,8 @@ class Chooser:
         return [*drifted, *still]
 
     def _with_projection(self, boundary: Boundary) -> list[Trial]:
+        if self._problem.dimension == 1:  # The projection is then the whole path.
+            return []
         method, looks_exact, self._samples = controlled(self._task, boundary)
         control = Trial(self._task, method)
         sigma = control.estimate.sigma_star
