@@ -53,9 +53,13 @@ class Workbench:
 
     def open(self, name):
         """Go to a tab of the result, or to a view of the page."""
-        tab = self.page.get_by_role("tab", name=name, exact=True)
-        is_tab = name in ("Sampling", "JSON")
-        (tab if is_tab else self.page.get_by_role("navigation").get_by_text(name)).click()
+        if name in ("Sampling", "JSON"):
+            self.page.get_by_role("tab", name=name, exact=True).click()
+            return
+        link = self.page.get_by_role("navigation").get_by_text(name)
+        link.click()
+        # The view follows the address a moment later, and views have fields of the same name.
+        expect(link).to_have_attribute("aria-current", "page")
 
     def download(self, name):
         with self.page.expect_download() as download:
