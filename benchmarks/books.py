@@ -3,8 +3,7 @@
 import json
 import math
 import multiprocessing
-import resource
-import sys
+import os
 import time
 from concurrent.futures import ProcessPoolExecutor
 
@@ -16,6 +15,7 @@ from app.books.pieces import FIRST_SAMPLES
 from app.runs.direct import warm_up
 from app.schemas.book import Book
 from app.schemas.book_result import BookResult
+from benchmarks.machine import peak_bytes
 from benchmarks.peers import Request
 from benchmarks.tables import publish, times
 
@@ -106,9 +106,8 @@ def _measure(count: int) -> tuple[float, float, float]:
 
 
 def _peak_mebibytes() -> float:
-    """Linux counts in KiB, and macOS in bytes."""
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return peak / (2**20 if sys.platform == "darwin" else 2**10)
+    """Not `getrusage`'s, which a process inherits from the one that started it."""
+    return peak_bytes(os.getpid()) / 2**20
 
 
 def tolerance(count: int, samples: int) -> tuple[list[str], list[list[object]]]:

@@ -29,3 +29,8 @@ def _brand() -> str:
     info = Path("/proc/cpuinfo")
     named = info.exists() and re.search(r"model name\s*: (.*)", info.read_text())
     return named[1] if named else platform.machine()
+
+
+def peak_bytes(pid: int) -> int:
+    """The most memory that a process has had resident, on Linux."""
+    return 1024 * int(re.search(r"VmHWM:\s*(\d+) kB", Path(f"/proc/{pid}/status").read_text())[1])

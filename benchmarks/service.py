@@ -1,13 +1,12 @@
 """A real server on loopback: its first start, its restart, its overhead and its memory."""
 
 import os
-import re
 import statistics
 import tempfile
 import time
-from pathlib import Path
 from unittest.mock import patch
 
+from benchmarks.machine import peak_bytes
 from benchmarks.peers import Request
 from benchmarks.tables import publish
 from benchmarks.timing import clocked, in_turns, priced
@@ -70,7 +69,7 @@ def _memory(directory: str) -> list[list[object]]:
     with serve(directory, sync_seconds=SYNC_SECONDS) as server:
         server.wait_ready()
         return [
-            [name, _post(server, request)["samples"], _peak_megabytes(server)]
+            [name, _post(server, request)["samples"], peak_bytes(server.process.pid) / 1e6]
             for name, requests in SIZES.items()
             for request in requests
         ]
@@ -81,9 +80,3 @@ def _post(server: Server, request: Request) -> Request:
     if response.status_code != 200:
         raise RuntimeError(f"Not priced directly: {response.status_code} {response.text}")
     return response.json()
-
-
-def _peak_megabytes(server: Server) -> float:
-    """Linux only."""
-    status = Path(f"/proc/{server.process.pid}/status").read_text()
-    return int(re.search(r"VmHWM:\s*(\d+) kB", status)[1]) * 1024 / 1e6
