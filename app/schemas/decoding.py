@@ -92,6 +92,9 @@ def _too_deep() -> InvalidRequestError:
 def _explain(error: json.JSONDecodeError) -> str:
     if not error.doc.strip():
         return "The request is empty. Send a JSON object with an option and a model."
+    if "trailing comma" in error.msg:  # Python 3.13 points at the comma, and others at the bracket.
+        bracket = len(error.doc) - len(error.doc[error.pos + 1 :].lstrip())
+        error = json.JSONDecodeError(error.msg, error.doc, bracket)
     return f"Not valid JSON at line {error.lineno}, column {error.colno}. {_cause(error)}"
 
 
