@@ -88,7 +88,8 @@ def show_table(items: Sequence[BatchItem], answers: Sequence[PriceResult | Probl
             heading, justify="left" if heading == "Option" else "right", overflow="fold"
         )
     for number, (item, answer) in enumerate(zip(items, answers, strict=True), start=1):
-        name = f"{item.option.type} {item.option.right}" if isinstance(item, PriceRequest) else ""
+        option = item.option if isinstance(item, PriceRequest) else None
+        name = f"{option.type} {getattr(option, 'right', '')}" if option else ""
         if isinstance(answer, Problem):
             table.add_row(str(number), name, "error")
             continue

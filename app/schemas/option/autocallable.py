@@ -6,7 +6,7 @@ from pydantic import Field, WrapValidator, model_validator
 
 from app import limits
 from app.schemas.base import one_of, refuse
-from app.schemas.option.base import KIND, NOTIONAL, NoRight, Option
+from app.schemas.option.base import KIND, NOTIONAL, Option
 from app.schemas.quantities import Coupon, Flag, Level, Price, Time, as_fraction
 from app.schemas.schedule import KnockInMonitoring, Schedule
 
@@ -26,7 +26,7 @@ _Levels = Annotated[Level | _Each[Level], _one_or_each(Level, _Each[Level])]
 _CallLevels = Annotated[Level | _Each[Level | None], _one_or_each(Level, _Each[Level | None])]
 
 
-class AutocallableOption(Option, NoRight):
+class AutocallableOption(Option):
     """A note on W, the least of the assets' prices over their initial levels."""
 
     type: Literal["autocallable"] = Field(description=KIND)

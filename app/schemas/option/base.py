@@ -56,14 +56,6 @@ class CallOrPut(Input):
     )
 
 
-class NoRight:
-    """Marks a contract that is neither a call nor a put."""
-
-    @property
-    def right(self) -> str:
-        return ""
-
-
 def check_strike_type(strike: float | None, strike_type: StrikeType) -> None:
     if strike is None and strike_type == "fixed":
         refuse('"strike" is required, unless "strike_type" is "floating".', "strike")

@@ -5,12 +5,12 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from app.schemas.base import refuse
-from app.schemas.option.base import KIND, NOTIONAL, NoRight, Option
+from app.schemas.option.base import KIND, NOTIONAL, Option
 from app.schemas.quantities import PeriodReturn, Price, Return, Time
 from app.schemas.schedule import Schedule
 
 
-class CliquetOption(Option, NoRight):
+class CliquetOption(Option):
     """The sum of the periods' returns, each within local bounds and all within global ones."""
 
     type: Literal["cliquet"] = Field(description=KIND)

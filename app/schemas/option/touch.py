@@ -6,12 +6,12 @@ from pydantic import Field, model_validator
 
 from app.schemas.base import any_spelling, refuse
 from app.schemas.option import base
-from app.schemas.option.base import Knock, NoRight, Option, Paid
+from app.schemas.option.base import Knock, Option, Paid
 from app.schemas.quantities import Cash, Flag, Price
 from app.schemas.schedule import Monitoring
 
 
-class TouchOption(Option, NoRight):
+class TouchOption(Option):
     """A fixed amount, paid if a barrier is touched or if none is."""
 
     type: Literal["touch"] = Field(description=base.KIND)
