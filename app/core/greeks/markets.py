@@ -1,6 +1,5 @@
 """What a plan samples, and knows exactly, in markets other than today's."""
 
-import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -61,14 +60,10 @@ class Market:
 
     def _method(self) -> Method:
         """Any drift is unbiased. This one carries the band of strata along with the root."""
-        method, total = (
-            self.plan.method,
-            self.problem.moneyness if self.plan.method.is_projected else None,
-        )
-        if total is None or not method.region.roots.size:
+        method = self.plan.method
+        if not method.region.roots.size or (total := self.problem.moneyness) is None:
             return method
-        roots = method.region.roots + method.direction @ method.drift
-        leading = float(min(roots, key=abs, default=math.nan))
+        leading = float(min(method.drifted_roots, key=abs))
         projection = Projection(LogRatio(total), method.direction)
         move = projection.root_near(leading, self.newton_steps) - leading
         return replace(method, drift=method.drift + move * method.direction)

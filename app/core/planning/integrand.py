@@ -61,10 +61,9 @@ class Integrand:
         direction = method.direction
         if problem.dimension != finest.dimension:
             direction = finest.coarsening(problem).coarse(direction)
-        # The strata slice X, and a drift moves the sum's normals away from it.
-        roots = method.region.roots + method.direction @ method.drift
         projection = Projection(LogRatio(problem.moneyness), direction)
-        return problem.discount * projection.integral(Region(roots, method.region.start))
+        region = Region(method.drifted_roots, method.region.start)
+        return problem.discount * projection.integral(region)
 
 
 def integrand(problem: Problem, method: Method, *, is_extrapolated: bool = False) -> Integrand:

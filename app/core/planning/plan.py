@@ -67,6 +67,11 @@ class Method:
         """Whether it uses the control variate for a sum of lognormals."""
         return self.reduction == "control_variate" and not self.has_control
 
+    @property
+    def drifted_roots(self) -> Floats:
+        """The region's roots as the sum sees them. The strata slice X, which the drift moves."""
+        return self.region.roots + float(self.direction @ self.drift)
+
     def refined(self, coarsening: Coarsening) -> Self:
         """The same method on a finer grid."""
         fine, old = coarsening.fine, self.proposal
