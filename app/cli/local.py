@@ -3,7 +3,7 @@
 from threading import Event
 from typing import TYPE_CHECKING
 
-from app.cli.pricing import OnProgress
+from app.cli.pricer import OnProgress
 from app.cpus import available_cpus
 from app.schemas.book import Book
 from app.schemas.book_result import BookResult

@@ -3,41 +3,20 @@
 import json
 import signal
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from threading import Event
-from typing import BinaryIO, Protocol
+from typing import BinaryIO
 
 from app import limits
 from app.cli import display
+from app.cli.pricer import Answer, NotStartedError, OnProgress, Pricer
 from app.errors import NeymanError
 from app.schemas.batch import BatchItem, Priced, Refused, batch_items, read_item
-from app.schemas.book import Book
-from app.schemas.book_result import BookResult
 from app.schemas.decoding import decode
 from app.schemas.problem import Problem
-from app.schemas.request import PriceRequest
-from app.schemas.result import PriceResult, Progress
 
 PRICED, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
-
-Answer = PriceResult | Problem
-OnProgress = Callable[[Progress], None]
-
-
-class Pricer(Protocol):
-    def price(self, request: PriceRequest, stop: Event, on_progress: OnProgress) -> Answer:
-        """Once `stop` is set, it answers soon with the estimate so far."""
-
-    def price_book(self, book: Book, stop: Event, on_progress: OnProgress) -> BookResult | Problem:
-        """Likewise."""
-
-    def close(self) -> None: ...
-
-
-class NotStartedError(NeymanError):
-    status = 503
-    code = "interrupted"
 
 
 def open_pricer(url: str | None, api_key: str | None, threads: int | None) -> Pricer:

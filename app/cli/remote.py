@@ -9,7 +9,7 @@ import httpx
 import typer
 from pydantic import BaseModel, ValidationError
 
-from app.cli.pricing import Answer, NotStartedError, OnProgress
+from app.cli.pricer import Answer, NotStartedError, OnProgress
 from app.errors import NeymanError, UnavailableError
 from app.schemas.book import Book
 from app.schemas.book_result import BookResult

@@ -2,13 +2,12 @@
 
 import json
 import logging
-import math
 import threading
 import time
 import uuid
 from collections import deque
 
-from dbos import DBOS, DBOSClient
+from dbos import DBOSClient
 
 from app.books.ledger import Ledger
 from app.books.pieces import Piece, load_outcome
@@ -23,8 +22,8 @@ from app.jobs.book_records import (
     packed,
     unpacked,
 )
-from app.jobs.coordinator import POLL_SECONDS, RESTARTED, SAVE_SECONDS, is_ours, note_start
-from app.jobs.records import Json, Report, as_json
+from app.jobs.checkpoints import POLL_SECONDS, RESTARTED, Checkpoints, Snapshot, is_ours
+from app.jobs.records import Json, as_json
 from app.jobs.watch import Watch
 from app.jobs.window import Window
 from app.runs.direct import Threads
@@ -35,7 +34,6 @@ from app.schemas.result import Progress
 _BATCH_SECONDS = 1.0
 _FIRST_BATCH_WORK = 0.04  # Nominal seconds: a few trades, whose costs are not yet known.
 _MOST_GROWTH = 4
-_SAVING_SHARE = 0.1  # Of the time. A checkpoint grows with the trades, and so comes more seldom.
 
 logger = logging.getLogger(__name__)
 
@@ -56,24 +54,23 @@ class BookCoordinator:
     ) -> None:
         self._job_id, self._submission = job_id, submission
         self._watch = Watch(job_id, is_ours, stopping)
-        self._started_at = note_start(job_id)
         self._ledger = Ledger(stored_book(job_id, submission.digest), submission.summary.seed)
-        self._clock_start, self._restarted = time.monotonic(), False
+        self._checkpoints = Checkpoints(job_id, self._ledger.book.request.sampling.max_seconds)
+        self._restarted = False
         self._resume()
         self._window = Window(job_id, records.BOOK_BATCH_WORKFLOW, client, threads.count)
         self._window.forget_all()  # An earlier owner may have grouped the pieces otherwise.
         self._unsent = self._ledger.pieces()
         self._sent: deque[list[Piece]] = deque()
         self._batch_work = _FIRST_BATCH_WORK
-        self._next_save, self._unsaved = 0.0, False
 
     def finish(self) -> BookOutput:
-        limit = self._ledger.book.request.sampling.max_seconds or math.inf
-        while not self._ledger.is_done and self._elapsed() < limit:
+        while not self._ledger.is_done and not self._checkpoints.is_out_of_time():
             for output in self._window.collect(self._next_batch):
                 self._enter(Outcomes.model_validate(output))
             self._watch.check()
-            self._save_if_due()
+            if not self._ledger.is_done and self._checkpoints.save_if_due(self._snapshot):
+                self._window.forget_collected()
             if self._sent:
                 time.sleep(POLL_SECONDS)
         result = self._ledger.result("time_limit")
@@ -114,43 +111,25 @@ class BookCoordinator:
             self._ledger.enter(piece, load_outcome(outcome))
         pace = sum(piece.seconds for piece in pieces) / max(priced.seconds, 1e-3)
         self._batch_work = min(_BATCH_SECONDS * pace, _MOST_GROWTH * self._batch_work)
-        self._unsaved = True
+        self._checkpoints.has_unsaved_work = True
 
-    def _elapsed(self) -> float:
-        """The time spent running, without any spent waiting for a worker."""
-        return time.monotonic() - self._clock_start
-
-    def _save_if_due(self) -> None:
-        began = time.monotonic()
-        if self._ledger.is_done or not self._unsaved or began < self._next_save:
-            return
-        report = Report(
-            started_at=self._started_at, progress=self._ledger.progress(self._elapsed())
-        )
+    def _snapshot(self) -> Snapshot:
+        progress = self._ledger.progress(elapsed := self._checkpoints.elapsed)
         checkpoint = BookCheckpoint(
             algorithm=ALGORITHM_VERSION,
             ledger=packed(json.dumps(self._ledger.dump())),
-            elapsed_seconds=self._elapsed(),
+            elapsed_seconds=elapsed,
             restarted=self._restarted,
         )
-        # In this order, so that nothing is shown that a crash or a cancellation could take back.
-        DBOS.set_event(records.CHECKPOINT_EVENT, as_json(checkpoint))
-        DBOS.set_event(records.REPORT_EVENT, as_json(report))
-        self._window.forget_collected()
-        pause = max((time.monotonic() - began) / _SAVING_SHARE, SAVE_SECONDS)
-        self._next_save, self._unsaved = began + pause, False
+        return {records.CHECKPOINT_EVENT: checkpoint}, progress
 
     def _resume(self) -> None:
-        stored = DBOS.get_event(self._job_id, records.CHECKPOINT_EVENT, timeout_seconds=0)
-        if stored is None:
+        if (stored := self._checkpoints.stored(records.CHECKPOINT_EVENT)) is None:
             logger.info("Job %s starts", self._job_id)
         elif (saved := BookCheckpoint.model_validate(stored)).algorithm != ALGORITHM_VERSION:
-            logger.warning("Job %s starts again, as the algorithm has changed", self._job_id)
-            DBOS.set_event(records.REPORT_EVENT, as_json(Report(started_at=self._started_at)))
+            self._checkpoints.restart()
             self._restarted = True
         else:
             self._ledger.load(json.loads(unpacked(saved.ledger)))
-            self._clock_start -= saved.elapsed_seconds
-            self._restarted = saved.restarted
-            samples = self._ledger.progress(self._elapsed()).samples
-            logger.info("Job %s resumes from %d samples", self._job_id, samples)
+            self._restarted, elapsed = saved.restarted, saved.elapsed_seconds
+            self._checkpoints.resume(elapsed, self._ledger.progress(elapsed).samples)

@@ -11,11 +11,12 @@ from itertools import islice
 from app.core.stratified.estimator import Step
 from app.core.stratified.moments import Moments
 from app.runs.run import Interruption, Run
+from app.runs.stepping import Batches, Place, take_steps
 from app.runs.warm_up import warm_up
 from app.schemas.request import PriceRequest
 from app.schemas.result import PriceResult, Progress
 
-__all__ = ["Threads", "finish", "price", "sample_batch", "warm_up"]
+__all__ = ["Threads", "batches", "finish", "price", "sample_batch", "warm_up"]
 
 ShouldStop = Callable[[], bool]
 OnProgress = Callable[[Progress], None]
@@ -77,17 +78,26 @@ def finish(
             interrupted = "time_limit"
         return interrupted is not None
 
-    state = run.start()
-    while not interrupted and (step := run.next_step(state)):
-        with closing(_sample(run, step, range(step.blocks), threads)) as blocks:
-            for index in range(step.batches):
-                batch = islice(blocks, len(step.batch(index)))
-                state = state.merged(step, _merge(batch, is_interrupted))
-                if on_progress:
-                    on_progress(run.progress(state, time.perf_counter() - started))
-                if interrupted:
-                    break
+    def report(place: Place) -> None:
+        if on_progress:
+            on_progress(run.progress(place.state, time.perf_counter() - started))
+
+    state = take_steps(run, batches(run, threads, is_interrupted), is_interrupted, report)
     return run.result(state, time.perf_counter() - started, interrupted)
+
+
+def batches(run: Run, threads: Threads | None, should_stop: ShouldStop) -> Batches:
+    """Sample on this process's threads. Told to stop, it ends with the blocks that it has."""
+
+    def rest_of(step: Step, first: int) -> Generator[Moments]:
+        remaining = range(step.batch(first).start, step.blocks)
+        with closing(_sample(run, step, remaining, threads)) as blocks:
+            for index in range(first, step.batches):
+                yield _merge(islice(blocks, len(step.batch(index))), should_stop)
+                if should_stop():
+                    return
+
+    return rest_of
 
 
 def sample_batch(

@@ -1,11 +1,6 @@
-"""One pricing run, as the steps that a direct request, a job and the command line all take.
+"""One pricing run: its plan, the size of each step, the draws of each block, and its result.
 
-run = Run.planned(request)
-state = run.start()
-while step := run.next_step(state):
-    for each batch of the step, in order:
-        state = state.merged(step, the batch's `run.sample` moments, merged in order)
-run.result(state, elapsed)
+`stepping.take_steps` drives it, for a direct request, a job and a book's trade alike.
 """
 
 import math

@@ -8,7 +8,8 @@ from app.cli.book.files import File, Files
 from app.cli.book.outputs import check_output, write_output
 from app.cli.book.settings import Settings
 from app.cli.book.tables import show_book
-from app.cli.pricing import FAILED, INTERRUPTED, Pricer, exit_code, interruptible, print_json
+from app.cli.pricer import Pricer
+from app.cli.pricing import FAILED, INTERRUPTED, exit_code, interruptible, print_json
 from app.errors import NeymanError
 from app.schemas.book import Book
 from app.schemas.book_result import BookResult, RefusedTrade
