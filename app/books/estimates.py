@@ -7,7 +7,8 @@ from typing import Self
 import numpy as np
 
 from app.core.arrays import Floats
-from app.schemas.result import Measure, PriceResult
+from app.runs.scenarios import Stressed
+from app.schemas.result import Measure
 
 PRICE, BIAS, FIRST_GREEK = 0, 1, 2  # The places of a trade's figures. Scenarios come last.
 _SOBOL_ORDER = 1.5  # Typical, until a trade has shown its own.
@@ -24,7 +25,7 @@ class Estimate:
     listed: tuple[str, ...]  # Those that a result gives as lists.
     samples: int
     seconds_per_path: float
-    scouted_error: float  # Of the price, as paths that do not enter it have measured it.
+    scouted_error: float  # The price's error as a pilot measured it. Stored jobs fix this name.
     order: float  # The variance of a run planned for N paths falls as N^-order.
     time_steps: int | None
     warning_codes: tuple[str, ...]
@@ -35,13 +36,21 @@ class Estimate:
     def of(
         cls,
         quantity: float,
-        result: PriceResult,
-        changes: list[Measure],
+        stressed: Stressed,
+        scenario_ids: list[str],
         seconds_per_path: float,
         scouted_error: float | None,
     ) -> Self:
         """The error is the realized one, as the shortfalls of the ideal one would add up."""
+        result, changes, apart = stressed
         assert result.diagnostics is not None
+        warnings = [(warning.code, warning.message) for warning in result.warnings]
+        warnings += [
+            (warning.code, f'In scenario "{scenario_ids[place]}": {warning.message}')
+            for place, moved in apart.items()
+            for warning in moved.warnings
+            if warning.code != "no_control_variate"
+        ]
         grid = result.discretization
         greeks = [
             (name, greek)
@@ -61,13 +70,13 @@ class Estimate:
             errors=errors,
             greeks=tuple(name for name, _ in greeks),
             listed=tuple(name for name, given in result.greeks.items() if isinstance(given, list)),
-            samples=result.samples,
+            samples=max(each.samples for each in (result, *apart.values())),
             seconds_per_path=seconds_per_path,
             scouted_error=scouted_error or float(errors[PRICE]),
             order=_SOBOL_ORDER if result.diagnostics.points == "sobol" else 1.0,
             time_steps=grid.time_steps if grid else None,
-            warning_codes=tuple(warning.code for warning in result.warnings),
-            warning_messages=tuple(warning.message for warning in result.warnings),
+            warning_codes=tuple(code for code, _ in warnings),
+            warning_messages=tuple(message for _, message in warnings),
         )
 
     @property

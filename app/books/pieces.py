@@ -13,12 +13,14 @@ import numpy as np
 
 from app import limits
 from app.books.estimates import Estimate
-from app.core.market.shift import Shift
-from app.core.stratified.estimator import State, Step
+from app.core.models.shift import Shift
+from app.core.stratified.estimator import State
 from app.errors import InvalidRequestError, NeymanError
 from app.runs.budget import Budget
-from app.runs.direct import ShouldStop, Threads, sample_batch
+from app.runs.direct import ShouldStop, Threads, batches
 from app.runs.run import Run
+from app.runs.scenarios import ScenarioRuns
+from app.runs.stepping import take_steps
 from app.runs.stored import dump, load
 from app.schemas.book import Book
 from app.schemas.problem import Problem
@@ -30,7 +32,8 @@ FIRST_SAMPLES = 8_192  # Of a run that finds out what a trade needs.
 # shared out and saved only between them.
 _LONGEST_SECONDS = 4.0
 _LONGEST_FIRST = 0.25  # Of that, for a trade's first run.
-_SCOUTED_SHARE = 32
+_PILOT_SHARE = 32
+_PRICE_SEED, _PILOT_SEED, _SCENARIO_SEEDS = range(3)  # A piece has a seed for each of these uses.
 
 logger = logging.getLogger(__name__)
 
@@ -94,21 +97,18 @@ class _Pricing:
     should_stop: ShouldStop
 
     def estimate(self) -> Estimate:
-        if self.should_stop():
-            raise StoppedError
+        self._raise_if_stopped()
         trade, model = self.book.trade(self.piece.trade)
         shared = self.book.request.model_dump(include={"greeks", "valuation_date", "day_count"})
         try:
             request = validate(PriceRequest, shared | {"option": trade.option, "model": model})
-            run = self._planned(request)
-            state = run.start()
-            while step := run.next_step(state):
-                state = self._take(run, state, step)
-            result, changes = run.result(state, 0.0), run.changes(state)
+            runs = self._planned(request)
+            stressed = runs.priced(self._finish)
         except InvalidRequestError as error:
             raise self.book.located(error, self.piece.trade) from None
-        scouted = self._scouted_error(run, state.samples)
-        estimate = Estimate.of(trade.quantity, result, changes, run.seconds_per_path, scouted)
+        names = [scenario.id for scenario in self.book.request.scenarios]
+        piloted = self._piloted_error(runs.today, stressed.result.samples)
+        estimate = Estimate.of(trade.quantity, stressed, names, runs.seconds_per_path, piloted)
         if not np.isfinite([estimate.values, estimate.errors]).all():
             raise InvalidRequestError(
                 f"/trades/{self.piece.trade}",
@@ -116,69 +116,57 @@ class _Pricing:
             )
         return replace(estimate, has_own_grid=self.piece.time_steps is not None)
 
-    @property
-    def _shifts(self) -> list[Shift]:
-        return [Shift(s.spot, s.volatility, s.rate) for s in self.book.request.scenarios]
+    def _planned(self, request: PriceRequest) -> ScenarioRuns:
+        shifts = [Shift(s.spot, s.volatility, s.rate) for s in self.book.request.scenarios]
 
-    def _planned(self, request: PriceRequest) -> Run:
-        run = Run.planned(self._sized(request, self.piece.samples), self._shifts)
+        def sized_for(samples: int) -> ScenarioRuns:
+            sized = self._sized(request, samples, _PRICE_SEED)
+            return ScenarioRuns.planned(sized, shifts, lambda k: self._seed(_SCENARIO_SEEDS + k))
+
+        runs = sized_for(self.piece.samples)
         # The first round knows no costs. What it leaves undrawn, the next shares out in pieces.
-        most = most_samples(self.book, run.seconds_per_path, _LONGEST_FIRST)
-        if self.piece.round == 0 and self.piece.samples >= 2 * most:
-            run = Run.planned(self._sized(request, most), self._shifts)
-        if self._starves_scenarios(run):
-            sampling = run.request.sampling.model_copy(update={"allocation": "proportional"})
-            run = Run.planned(run.request.model_copy(update={"sampling": sampling}), self._shifts)
-        return run
+        most = most_samples(self.book, runs.seconds_per_path, _LONGEST_FIRST)
+        return sized_for(most) if self.piece.round == 0 and self.piece.samples >= 2 * most else runs
 
-    def _starves_scenarios(self, run: Run) -> bool:
-        """Without packets, strata are thin, and the paths crowd into those at today's jump.
+    def _seed(self, use: int) -> int:
+        place = self.piece.trade, self.piece.round, self.piece.number, use
+        sequence = np.random.SeedSequence(self.seed, spawn_key=place)
+        return int(sequence.generate_state(1, np.uint64)[0]) & limits.MAX_SEED
 
-        A scenario moves the jump to a stratum with too few paths to see it, or to show its error.
-        """
-        if not self._shifts or "allocation" in self.book.request.sampling.model_fields_set:
-            return False
-        if run.next_step(state := run.start()) is None:
-            return False
-        state = self._take(run, state, run.step_to(state, 2 * run.least_step))
-        diagnostics = run.result(state, 0.0, "cancelled").diagnostics
-        return diagnostics is not None and diagnostics.points == "random"
-
-    def _sized(self, request: PriceRequest, samples: int, *, scouts: bool = False) -> PriceRequest:
-        piece, sampling = self.piece, self.book.request.sampling
-        place = np.random.SeedSequence(
-            self.seed, spawn_key=(piece.trade, piece.round, piece.number, int(scouts))
-        )
+    def _sized(self, request: PriceRequest, samples: int, use: int) -> PriceRequest:
+        sampling = self.book.request.sampling
         own = {
             "samples": samples,
-            "seed": int(place.generate_state(1, np.uint64)[0]) & limits.MAX_SEED,
-            "time_steps": piece.time_steps or sampling.time_steps,
+            "seed": self._seed(use),
+            "time_steps": self.piece.time_steps or sampling.time_steps,
             **dict.fromkeys(["abs_tolerance", "rel_tolerance", "max_seconds"]),
         }
         return request.model_copy(update={"sampling": sampling.model_copy(update=own)})
 
-    def _scouted_error(self, run: Run, samples: int) -> float | None:
+    def _piloted_error(self, run: Run, samples: int) -> float | None:
         """The run's error, measured on other paths, for a tolerance to steer by.
 
         A run that missed a tail shows both a low price and a low error. Were its own error to
         decide whether it is kept, such runs would be, and their bias would add up over the book.
-        Long packets need no scout: their means are nearly normal, and so tell nothing of that.
+        Long packets need no pilot: their means are nearly normal, and so tell nothing of that.
         """
-        wanted = max(samples // _SCOUTED_SHARE, FIRST_SAMPLES // 2)
+        wanted = max(samples // _PILOT_SHARE, FIRST_SAMPLES // 2)
         has_tolerance = Budget(self.book.request.sampling).has_tolerance
         if not (samples and has_tolerance) or 4 * run.least_step > 2 * wanted:
             return None
-        request = self._sized(run.request, samples, scouts=True)
-        scout, wanted = Run(request, run.plan, shifts=self._shifts), max(wanted, 4 * run.least_step)
-        state = scout.start()
-        state = self._take(scout, state, scout.step_to(state, min(wanted, samples)))
-        error = scout.progress(state, 0.0).standard_error or 0.0
+        pilot = Run(self._sized(run.request, samples, _PILOT_SEED), run.plan, run.posed)
+        state = pilot.start()
+        step = pilot.step_to(state, min(max(wanted, 4 * run.least_step), samples))
+        for moments in batches(pilot, self.threads, self._raise_if_stopped)(step, 0):
+            state = state.merged(step, moments)
+        error = pilot.progress(state, 0.0).standard_error or 0.0
         return error * math.sqrt(state.samples / samples)
 
-    def _take(self, run: Run, state: State, step: Step) -> State:
-        for index in range(step.batches):
-            moments = sample_batch(run, step, index, self.threads, self.should_stop)
-            if self.should_stop():
-                raise StoppedError
-            state = state.merged(step, moments)
-        return state
+    def _finish(self, run: Run) -> State:
+        stop = self._raise_if_stopped
+        return take_steps(run, batches(run, self.threads, stop), stop)
+
+    def _raise_if_stopped(self) -> bool:
+        if self.should_stop():
+            raise StoppedError
+        return False

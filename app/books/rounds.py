@@ -115,7 +115,7 @@ class Rounds:
         error = total(estimates).standard_error
         if error <= tolerated_error:
             return [_Goal(each.samples, afresh=False) for each in estimates]
-        # The scouts give the shares, and the total's own error the scale.
+        # The pilots give the shares, and the total's own error the scale.
         errors = np.array([each.quantity * each.scouted_error for each in estimates])
         holdings = Holdings(
             variances=(errors / math.hypot(*errors)) ** 2,

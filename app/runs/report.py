@@ -13,6 +13,7 @@ from app.core.sampling.problem import Problem
 from app.core.stratified.estimator import Estimate, State
 from app.runs import warnings
 from app.runs.budget import Budget
+from app.schemas.option.autocallable import AutocallableOption
 from app.schemas.request import PriceRequest
 from app.schemas.result import (
     Candidate,
@@ -104,15 +105,18 @@ class Report:
         }
 
     def _note(self) -> NoteStatistics | None:
-        if not self.outputs.measures:
+        if not (isinstance(self.request.option, AutocallableOption) and self.outputs.named):
             return None
-        found = [measure(self.outputs, self.state, output) for output in self.outputs.measures]
-        coupons, redemption, put, loss, life, *calls = found
+        found = {
+            name: measure(self.outputs, self.state, k) for name, k in self.outputs.named.items()
+        }
         return NoteStatistics(
-            call_probabilities=calls,
-            loss_probability=loss,
-            expected_life=life,
-            legs=NoteLegs(coupons=coupons, redemption=redemption, put=put),
+            call_probabilities=[
+                found[name] for name in found if name.startswith("call_probability")
+            ],
+            loss_probability=found["loss_probability"],
+            expected_life=found["expected_life"],
+            legs=NoteLegs(**{name: found[name] for name in NoteLegs.model_fields}),
         )
 
     def _discretization(self) -> Discretization | None:

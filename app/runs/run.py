@@ -14,7 +14,7 @@ from typing import Literal
 from app import limits
 from app.core.greeks.outputs import Outputs
 from app.core.kernels.random import new_streams
-from app.core.market.shift import Shift
+from app.core.models.shift import Shift
 from app.core.planning import planner
 from app.core.planning.plan import Plan
 from app.core.sampling.cost import nominal_seconds
@@ -30,9 +30,10 @@ from app.schemas.result import Measure, PriceResult, Progress, StopReason
 from app.trades.resolve import Trade, resolve
 
 # Raise it with any change to what a stored plan, step or state means, or to a seed's draws.
-ALGORITHM_VERSION = 2
+ALGORITHM_VERSION = 3
 
 Interruption = Literal["cancelled", "time_limit"]
+Posed = tuple[Trade, Problem]  # The problem is on its coarsest grid.
 
 
 def with_seed(request: PriceRequest) -> PriceRequest:
@@ -50,15 +51,15 @@ class Run:
         self,
         request: PriceRequest,
         plan: Plan,
-        posed: tuple[Trade, Problem] | None = None,
+        posed: Posed | None = None,
         planning_seconds: float = 0.0,
         shifts: Sequence[Shift] = (),
     ) -> None:
         if request.sampling.seed is None:
             raise ValueError("A run needs a seed.")
         self.request, self.plan, self.seed = request, plan, request.sampling.seed
-        self.planning_seconds, self._shifts = planning_seconds, shifts
-        self._trade, coarsest = posed or _pose(request)
+        self.planning_seconds, self.shifts = planning_seconds, shifts
+        self.posed = self._trade, coarsest = posed or _pose(request)
         self._problem = plan.applied_to(coarsest)
         self._first_use = threading.Lock()
         self._budget = Budget(request.sampling)
@@ -76,18 +77,13 @@ class Run:
         Budget(request.sampling).settings(_pose(request)[1])
 
     @classmethod
-    def planned(cls, request: PriceRequest, shifts: Sequence[Shift] = ()) -> "Run":
+    def planned(cls, request: PriceRequest, posed: Posed | None = None) -> "Run":
         started = time.perf_counter()
         request = with_seed(request)
-        trade, problem = _pose(request)
-        plan = planner.plan(
-            problem,
-            Budget(request.sampling).settings(problem),
-            new_streams(request.sampling.seed or 0),
-            # A scenario may bring volatility to a market that has none.
-            may_be_exact=all(problem.under(trade.market.shifted(s)).is_decided for s in shifts),
-        )
-        return cls(request, plan, (trade, problem), time.perf_counter() - started, shifts)
+        trade, problem = posed or _pose(request)
+        settings = Budget(request.sampling).settings(problem)
+        plan = planner.plan(problem, settings, new_streams(request.sampling.seed or 0))
+        return cls(request, plan, (trade, problem), time.perf_counter() - started)
 
     def start(self) -> State:
         return self._estimator.start()
@@ -165,17 +161,17 @@ class Run:
     @cached_property
     def _outputs(self) -> Outputs:
         streams = new_streams(self.seed, 0)
-        return Outputs(self._problem, self.plan, self.request.greeks, self._shifts, streams)
+        return Outputs(self._problem, self.plan, self.request.greeks, self.shifts, streams)
 
     @property
     def _markets(self) -> int:
-        return 1 + 2 * len(self._outputs.greeks) + len(self._shifts)
+        return 1 + 2 * len(self._outputs.greeks) + len(self.shifts)
 
     def _nominal_seconds(self, markets: int) -> float:
         passes = markets * (1.5 if self.plan.grid.is_extrapolated else 1)
         return nominal_seconds(self._problem, passes, integrates=self.plan.method.axis is not None)
 
 
-def _pose(request: PriceRequest) -> tuple[Trade, Problem]:
+def _pose(request: PriceRequest) -> Posed:
     trade = resolve(request)
     return trade, Problem.of(trade.contract, trade.market, request.sampling.time_steps)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from app.core.greeks.outputs import Outputs
+from app.core.payoffs.capabilities import Confines
 from app.core.planning.plan import Plan
 from app.core.sampling.problem import Problem
 from app.core.stratified.estimator import State
@@ -68,7 +69,17 @@ def about_the_paths(
             f"{grid.bias_standard_error:.2g}, beside a standard error of {error:.2g}, so it may "
             "not be small. Raise `time_steps`, or leave it out.",
         )
-    if not plan.exact and problem.payoff.stays_inside(problem.model) < _RARELY_INSIDE:
+    if plan.exact:
+        return
+    payoff = problem.payoff
+    if problem.has_heavy_tail:
+        yield Notice(
+            code="heavy_tail",
+            message="This trade's payoff grows with the price, to which the model gives so "
+            "heavy a right tail that a sample is likely to fall short in both its mean and its "
+            "error. Cap the payoff, or lower `rho` or `vol_of_vol`.",
+        )
+    if isinstance(payoff, Confines) and payoff.stays_inside(problem.model) < _RARELY_INSIDE:
         yield Notice(
             code="narrow_corridor",
             message="Few paths stay between the barriers, and this model or method cannot keep "
@@ -81,9 +92,9 @@ def about_greeks(
 ) -> Iterator[Notice]:
     spots = [asset.spot for asset in problem.model.assets]
     of_spot = any(greek.name in _OF_SPOT for greek in outputs.greeks)
-    corners = [s for k, s in enumerate(spots) if of_spot and s in problem.payoff.spot_kinks(k)]
+    corners = [s for k, s in enumerate(spots) if of_spot and s in problem.spot_kinks(k)]
     if corners:
-        side = "above" if problem.payoff.side_at_kink > 0 else "below"
+        side = "above" if problem.side_at_kink > 0 else "below"
         yield Notice(
             code="one_sided_greeks",
             message=f"The price has a corner at the spot, {corners[0]:g}, so delta and gamma are "
@@ -133,7 +144,8 @@ def _about_the_draws(plan: Plan, state: State) -> Iterator[Notice]:
     starved = thin | ((seen < _STARVED * expected) & (moments.counts < 10 * _FEW_DRAWS))
     share = weights[starved].sum() / weights.sum()
     if moments.has_packets:  # Student's quantile allows for their number.
-        share = float(estimate.degrees < _FEW_DEGREES)
+        is_blind = seen < 1e-6 * expected  # Every packet gave the same mean.
+        share = max(weights[is_blind].sum() / weights.sum(), estimate.degrees < _FEW_DEGREES)
     if share > _MATTERS:
         yield Notice(
             code="few_draws",

@@ -1,5 +1,7 @@
 """The terms that a result shows: the trade as it was understood."""
 
+import math
+
 import numpy as np
 
 from app.core.models.base import Model
@@ -16,7 +18,7 @@ def terms_of(contract: Payoff, market: Model, reading: Reading) -> Terms:
     return Terms(
         maturity=contract.maturity,
         payment=contract.payment,
-        discount_factor=market.discount(contract.payment),
+        discount_factor=math.exp(-market.rate.integrated_rate(np.array([contract.payment]))[0]),
         fixing_times=reading.upcoming.times.tolist(),
         fixing_dates=reading.upcoming.dates,
         past_fixing_count=reading.past_count,

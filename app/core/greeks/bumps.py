@@ -1,31 +1,33 @@
 """How large each Greek's bump is.
 
-Where a kink or a jump is left in the payoff, only the paths within a bump of it count, so a wider
-bump is less noisy but more biased. It is sized from the error that the plan expects, so that its
-bias stays a small part of the Greek's standard error however many paths are drawn.
+Where the payoff is smooth enough, the bump is so small that it leaves no bias. Where a kink or a
+discontinuity is left, only the paths within a bump of it count, so a wider bump is less noisy but
+more biased. A first guess comes from the error that the plan expects of the price. A pilot of the
+Greek itself then narrows it, until its bias is a small part of its own standard error.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
 from app.core.greeks.parameters import Age, Parameter, Spot
 from app.core.greeks.stencils import Stencil, stencil
+from app.core.planning import tuning
 from app.core.planning.plan import Plan
 
 Name = Literal["delta", "gamma", "vega", "rho", "theta"]
 
 MANY_ASSETS = 4  # From here on, Greeks take as few markets as they can.
 
-# Bumps, as parts of a parameter's scale.
-_PATHWISE = 1e-4
-_ONE_WAY = 1e-7
-_SMOOTH = 4e-3
+# Bumps, as parts of a parameter's scale. Each is as small as rounding allows.
+_PATHWISE = 1e-4  # For a central first difference.
+_ONE_WAY = 1e-7  # For a difference of two points.
+_SMOOTH = 4e-3  # For five points.
 
 
 @dataclass(frozen=True)
-class Greek:
+class Sensitivity:
     name: Name
     parameter: Parameter
 
@@ -33,54 +35,95 @@ class Greek:
     def order(self) -> int:
         return 2 if self.name == "gamma" else 1
 
-    def exact_stencil(self) -> Stencil:
-        """For the part that is in closed form."""
-        return self._stencil(_SMOOTH, fine=True)
 
-    def stencil(self, plan: Plan, *, is_smoothed: bool, has_gamma: bool) -> Stencil:
+@dataclass(frozen=True)
+class Bump:
+    greek: Sensitivity
+    part: float  # Of the parameter's scale.
+    points: Literal[2, 3, 5] = 3
+    is_wide: bool = False  # Whether its bias could show, so that a pilot must check it.
+
+    @classmethod
+    def exact(cls, greek: Sensitivity) -> "Bump":
+        """For the part of a price that is in closed form."""
+        return cls(greek, _SMOOTH, 5)
+
+    @classmethod
+    def guessed(cls, greek: Sensitivity, plan: Plan, *, is_smoothed: bool) -> "Bump":
         """For the part that is sampled."""
-        model, method = self.parameter.problem.model, plan.method
-        is_rough, is_spot = self._is_rough(is_smoothed), isinstance(self.parameter, Spot)
-        is_noisy = is_rough or bool(self.parameter.jumps) or not model.is_lognormal
-        # In one or two dimensions, even a jump leaves little noise for a bias to hide in.
-        is_noisy &= self.parameter.problem.dimension - is_smoothed > 2
-        precision = max(plan.precision, 1e-9)
-
-        # Far from the money, and under a smile, prices bend sooner than the scale suggests.
-        distance = max(float(np.linalg.norm(method.drift)), 1.0)
-        room = 1.0 if model.is_lognormal else 0.7
+        model, method = greek.parameter.problem.model, plan.method
+        has_many, precision = len(model.assets) >= MANY_ASSETS, max(plan.precision, 1e-9)
         # Three points leave a bias of the bump squared, and five of its fourth power.
-        for_three = room * min(max(1.2 * precision**0.5, 3e-4), 0.1) / distance
-        for_five = room * min((1 + is_noisy) * precision**0.25, 0.5) / distance**0.5
+        for_three = min(max(1.2 * precision**0.5, 3e-4), 0.1) / _distance(plan)
+        for_five = min(2 * precision**0.25, 0.5) / _distance(plan) ** 0.5
 
-        if is_rough:  # Every packet must have some paths within the bump.
+        if _is_rough(greek.parameter, is_smoothed):
+            # Every packet must have some paths within the bump.
             least = min(8 / plan.points.packet, 0.1) if plan.points.packet > 1 else 0.0
-            part = for_five if is_spot else 2 * for_three / distance
-            return self._stencil(max(part, least / distance**0.5), fine=is_spot)
+            least /= _distance(plan) ** 0.5
+            if isinstance(greek.parameter, Spot):
+                return cls(greek, max(for_five, least), 5, is_wide=True)
+            return cls(greek, max(2 * for_three / _distance(plan), least), is_wide=True)
         if method.is_projected:
             if len(method.region.roots) > 1:  # The strata can follow one root only.
                 for_three = min(for_three, max(method.narrowest_band / 4, _SMOOTH))
-            return self._stencil(for_three if self.name == "gamma" else _PATHWISE)
+            return cls(greek, for_three if greek.name == "gamma" else _PATHWISE)
+        if greek.name == "gamma" and has_many:
+            return cls(greek, 2 * for_three, is_wide=True)
+        if greek.name == "gamma":
+            return cls(greek, for_five, 5, is_wide=True)
+        if greek.name == "delta" or (greek.name == "vega" and has_many and model.law.is_lognormal):
+            return cls(greek, _ONE_WAY, 2)
+        # The schemes of the other models are themselves a little rough in their parameters.
+        is_smooth = model.law.is_lognormal
+        return cls(greek, _PATHWISE) if is_smooth else cls(greek, for_three, is_wide=True)
 
-        has_many = len(model.assets) >= MANY_ASSETS
-        if self.name == "gamma" or (is_spot and has_gamma and (is_noisy or has_many)):
-            return self._stencil(2 * for_three) if has_many else self._stencil(for_five, fine=True)
-        if self.name == "vega" and has_many and model.is_lognormal:
-            step = _ONE_WAY * self.parameter.scale
-            return {0.0: -1 / step, step: 1 / step}
-        return self._stencil(_PATHWISE if model.is_lognormal else for_three)
+    @property
+    def stencil(self) -> Stencil:
+        return self._stencil(self.points)
 
-    def _is_rough(self, is_smoothed: bool) -> bool:
-        """Whether a bump makes some paths' values jump."""
-        parameter, problem = self.parameter, self.parameter.problem
-        if isinstance(parameter, Age) and problem.model.counter(problem.grid):
-            return True  # Less time holds fewer jumps.
-        # On a fine grid, a bridge's chance of a hit is all but a jump.
-        is_bridged = problem.payoff.needs_steps and problem.order > 0
-        return is_bridged or (bool(parameter.jumps) and not is_smoothed)
+    @property
+    def curvature(self) -> Stencil:
+        """What five points add to three, which shows how sharply the price bends in their reach."""
+        if self.points < 5:
+            return {}
+        five, three = self.stencil, self._stencil(3)
+        return {amount: five.get(amount, 0.0) - three.get(amount, 0.0) for amount in five | three}
 
-    def _stencil(self, part: float, *, fine: bool = False) -> Stencil:
-        step = part * self.parameter.scale
-        side = self.parameter.side(step * (1 + fine))
+    def narrowed(self, plan: Plan, size: float, curvature: float, error: float) -> "Bump":
+        """So that its bias is a small part of `error`.
+
+        `size` is the Greek's. The bias is that of a price that bends over the parameter's scale
+        as a normal density does, unless the measured `curvature` shows it to bend more sharply.
+        """
+        bend = (self.part * _distance(plan) ** 0.5) ** 2 / 6
+        bias, power = size * bend, 2
+        if self.points == 5:
+            bend = max(bend, 2 * curvature / size)
+            bias, power = size * bend * min(3 * bend, 1.0), 4
+        factor = min(tuning.BIAS_AIM * error / bias, 1.0) ** (1 / power)
+        least = _SMOOTH if self.points == 5 or self.greek.order == 2 else _PATHWISE
+        return replace(self, part=max(self.part * factor, min(least, self.part)))
+
+    def _stencil(self, points: int) -> Stencil:
+        parameter, step = self.greek.parameter, self.part * self.greek.parameter.scale
+        side = parameter.side(step * (self.points // 2))
+        if points == 2:
+            return {0.0: -1 / (step := step * (side or 1)), step: 1 / step}
         # One-sided points reach twice as far, and their error is larger.
-        return stencil(self.order, step / (1 + abs(side)), side, fine=fine)
+        return stencil(self.greek.order, step / (1 + abs(side)), side, fine=points == 5)
+
+
+def _distance(plan: Plan) -> float:
+    """How many standard deviations out the paths that pay lie. Prices bend sooner out there."""
+    return max(float(np.linalg.norm(plan.method.drift)), 1.0)
+
+
+def _is_rough(parameter: Parameter, is_smoothed: bool) -> bool:
+    """Whether a bump, however small, changes some paths' values by a lot."""
+    problem = parameter.problem
+    if isinstance(parameter, Age) and problem.jump_counter:
+        return True  # Less time holds fewer jumps.
+    # On a fine grid, a bridge's chance of a hit is all but discontinuous.
+    is_bridged = problem.needs_steps and problem.order > 0
+    return is_bridged or (bool(problem.discontinuities) and not is_smoothed)

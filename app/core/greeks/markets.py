@@ -18,18 +18,18 @@ class Market:
     problem: Problem
     plan: Plan
     today: Integrand
-    newton_steps: int = 2  # In following a root. Two suffice for a Greek's bump.
+    newton_steps: int = 2  # To follow the control variate's root. Two suffice for a Greek's bump.
     _scenarios: dict[int, Sum] = field(default_factory=dict)
 
     @cached_property
     def exact_part(self) -> float:
         if self.problem is self.today.problem:
             return self.plan.exact_part
-        return exact_price(self.problem) if self._is_exact else self._integrand.exact_part
+        return exact_price(self.problem) if self.plan.exact else self._integrand.exact_part
 
     def scenarios(self, axis: Floats | None) -> Sum:
         if id(axis) not in self._scenarios:
-            self._scenarios[id(axis)] = [] if self._is_exact else self._integrand.scenarios(axis)
+            self._scenarios[id(axis)] = [] if self.plan.exact else self._integrand.scenarios(axis)
         return self._scenarios[id(axis)]
 
     def held(self, axis: Floats | None, drift: Floats) -> Sum:
@@ -46,11 +46,6 @@ class Market:
             baseline += mean
         held = replace(method, drift=drift, baseline=baseline)
         return replace(self._integrand, method=held).scenarios(axis)
-
-    @property
-    def _is_exact(self) -> bool:
-        """A scenario can take all the volatility away, and the control variate's root with it."""
-        return self.plan.exact or (self.plan.method.is_projected and self.problem.is_decided)
 
     @cached_property
     def _integrand(self) -> Integrand:

@@ -9,8 +9,8 @@ import numpy as np
 
 from app.core.arrays import Floats
 from app.core.lognormal.log_ratio import LogRatio
+from app.core.models import labels
 from app.core.models.path import NOTHING
-from app.core.payoffs.base import Waypoint
 from app.core.sampling.problem import Problem
 
 _LEAST_DEVIATION = 1e-6
@@ -20,7 +20,6 @@ _WITHOUT_VARIANCE = 1e-2  # The deviation that sizes bumps when nothing is rando
 @dataclass(frozen=True, eq=False)
 class Parameter(ABC):
     problem: Problem
-    jumps: list[Waypoint]  # The payoff's.
     asset: int = 0
 
     @abstractmethod
@@ -44,7 +43,7 @@ class Parameter(ABC):
         deviations = np.sqrt(paths.variances[:, self.asset])
         seen = deviations[problem.grid.index(problem.payoff.dates())]
         deviation = seen[seen > 0].min(initial=1.0)  # At the first random date.
-        if own := [jump[:2] for jump in self.jumps if jump.asset == self.asset]:
+        if own := [each[:2] for each in problem.discontinuities if each.asset == self.asset]:
             dates, levels = (np.array(column) for column in zip(*own, strict=True))
             distances = np.abs(
                 np.log(np.maximum(levels, NOTHING)) - paths.log_medians[dates, self.asset]
@@ -52,7 +51,7 @@ class Parameter(ABC):
             scales = np.maximum(deviations[dates], distances / 3)
             deviation = scales[deviations[dates] > 0].min(initial=deviations[-1])
         elif total is not None and not total.is_decided:
-            # Of the log ratio of the legs, to which a log price adds at most one for one.
+            # That of the log ratio of the legs, to which a log price adds at most one for one.
             ratio = LogRatio(total)
             balance = ratio.at(np.zeros(paths.dimension))
             of_ratio = float(np.linalg.norm(ratio.gradient(balance.signed)))
@@ -65,7 +64,7 @@ class Rate(Parameter):
     """A parallel shift of the zero rates."""
 
     def bumped(self, amount: float) -> Problem:
-        return self.problem.under(self.problem.model.with_rate(amount))
+        return self.problem.under(self.problem.model.moved(labels.RATE, amount))
 
     @property
     def scale(self) -> float:
@@ -74,24 +73,24 @@ class Rate(Parameter):
 
 class Spot(Parameter):
     def bumped(self, amount: float) -> Problem:
-        return self.problem.under(self.problem.model.with_spot(self.asset, amount))
+        return self.problem.under(self.problem.model.moved(labels.spot(self.asset), amount))
 
     @cached_property
     def scale(self) -> float:
-        kinks = sorted(set(self.problem.payoff.spot_kinks(self.asset)))
+        kinks = sorted(set(self.problem.spot_kinks(self.asset)))
         between_kinks = np.diff(kinks).min(initial=math.inf)
         return float(min(self._spot * self.deviation, between_kinks / 2))
 
     def side(self, reach: float) -> int:
-        spot, payoff = self._spot, self.problem.payoff
-        kink = min(payoff.spot_kinks(self.asset), key=lambda k: abs(k - spot), default=math.inf)
+        spot, problem = self._spot, self.problem
+        kink = min(problem.spot_kinks(self.asset), key=lambda k: abs(k - spot), default=math.inf)
         if abs(kink - spot) <= reach:
-            return int(np.sign(spot - kink)) or payoff.side_at_kink
+            return int(np.sign(spot - kink)) or problem.side_at_kink
         # A decided trade is piecewise linear, and the spot may sit right on a corner.
         return 1 if self.problem.is_decided else 0
 
     def holding_drift(self, amount: float) -> Floats:
-        """What brings a bumped path back to where it was, by the time that anything is at stake."""
+        """The drift that undoes a bump of the spot by the first date at which much is at stake."""
         variances = self.problem.paths.variances[:, self.asset]
         returned = np.diff(np.minimum(variances / self.deviation**2, 1.0))
         deviations = self.problem.paths.deviations
@@ -106,10 +105,10 @@ class Spot(Parameter):
 
 
 class Volatility(Parameter):
-    """What it is, is the model's to say."""
+    """A parallel move of an asset's volatilities, as its model defines that."""
 
     def bumped(self, amount: float) -> Problem:
-        return self.problem.under(self.problem.model.with_volatility(self.asset, amount))
+        return self.problem.under(self.problem.model.moved(labels.volatility(self.asset), amount))
 
     @cached_property
     def scale(self) -> float:
@@ -119,7 +118,7 @@ class Volatility(Parameter):
 
     def side(self, reach: float) -> int:
         """Lower volatilities can reach zero, or make the total variance fall. Higher ones never."""
-        return 0 if self.problem.model.least_volatility(self.asset) > 1.01 * reach else 1
+        return 0 if self.problem.model.volatility_room(self.asset) > 1.01 * reach else 1
 
 
 class Age(Parameter):

@@ -6,7 +6,7 @@ from app.core.arrays import Floats
 from app.core.greeks.bumps import MANY_ASSETS
 from app.core.greeks.parameters import Parameter, Spot, Volatility
 from app.core.planning.plan import Plan
-from app.core.sampling.pre_integration import can_integrate, late_axis, own_axis, rising_axis
+from app.core.sampling.pre_integration import late_axis, own_axis, rising_axis
 from app.core.sampling.problem import Problem
 
 
@@ -18,7 +18,7 @@ class Smoothing:
 
 class Smoothings:
     def __init__(self, problem: Problem, plan: Plan) -> None:
-        self._problem, self._integrates = problem, can_integrate(problem) and not plan.exact
+        self._problem, self._integrates = problem, problem.can_integrate and not plan.exact
         axis = plan.method.axis
         self.usual = Smoothing(
             rising_axis(problem, 0.5) if axis is None and self._integrates else axis
@@ -30,7 +30,7 @@ class Smoothings:
         is_its_own = (
             isinstance(parameter, Spot | Volatility) and len(self._problem.model.assets) > 1
         )
-        if not (is_its_own and self._integrates) or parameter.jumps:
+        if not (is_its_own and self._integrates) or self._problem.discontinuities:
             return self.usual
         if parameter.asset not in self._own:
             axis = own_axis(self._problem, parameter.asset)
@@ -38,16 +38,16 @@ class Smoothings:
         return self._own[parameter.asset]
 
     def rivals(self, spot: Spot) -> list[Smoothing]:
-        """For the delta and gamma of a payoff that jumps. Which is best, only a pilot can tell."""
+        """The ways to a discontinuous payoff's delta and gamma, for a pilot to choose from."""
         problem = self._problem
-        if not spot.jumps or problem.dimension == 1:
+        if not problem.discontinuities or problem.dimension == 1:
             return []
         found = [self.usual]
         if len(problem.model.assets) < MANY_ASSETS:
             found.append(Smoothing(self.usual.axis, holds_path=True))
         if self._integrates:  # A bump of the spot is then nearly a move along the axis.
             found.append(Smoothing(rising_axis(problem, 0.2, calm=spot.deviation**2)))
-        if self._integrates and problem.payoff.is_watched and len(problem.model.assets) == 1:
+        if self._integrates and problem.payoff.is_continuous and len(problem.model.assets) == 1:
             # The first step's chance of a hit can then be taken whole.
             found.append(Smoothing(late_axis(problem), holds_path=True))
         return [each for each in found if each.axis is not None or not self._integrates]

@@ -2,27 +2,38 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from app.core.arrays import Complexes, Floats
+from app.core.arrays import Floats
 from app.core.market.asset import Asset
 from app.core.market.curves import Curve
-from app.core.market.shift import Shift
 from app.core.models.grid import INSTANT, SAME_TIME, Block, Grid
+from app.core.models.labels import RATE, Label, spot, volatility
 from app.core.models.lognormal import Paths
 from app.core.models.path import NOTHING, Carry
 
 _NO_TIMES = np.empty(0)
 
 
+class Law(NamedTuple):
+    """How near a model is to lognormal, which decides the methods that are open to it."""
+
+    is_lognormal: bool = False  # `Model.paths` is then exact.
+    # Given its other normals, log prices are linear in those of the first block.
+    is_conditionally_gaussian: bool = False
+    has_gaussian_steps: bool = False  # Further, each of those normals moves its own step alone.
+    # The order of the bias in taking a step for a Brownian bridge; 0 if it is one.
+    bridge_order: float = 1
+
+
 @dataclass(frozen=True, eq=False)
 class Model(ABC):
     """Assets, and the law by which standard normals move them.
 
-    A model must give `variances`, `terms` and `with_volatility`. The rest have defaults that suit
-    one normal for each date and asset, and capabilities that the planner uses where it finds them.
+    A model must give `variances` and `terms`, and say how its volatility moves. The rest has
+    defaults that suit one normal for each date and asset. `capabilities.py` has what is optional.
     """
 
     rate: Curve
@@ -30,39 +41,55 @@ class Model(ABC):
 
     @abstractmethod
     def variances(self, times: Floats) -> Floats:
-        """Of the log prices, by time and asset. It may be rough, but is zero only if they are."""
+        """The log prices' variances, by time and asset. Rough ones will do, if zeros are true."""
 
     @abstractmethod
     def terms(self, grid: Grid, axis: Floats | None) -> tuple[Any, ...]:
-        """The named tuple that its routine takes. `axis` is the unit vector of an undrawn Z."""
+        """The named tuple that its routine takes. Pre-integration leaves `axis` undrawn."""
+
+    @property
+    def law(self) -> Law:
+        return Law()
+
+    # Labelled parameters.
+
+    def labels(self) -> list[Label]:
+        """Those that `moved` takes."""
+        assets = range(len(self.assets))
+        return [RATE, *map(spot, assets), *map(volatility, assets)]
+
+    def moved(self, label: Label, amount: float) -> Self:
+        """With `amount` added to a parameter. A subclass handles its own and passes on the rest."""
+        if label == RATE:
+            return self._with(rate=self.rate.shifted(amount))
+        if label.name != "spot":
+            raise KeyError(label)
+        (index,) = label.places
+        asset = replace(self.assets[index], spot=self.assets[index].spot + amount)
+        return self._with(assets=replaced(self.assets, index, asset))
 
     @abstractmethod
-    def with_volatility(self, asset: int, amount: float) -> Self:
-        """The move that defines vega."""
+    def volatility_room(self, asset: int) -> float:
+        """How far an asset's volatility can be moved down with prices still smooth in the move."""
+
+    def beside(self, today: Self) -> Self:
+        """This moved model, set up so that its numerical errors cancel against today's."""
+        return self
 
     # The grid and the normals.
 
-    def steps(self, horizon: float) -> float:
-        """The fewest time steps that are of any use; 0 if paths are exact on any dates."""
-        return 0
-
-    @property
-    def order(self) -> float:
-        """The power of the time step in the bias that its scheme leaves; 0 if there is none."""
-        return 0
-
-    def events(self, *, is_watched: bool) -> Floats:
-        """Dates that a path must have. One that is watched continuously needs both their sides."""
+    def events(self, *, is_continuous: bool) -> Floats:
+        """The dates at which prices leap. Continuous monitoring needs both sides of each."""
         times = np.concatenate([asset.dividends.times for asset in self.assets])
-        return np.append(times, times - INSTANT) if is_watched else times
+        return np.append(times, times - INSTANT) if is_continuous else times
 
-    def pillars(self, *, is_watched: bool) -> Floats:
+    def pillars(self, *, is_continuous: bool) -> Floats:
         """The times at which a drift or a volatility changes, if a step must not span one."""
         curves = [self.rate, *(each.forwards or each.dividend_yield for each in self.assets)]
-        return pillars_of(curves) if is_watched else _NO_TIMES
+        return pillars_of(curves) if is_continuous else _NO_TIMES
 
     def blocks(self, grid: Grid) -> tuple[Block, ...]:
-        """Its normals. The first block moves the prices themselves."""
+        """The layout of its normals. The first block moves the prices themselves."""
         return (Block(grid.times, len(self.assets), is_correlated=True),)
 
     @property
@@ -70,47 +97,9 @@ class Model(ABC):
         """A lower triangular square root of the assets' correlation."""
         return np.ones((1, 1))
 
-    def hidden_factors(self, grid: Grid) -> Floats:
-        """Rows of normals beyond the first block, along which a pilot should look for a drift."""
-        return np.empty((0, sum(block.size for block in self.blocks(grid)[1:])))
-
-    def counter(self, grid: Grid) -> tuple[int, Floats] | None:
-        """A normal that matters only through the thresholds that it passes: its row, and those."""
-        return None
-
     def nanoseconds(self, grid: Grid) -> float:
-        """What a path costs in its kernel, for the cost model."""
+        """What a path costs in its routine, for the cost model."""
         return 0.3 * len(grid.times) * len(self.assets)
-
-    # Capabilities.
-
-    @property
-    def is_lognormal(self) -> bool:
-        """Whether `paths` is its very law."""
-        return False
-
-    @property
-    def is_affine(self) -> bool:
-        """Whether log prices are affine in the first block's normals, given the others."""
-        return False
-
-    @property
-    def has_gaussian_steps(self) -> bool:
-        """Whether, further, each of those normals moves its own step alone."""
-        return self.is_affine
-
-    @property
-    def bridge_order(self) -> float:
-        """The order of the bias in taking a step as a Brownian bridge; 0 if it is one."""
-        return 1
-
-    @property
-    def has_transform(self) -> bool:
-        return False
-
-    def log_transform(self, grid: Grid, exponents: Complexes) -> Complexes:
-        """log E exp(sum_k exponents[k] * (the change in log(price / forward) into date k + 1))."""
-        raise NotImplementedError
 
     # What all models share.
 
@@ -118,11 +107,8 @@ class Model(ABC):
     def has_cash_dividends(self) -> bool:
         return any(asset.dividends.amounts.any() for asset in self.assets)
 
-    def discount(self, time: float) -> float:
-        return float(np.exp(-self.rate.integrated_rate(np.array([time]))[0]))
-
     def carry(self, grid: Grid, *, by_step: bool = False) -> Carry:
-        """By date, or by time step."""
+        """The growth and the dividends into each date, or into each time step."""
         times = grid.steps if by_step else grid.times
         levels = np.column_stack([asset.log_growth(self.rate, times) for asset in self.assets])
         growth = levels[1:] - levels[:-1]
@@ -150,31 +136,11 @@ class Model(ABC):
             forwards[step + 1 :, asset] *= max(kept, 0.0)
         return Paths.of(np.maximum(forwards, NOTHING), self.variances(grid.times), self.factor)
 
-    # Bumps.
-
-    def with_spot(self, asset: int, amount: float) -> Self:
-        moved = replace(self.assets[asset], spot=self.assets[asset].spot + amount)
-        return self._with(assets=replaced(self.assets, asset, moved))
-
-    def with_rate(self, amount: float) -> Self:
-        return self._with(rate=self.rate.shifted(amount))
-
-    def least_volatility(self, asset: int) -> float:
-        """How far `with_volatility` can go down and still be smooth."""
-        return 0.0
-
-    def shifted(self, shift: Shift) -> Self:
-        model = self.with_rate(shift.rate) if shift.rate else self
-        for index, asset in enumerate(self.assets):
-            model = model.with_volatility(index, shift.volatility) if shift.volatility else model
-            model = model.with_spot(index, asset.spot * shift.spot)
-        return model
-
     def _with(self, **changes: Any) -> Self:
-        """No bump changes the correlation, and its square root is dear."""
-        bumped = replace(self, **changes)
-        vars(bumped)["factor"] = self.factor
-        return bumped
+        moved = replace(self, **changes)
+        if "correlation" not in changes:  # Its square root is slow to take again.
+            vars(moved)["factor"] = self.factor
+        return moved
 
 
 def pillars_of(curves: list[Curve] | tuple[Curve, ...]) -> Floats:

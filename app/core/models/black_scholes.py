@@ -9,9 +9,10 @@ import numpy as np
 from app.core.arrays import Floats
 from app.core.kernels.routines import Routine
 from app.core.market.curves import Curve
-from app.core.models.base import Model, pillars_of, replaced
+from app.core.models.base import Law, Model, pillars_of, replaced
 from app.core.models.diffusion import Diffusion, diffuse, room_to_fall, shifted_volatility
 from app.core.models.grid import Grid
+from app.core.models.labels import Label, correlations, moved_correlation
 from app.core.models.lognormal import lower_factor
 from app.core.models.path import Path
 
@@ -27,33 +28,33 @@ class BlackScholes(Model):
     def terms(self, grid: Grid, axis: Floats | None) -> Diffusion:
         return Diffusion.of(self.carry(grid), self.variances(grid.times), self.factor, axis)
 
-    def with_volatility(self, asset: int, amount: float) -> Self:
-        shifted = shifted_volatility(self.volatilities[asset], amount)
-        return self._with(volatilities=replaced(self.volatilities, asset, shifted))
+    def labels(self) -> list[Label]:
+        return super().labels() + correlations(self.correlation)
 
-    def least_volatility(self, asset: int) -> float:
+    def moved(self, label: Label, amount: float) -> Self:
+        if label.name == "correlation":
+            return self._with(correlation=moved_correlation(self.correlation, label, amount))
+        if label.name == "volatility":
+            (asset,) = label.places
+            shifted = shifted_volatility(self.volatilities[asset], amount)
+            return self._with(volatilities=replaced(self.volatilities, asset, shifted))
+        return super().moved(label, amount)
+
+    def volatility_room(self, asset: int) -> float:
         return room_to_fall(self.volatilities[asset])
 
-    def pillars(self, *, is_watched: bool) -> Floats:
+    def pillars(self, *, is_continuous: bool) -> Floats:
         # Two assets' covariance needs both volatilities constant.
-        curves = self.volatilities if is_watched or len(self.assets) > 1 else ()
-        return np.append(super().pillars(is_watched=is_watched), pillars_of(curves))
+        curves = self.volatilities if is_continuous or len(self.assets) > 1 else ()
+        return np.append(super().pillars(is_continuous=is_continuous), pillars_of(curves))
 
     @cached_property
     def factor(self) -> Floats:
         return lower_factor(self.correlation)
 
-    @property
-    def is_lognormal(self) -> bool:
-        return not self.has_cash_dividends
-
-    @property
-    def is_affine(self) -> bool:
-        return not self.has_cash_dividends
-
-    @property
-    def bridge_order(self) -> float:
-        return 0
+    @cached_property
+    def law(self) -> Law:
+        return Law(bridge_order=0) if self.has_cash_dividends else Law(True, True, True, 0)
 
 
 @Routine

@@ -12,9 +12,10 @@ from app.core.kernels.routines import Routine
 from app.core.kernels.tiles import dot, load, store
 from app.core.market.asset import Asset
 from app.core.market.curves import Curve
-from app.core.models.base import Model, pillars_of
+from app.core.models.base import Law, Model, pillars_of
 from app.core.models.diffusion import describe, inverse_loadings, room_to_fall, shifted_volatility
 from app.core.models.grid import INSTANT, SAME_TIME, Grid
+from app.core.models.labels import Label, correlations, moved_correlation
 from app.core.models.lognormal import Paths
 from app.core.models.path import Path
 
@@ -82,18 +83,27 @@ class Futures(Model):
         inverse = inverse_loadings(paths, axis)
         return _Terms(paths.log_medians, paths.deviations, inverse, rolls, paths.loadings)
 
-    def with_volatility(self, asset: int, amount: float) -> Self:
-        shifted = (shifted_volatility(curve, amount) for curve in self.volatilities)
-        return self._with(volatilities=tuple(shifted))
+    def labels(self) -> list[Label]:
+        return super().labels() + correlations(self.correlation)
 
-    def least_volatility(self, asset: int) -> float:
+    def moved(self, label: Label, amount: float) -> Self:
+        if label.name == "correlation":
+            return self._with(correlation=moved_correlation(self.correlation, label, amount))
+        if label.name == "volatility":
+            shifted = (shifted_volatility(curve, amount) for curve in self.volatilities)
+            return self._with(volatilities=tuple(shifted))
+        return super().moved(label, amount)
+
+    def volatility_room(self, asset: int) -> float:
         return min(room_to_fall(curve) for curve in self.volatilities)
 
-    def events(self, *, is_watched: bool) -> Floats:
-        return np.append(self.expiries, self.expiries + INSTANT) if is_watched else np.empty(0)
+    def events(self, *, is_continuous: bool) -> Floats:
+        return np.append(self.expiries, self.expiries + INSTANT) if is_continuous else np.empty(0)
 
-    def pillars(self, *, is_watched: bool) -> Floats:
-        return np.append(super().pillars(is_watched=is_watched), pillars_of(self.volatilities))
+    def pillars(self, *, is_continuous: bool) -> Floats:
+        return np.append(
+            super().pillars(is_continuous=is_continuous), pillars_of(self.volatilities)
+        )
 
     def paths(self, grid: Grid) -> RollingPaths:
         """Cholesky's factor of the prices' covariance, which is dense only where they roll."""
@@ -122,20 +132,8 @@ class Futures(Model):
         )
 
     @property
-    def is_lognormal(self) -> bool:
-        return True
-
-    @property
-    def is_affine(self) -> bool:
-        return True
-
-    @property
-    def has_gaussian_steps(self) -> bool:
-        return len(self.expiries) == 1
-
-    @property
-    def bridge_order(self) -> float:
-        return 0
+    def law(self) -> Law:
+        return Law(True, True, has_gaussian_steps=len(self.expiries) == 1, bridge_order=0)
 
     def _fronts(self, dates: Floats) -> Counts:
         return np.minimum(self.expiries.searchsorted(dates - SAME_TIME), len(self.expiries) - 1)

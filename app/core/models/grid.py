@@ -17,7 +17,7 @@ _ROOM_TO_AGE = 1e-4
 class Grid:
     """Knots that the trade and the market fix, and equal time steps between them.
 
-    A payoff sees the price on `dates`: the knots, or every step if it watches continuously.
+    A payoff sees the price on `dates`: the knots, or every step if it monitors continuously.
     Theta ages the grid. Its `dates` then keep their names, and its `times` come closer.
     """
 
@@ -49,7 +49,17 @@ class Grid:
 
     def refined(self, multiple: float) -> "Grid":
         """With each step cut in `multiple`. A half joins them in pairs."""
-        return replace(self, counts=(self.counts * multiple).astype(np.int64))
+        counts = np.where(self._is_instant, 1, self.counts * multiple)
+        return replace(self, counts=counts.astype(np.int64))
+
+    @property
+    def can_halve(self) -> bool:
+        return not (self.counts[~self._is_instant] % 2).any()
+
+    @cached_property
+    def _is_instant(self) -> Flags:
+        """The step across a dividend or a roll stays whole, as its normal is that of the leap."""
+        return np.diff(self.knots) < 2 * INSTANT
 
     @property
     def horizon(self) -> float:

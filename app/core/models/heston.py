@@ -1,21 +1,30 @@
 """Heston (1993): dv = kappa (theta - v) dt + vol_of_vol sqrt(v) dW. With jumps, Bates (1996)."""
 
+import math
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy.linalg import block_diag
 from scipy.special import exprel
 
 from app.core.arrays import Complexes, Floats
-from app.core.models.base import Model
+from app.core.models.base import Law, Model
+from app.core.models.capabilities import (
+    HasExplodingMoments,
+    HasHiddenFactors,
+    HasTransform,
+    TimeStepped,
+)
 from app.core.models.grid import Block, Grid
 from app.core.models.heston_scheme import HestonTerms
-from app.core.models.jumps import NO_JUMPS, Jumps
+from app.core.models.jumps import JUMP_LABELS, NO_JUMPS, Jumps
+from app.core.models.labels import Label
+
+_LABELS = [Label(name) for name in ("v0", "kappa", "theta", "vol_of_vol", "rho")]
 
 
 @dataclass(frozen=True, eq=False)
-class Heston(Model):
+class Heston(Model, TimeStepped, HasHiddenFactors, HasTransform, HasExplodingMoments):
     """The variance takes a normal a step. Given its path, the price needs one a date."""
 
     v0: float
@@ -47,14 +56,23 @@ class Heston(Model):
             axis=np.empty(0) if axis is None else axis[:dates],
         )
 
-    def with_volatility(self, asset: int, amount: float) -> Self:
-        v0, theta = np.maximum(np.sqrt([self.v0, self.theta]) + amount, 0.0) ** 2
-        return self._with(v0=float(v0), theta=float(theta))
+    def labels(self) -> list[Label]:
+        return super().labels() + _LABELS + (JUMP_LABELS if self.jumps else [])
 
-    def least_volatility(self, asset: int) -> float:
+    def moved(self, label: Label, amount: float) -> Self:
+        if label.name == "volatility":
+            v0, theta = np.maximum(np.sqrt([self.v0, self.theta]) + amount, 0.0) ** 2
+            return self._with(v0=float(v0), theta=float(theta))
+        if label in _LABELS:
+            return self._with(**{label.name: getattr(self, label.name) + amount})
+        if self.jumps and label in JUMP_LABELS:
+            return self._with(jumps=self.jumps.moved(label, amount))
+        return super().moved(label, amount)
+
+    def volatility_room(self, asset: int) -> float:
         return float(np.sqrt(min(self.v0, self.theta)))
 
-    def steps(self, horizon: float) -> float:
+    def fewest_steps(self, horizon: float) -> float:
         return max(horizon * max(2, self.kappa, 4 * self.vol_of_vol), 4)
 
     @property
@@ -66,27 +84,33 @@ class Heston(Model):
         variance = Block(grid.steps, weights=np.array([min(self.rho**2 + self.vol_of_vol, 2)]))
         return own, variance, *(self.jumps.blocks(grid) if self.jumps else ())
 
-    def hidden_factors(self, grid: Grid) -> Floats:
+    def hidden_factors(self, grid: Grid) -> list[Floats]:
         """Shocks to the variance: at all times alike, early ones, and very early ones."""
         remaining = 1 - grid.steps[:-1] / grid.horizon
         rows = np.sqrt(np.diff(grid.steps)) * remaining ** np.array([[0], [1], [4]])
-        return np.asarray(block_diag(rows, self.jumps.hidden_factors(grid)) if self.jumps else rows)
+        return [rows, self.jumps.hidden_factors(grid)] if self.jumps else [rows]
 
-    def counter(self, grid: Grid) -> tuple[int, Floats] | None:
-        row = len(grid.times) + len(grid.steps) - 2
-        return (row, self.jumps.thresholds(grid)) if self.jumps else None
+    def jump_thresholds(self, grid: Grid) -> Floats | None:
+        return self.jumps.thresholds(grid) if self.jumps else None
 
     def nanoseconds(self, grid: Grid) -> float:
         jumps = 3 + 10 * self.jumps.intensity * grid.horizon if self.jumps else 0.0
         return 5 * len(grid.steps) + 2 * len(grid.times) + jumps
 
     @property
-    def is_affine(self) -> bool:
-        return not self.has_cash_dividends and abs(self.rho) < 0.99 and self.v0 + self.theta > 0
+    def law(self) -> Law:
+        has_own_noise = abs(self.rho) < 0.99 and self.v0 + self.theta > 0
+        is_gaussian = has_own_noise and not self.has_cash_dividends
+        return Law(False, is_gaussian, is_gaussian, bridge_order=1 if self.jumps else 1.5)
 
-    @property
-    def bridge_order(self) -> float:
-        return 1 if self.jumps else 1.5
+    def explosion_time(self, power: float) -> float:
+        """Andersen and Piterbarg (2007), Moment explosions in stochastic volatility models."""
+        push = power * self.rho * self.vol_of_vol - self.kappa
+        discriminant = push**2 - self.vol_of_vol**2 * power * (power - 1)
+        root = math.sqrt(abs(discriminant)) + 1e-100
+        if discriminant < 0:
+            return 2 * math.atan2(root, push) / root
+        return 2 * math.atanh(root / push) / root if push > root else math.inf
 
     @property
     def has_transform(self) -> bool:

@@ -5,7 +5,7 @@ Few of them matter, and none belongs to a time step, so strata and Sobol points 
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +16,7 @@ from app.core.kernels.compiler import inline
 from app.core.kernels.lanes import WIDTH, splat
 from app.core.kernels.tiles import store
 from app.core.models.grid import Block, Grid
+from app.core.models.labels import Label
 from app.core.models.path import Path
 
 _NEGLIGIBLE = 1e-13  # The chance of more jumps than there are normals for.
@@ -30,6 +31,7 @@ class JumpTerms(NamedTuple):
     compensation: Floats  # By date.
 
 
+JUMP_LABELS = [Label(f"jumps.{name}") for name in ("intensity", "mean", "volatility")]
 NO_JUMPS = JumpTerms(0.0, 0.0, 0, np.empty(0), np.empty(0), np.empty(0))
 
 
@@ -43,6 +45,10 @@ class Jumps:
     def variance_rate(self) -> float:
         return self.intensity * (self.mean**2 + self.volatility**2)
 
+    def moved(self, label: Label, amount: float) -> "Jumps":
+        name = label.name.removeprefix("jumps.")
+        return replace(self, **{name: getattr(self, name) + amount})
+
     def blocks(self, grid: Grid) -> tuple[Block, ...]:
         """The count, and then a size and a time for each jump."""
         chances = pdtrc(np.arange(self._most(grid)), self.intensity * grid.horizon)
@@ -50,7 +56,7 @@ class Jumps:
         return (Block.once(np.append(2.0, np.outer(chances / max(chances.sum(), 1), [1, timing]))),)
 
     def hidden_factors(self, grid: Grid) -> Floats:
-        """The count; the first size; all sizes."""
+        """Rows that raise the count of jumps, the first one's size, and all their sizes."""
         rows = np.zeros((3, 1 + 2 * self._most(grid)))
         rows[0, 0] = rows[1, 1] = 1.0
         rows[2, 1::2] = self.blocks(grid)[0].weights[1::2]

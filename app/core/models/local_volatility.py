@@ -8,23 +8,25 @@ import numpy as np
 
 from app.core.arrays import Floats
 from app.core.market.surface import Surface
-from app.core.models.base import Model, replaced
+from app.core.models.base import Law, Model, replaced
+from app.core.models.capabilities import TimeStepped
 from app.core.models.grid import Block, Grid
+from app.core.models.labels import RATE, Label, correlations, moved_correlation
 from app.core.models.local_scheme import LocalTerms, Mesh, StepTable, mean_variances
 from app.core.models.lognormal import lower_factor
 
 
 @dataclass(frozen=True, eq=False)
-class LocalVolatility(Model):
+class LocalVolatility(Model, TimeStepped):
     surfaces: tuple[Surface, ...]
     correlation: Floats
 
-    # Bumped markets share these, so that their tables have the same nodes and are made once.
+    # See `beside`.
     unbumped: "LocalVolatility | None" = None
     tables: dict[tuple[Any, ...], tuple[Any, StepTable]] = field(default_factory=dict)
 
     def variances(self, times: Floats) -> Floats:
-        """Along the forward."""
+        """Those met by a price that follows its forward."""
         spans, columns = np.diff(times), []
         for asset, surface in zip(self.assets, self.surfaces, strict=True):
             forwards = asset.spot * np.exp(asset.log_growth(self.rate, times[:-1] + spans / 2))
@@ -41,18 +43,29 @@ class LocalVolatility(Model):
         tables = [self._table(grid, asset) for asset in range(len(self.assets))]
         return LocalTerms(self.carry(grid, by_step=True), grid.date_steps, tables)
 
-    def with_volatility(self, asset: int, amount: float) -> Self:
-        shifted = self.surfaces[asset].shifted(amount)
-        return self._with(surfaces=replaced(self.surfaces, asset, shifted))
+    def labels(self) -> list[Label]:
+        return super().labels() + correlations(self.correlation)
 
-    def with_rate(self, amount: float) -> Self:
-        rate = self.rate.shifted(amount)
-        return self._with(rate=rate, surfaces=tuple(each.under(rate) for each in self.surfaces))
+    def moved(self, label: Label, amount: float) -> Self:
+        if label.name == "correlation":
+            return self._with(correlation=moved_correlation(self.correlation, label, amount))
+        if label.name == "volatility":
+            (asset,) = label.places
+            shifted = self.surfaces[asset].shifted(amount)
+            return self._with(surfaces=replaced(self.surfaces, asset, shifted))
+        if label == RATE:  # A surface that was fitted to quotes is fitted again.
+            rate = self.rate.shifted(amount)
+            return self._with(rate=rate, surfaces=tuple(each.under(rate) for each in self.surfaces))
+        return super().moved(label, amount)
 
-    def least_volatility(self, asset: int) -> float:
+    def beside(self, today: Self) -> Self:
+        """Its tables take today's nodes, and those that the move leaves alone are made once."""
+        return self._with(unbumped=today.unbumped or today, tables=today.tables)
+
+    def volatility_room(self, asset: int) -> float:
         return float(self.surfaces[asset].values.min())
 
-    def steps(self, horizon: float) -> float:
+    def fewest_steps(self, horizon: float) -> float:
         return max(4 * horizon, 8)
 
     @property
@@ -71,11 +84,11 @@ class LocalVolatility(Model):
         return 3 * len(grid.steps) * len(self.assets)
 
     @property
-    def bridge_order(self) -> float:
-        return 1.5
+    def law(self) -> Law:
+        return Law(bridge_order=1.5)
 
     def _with(self, **changes: Any) -> Self:
-        return super()._with(unbumped=self.unbumped or self, **changes)
+        return super()._with(**{"unbumped": None, "tables": {}} | changes)
 
     def _table(self, grid: Grid, index: int) -> StepTable:
         surface, asset = self.surfaces[index], self.assets[index]

@@ -8,10 +8,12 @@ import numpy as np
 from app.core.arrays import Complexes, Floats
 from app.core.kernels.routines import Routine
 from app.core.market.curves import Curve
-from app.core.models.base import Model
+from app.core.models.base import Law, Model
+from app.core.models.capabilities import HasHiddenFactors, HasTransform
 from app.core.models.diffusion import Diffusion, diffuse, room_to_fall, shifted_volatility
 from app.core.models.grid import Block, Grid
-from app.core.models.jumps import Jumps, JumpTerms, fill_jumps
+from app.core.models.jumps import JUMP_LABELS, Jumps, JumpTerms, fill_jumps
+from app.core.models.labels import Label
 from app.core.models.path import Path
 
 
@@ -21,7 +23,7 @@ class _Terms(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Merton(Model):
+class Merton(Model, HasHiddenFactors, HasTransform):
     volatility: Curve
     jumps: Jumps
 
@@ -33,27 +35,35 @@ class Merton(Model):
         diffusion = Diffusion.of(self.carry(grid), variances, self.factor, axis)
         return _Terms(diffusion, self.jumps.terms(grid, len(grid.times) - 1))
 
-    def with_volatility(self, asset: int, amount: float) -> Self:
-        return self._with(volatility=shifted_volatility(self.volatility, amount))
+    def labels(self) -> list[Label]:
+        return super().labels() + JUMP_LABELS
 
-    def least_volatility(self, asset: int) -> float:
+    def moved(self, label: Label, amount: float) -> Self:
+        if label.name == "volatility":
+            return self._with(volatility=shifted_volatility(self.volatility, amount))
+        if label in JUMP_LABELS:
+            return self._with(jumps=self.jumps.moved(label, amount))
+        return super().moved(label, amount)
+
+    def volatility_room(self, asset: int) -> float:
         return room_to_fall(self.volatility)
 
     def blocks(self, grid: Grid) -> tuple[Block, ...]:
         return *super().blocks(grid), *self.jumps.blocks(grid)
 
-    def hidden_factors(self, grid: Grid) -> Floats:
-        return self.jumps.hidden_factors(grid)
+    def hidden_factors(self, grid: Grid) -> list[Floats]:
+        return [self.jumps.hidden_factors(grid)]
 
-    def counter(self, grid: Grid) -> tuple[int, Floats]:
-        return len(grid.times) - 1, self.jumps.thresholds(grid)
+    def jump_thresholds(self, grid: Grid) -> Floats:
+        return self.jumps.thresholds(grid)
 
     def nanoseconds(self, grid: Grid) -> float:
         return 2 * super().nanoseconds(grid) + 3 + 10 * self.jumps.intensity * grid.horizon
 
     @property
-    def is_affine(self) -> bool:
-        return not self.has_cash_dividends and bool(self.volatility.values.all())
+    def law(self) -> Law:
+        is_gaussian = not self.has_cash_dividends and bool(self.volatility.values.all())
+        return Law(is_conditionally_gaussian=is_gaussian, has_gaussian_steps=is_gaussian)
 
     @property
     def has_transform(self) -> bool:

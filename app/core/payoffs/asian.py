@@ -8,14 +8,15 @@ from app.core.arrays import Floats
 from app.core.models.base import Model
 from app.core.models.grid import Grid
 from app.core.payoffs.average import Average
-from app.core.payoffs.base import Payoff
+from app.core.payoffs.base import BetweenDates, Payoff
+from app.core.payoffs.capabilities import Control, HasControl, Simplifies
 from app.core.payoffs.geometric import Geometric
 from app.core.payoffs.linear import LinearPayoff
 from app.core.payoffs.monitoring import Monitoring, Window
 
 
 @dataclass(frozen=True, kw_only=True)
-class Asian(LinearPayoff):
+class Asian(LinearPayoff, Simplifies, HasControl):
     """A call pays (A - strike)+, or with no strike (S_T - multiplier * A)+."""
 
     strike: float | None
@@ -31,15 +32,12 @@ class Asian(LinearPayoff):
         return np.append(fixings, self.maturity) if self.strike is None else fixings
 
     @property
-    def is_watched(self) -> bool:
-        return isinstance(self.fixings, Window)
-
-    def order(self, model: Model) -> float:
-        return 2 * self.is_watched
+    def between_dates(self) -> BetweenDates:
+        return "average" if isinstance(self.fixings, Window) else None
 
     @property
-    def needs_steps(self) -> bool:
-        return False
+    def is_bounded(self) -> bool:
+        return not self.call and self.strike is not None
 
     def simplified(self, model: Model) -> Payoff:
         if not self.geometric:
@@ -56,13 +54,13 @@ class Asian(LinearPayoff):
         final = grid.dates == self.maturity
         return final - self.multiplier * shares, -self.multiplier * accrued
 
-    def control(self, model: Model) -> Payoff | None:
+    def control(self, model: Model) -> Control | None:
         """The geometric average of the fixings to come, scaled to the arithmetic one's mean."""
         accrued, weight = float(self.past_weights @ self.past), float(self.weights.sum())
         if weight <= 0 or (self.strike is None and accrued):
             return None
         average, grid = Average(self.fixings, self.weights / weight), self.grid(model)
-        if self.is_watched:
+        if self.is_continuous:
             grid = grid.with_steps(32)
         shares, paths = average.shares(grid), model.paths(grid)
         if np.count_nonzero(shares[1:]) < 2:  # It would be the contract itself.

@@ -1,14 +1,25 @@
 """Autocallable notes on the worst of their assets: Phoenix, Athena and reverse convertibles."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from app.core.arrays import Floats
+from app.core.models.base import Model
 from app.core.models.grid import Block, Grid
 from app.core.models.lognormal import Paths
-from app.core.payoffs.autocallable_routine import CALLS, NoteTerms
-from app.core.payoffs.base import Payoff, Route, Setting, Waypoint
+from app.core.payoffs.autocallable_routine import NoteTerms
+from app.core.payoffs.base import BetweenDates, Payoff, Setting
+from app.core.payoffs.capabilities import (
+    Discontinuous,
+    DrawsNormals,
+    HasRoutes,
+    Kinked,
+    PreIntegrates,
+    RemembersHits,
+    Route,
+    Waypoint,
+)
 from app.core.payoffs.line import (
     ABOVE_ANY,
     BELOW_ANY,
@@ -16,13 +27,15 @@ from app.core.payoffs.line import (
     Payout,
     log_level,
 )
-from app.core.payoffs.monitoring import Monitoring, Window, watched
+from app.core.payoffs.monitoring import Monitoring, Window, monitored
 
 _TOUCHING = 1e-13  # A price this near a barrier is on it.
 
 
 @dataclass(frozen=True, kw_only=True)
-class Autocallable(Payoff):
+class Autocallable(
+    Payoff, DrawsNormals, RemembersHits, HasRoutes, PreIntegrates, Discontinuous, Kinked
+):
     """Barriers, coupons and the strike are fractions. Each array has an entry an observation."""
 
     notional: float
@@ -66,40 +79,46 @@ class Autocallable(Payoff):
             notional=self.notional,
             knocked_in=self.already_knocked_in,
             knock_in_barrier=log_level(self.knock_in_barrier) + _TOUCHING,
-            watched=watched(self._monitoring, grid),
-            is_continuous=self.is_watched,
+            monitored=monitored(self._monitoring, grid),
+            is_continuous=self.is_continuous,
             put=Payout(-1.0, log_level(self.put_strike) - _TOUCHING, loss, -loss / self.put_strike),
         )
 
     @property
-    def is_watched(self) -> bool:
-        return isinstance(self._monitoring, Window)
+    def between_dates(self) -> BetweenDates:
+        return "extremes" if isinstance(self._monitoring, Window) else None
 
     def spare_blocks(self, grid: Grid) -> tuple[Block, ...]:
-        """For each step's lowest point. Those of the assets go together as their moves do."""
+        """They draw each step's lowest point, and are correlated as the assets are."""
         assets = len(self.initial_levels)
         block = Block(grid.times, assets, is_correlated=True, is_brownian=False)
-        return (block,) * self.is_watched
+        return (block,) * self.is_continuous
 
     @property
-    def measures(self) -> int:
-        return CALLS - 1 + len(self.observations)
+    def outputs(self) -> tuple[str, ...]:
+        calls = (f"call_probability[{k}]" for k in range(len(self.observations)))
+        return "coupons", "redemption", "put", "loss_probability", "expected_life", *calls
+
+    @property
+    def is_bounded(self) -> bool:
+        return True
+
+    def having_seen(self, model: Model) -> Payoff:
+        worst = np.min([asset.spot for asset in model.assets] / self.initial_levels)
+        is_hit = 0 in self._monitoring and worst <= (self.knock_in_barrier or 0) * (1 + _TOUCHING)
+        return replace(self, already_knocked_in=True) if is_hit else self
 
     def routes(self, paths: Paths, grid: Grid) -> list[Route]:
-        """To a loss, by each asset."""
+        """One route to a loss for each asset."""
         level = self.put_strike if self.already_knocked_in else self.knock_in_barrier
         starts = enumerate(self.initial_levels if level else [])
         return [[Waypoint(-1, start * (level or 0), asset)] for asset, start in starts]
 
-    @property
-    def can_integrate(self) -> bool:
-        return True
-
-    def jumps(self, grid: Grid) -> list[Waypoint]:
+    def discontinuities(self, grid: Grid) -> list[Waypoint]:
         dates, knock_in = grid.index(self.observations), self.knock_in_barrier or 0.0
         levels = [*zip(dates, self.coupon_barriers, strict=True)]
         levels += zip(dates, self.autocall_barriers, strict=True)
-        levels += [(date, knock_in) for date in watched(self._monitoring, grid)]
+        levels += [(date, knock_in) for date in monitored(self._monitoring, grid)]
         return [
             Waypoint(int(date), level * start, asset)
             for asset, start in enumerate(self.initial_levels.tolist())

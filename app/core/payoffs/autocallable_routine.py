@@ -48,7 +48,7 @@ class NoteTerms(NamedTuple):
     notional: float
     knocked_in: bool
     knock_in_barrier: float
-    watched: Counts
+    monitored: Counts
     is_continuous: bool
     put: Payout
 
@@ -122,8 +122,8 @@ def _knock_in(terms: NoteTerms, path: Path) -> tuple[Lanes, Lanes]:
     highest, untouched, assets = splat(-HUGE), splat(1.0), path.assets
     for asset in range(assets):
         level, previous = terms.knock_in_barrier - terms.worst.log_weights[asset], splat(0.0)
-        for k in range(len(terms.watched)):
-            row = terms.watched[k] * assets + asset
+        for k in range(len(terms.monitored)):
+            row = terms.monitored[k] * assets + asset
             own = cut(path, row, level)
             highest = maximum(highest, own)
             if terms.is_continuous and k:

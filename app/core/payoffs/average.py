@@ -6,7 +6,7 @@ import numpy as np
 
 from app.core.arrays import Floats
 from app.core.models.grid import Grid
-from app.core.payoffs.monitoring import Monitoring, Window, watched
+from app.core.payoffs.monitoring import Monitoring, Window, monitored
 
 
 class Average(NamedTuple):
@@ -15,7 +15,7 @@ class Average(NamedTuple):
 
     def shares(self, grid: Grid) -> Floats:
         """The weight of each date of the grid. A window takes the trapezoid rule."""
-        dates = watched(self.fixings, grid)
+        dates = monitored(self.fixings, grid)
         weights = self.weights
         if isinstance(self.fixings, Window) and len(dates) > 1:
             spans = np.diff(grid.times[dates]) / (self.fixings.end - self.fixings.start)

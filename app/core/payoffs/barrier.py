@@ -1,7 +1,7 @@
-"""Single and double barriers, in and out, with rebates, watched on dates or continuously."""
+"""Single and double barriers, in and out, with rebates, monitored on dates or continuously."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -11,20 +11,46 @@ from app.core.models.base import Model
 from app.core.models.grid import Block, Grid
 from app.core.models.lognormal import Paths
 from app.core.payoffs.barrier_routines import HIT_TIME_NORMALS, Continuously, Knock, OnDates
-from app.core.payoffs.base import Option, Payoff, Route, Setting, Waypoint
+from app.core.payoffs.base import BetweenDates, Option, Payoff, Setting
+from app.core.payoffs.capabilities import (
+    Confines,
+    Control,
+    Discontinuous,
+    DrawsNormals,
+    HasControl,
+    HasRoutes,
+    Kinked,
+    PreIntegrates,
+    RemembersHits,
+    Route,
+    Simplifies,
+    SteersPaths,
+    Waypoint,
+)
 from app.core.payoffs.corridor import OVERSHOOT, CorridorTerms
 from app.core.payoffs.digital import Digital
 from app.core.payoffs.european import European, Vanilla
 from app.core.payoffs.line import ABOVE_ANY, Payout, log_level
-from app.core.payoffs.monitoring import Monitoring, Window, watched
+from app.core.payoffs.monitoring import Monitoring, Window, monitored
 
-_TOUCH_TIMES = 0.0, 0.15, 0.3, 0.5, 0.75, 1  # As fractions of the watched dates.
+_TOUCH_TIMES = 0.0, 0.15, 0.3, 0.5, 0.75, 1  # As fractions of the monitored dates.
 _FAR = 2.0  # Standard deviations.
 _NARROW = 0.1  # The chance of staying inside, below which paths are kept there.
 
 
 @dataclass(frozen=True, kw_only=True)
-class Barrier(Option):
+class Barrier(
+    Option,
+    DrawsNormals,
+    RemembersHits,
+    Simplifies,
+    HasControl,
+    HasRoutes,
+    PreIntegrates,
+    Confines,
+    Discontinuous,
+    Kinked,
+):
     """Touching a barrier counts as a hit. The rebate is paid when the option is not."""
 
     strike: float
@@ -42,15 +68,33 @@ class Barrier(Option):
         return np.append(self.monitoring, self.maturity)
 
     def terms(self, setting: Setting) -> tuple[Any, ...]:
-        return (Continuously if self.is_watched else OnDates)(self._knock(setting))
+        return (Continuously if self.is_continuous else OnDates)(self._knock(setting))
 
     @property
-    def is_watched(self) -> bool:
-        return isinstance(self.monitoring, Window)
+    def between_dates(self) -> BetweenDates:
+        return "extremes" if isinstance(self.monitoring, Window) else None
 
     def spare_blocks(self, grid: Grid) -> tuple[Block, ...]:
-        is_timed = self.is_watched and self._pays_at_hit
+        is_timed = self.is_continuous and self._pays_at_hit
         return (Block.once(np.full(HIT_TIME_NORMALS, 0.01)),) if is_timed else ()
+
+    @property
+    def is_bounded(self) -> bool:
+        is_capped = (
+            self.upper is not None and not self.knock_in and self.maturity in self.monitoring
+        )
+        return not self.call or self.payout == "cash" or is_capped
+
+    def having_seen(self, model: Model) -> Payoff:
+        is_inside = (self.lower or 0.0) < model.assets[0].spot < (self.upper or math.inf)
+        if is_inside or self.already_hit or 0 not in self.monitoring:
+            return self
+        # Unlike one for an earlier hit, a rebate for today's has yet to be paid.
+        return (
+            European.cash(self.rebate, 0.0)
+            if self._pays_at_hit
+            else replace(self, already_hit=True)
+        )
 
     def simplified(self, model: Model) -> Payoff:
         def outcome(*, is_hit: bool, paid: float = self.payment) -> Payoff:
@@ -62,7 +106,7 @@ class Barrier(Option):
             return European.cash(0.0, self.payment) if self._pays_at_hit else outcome(is_hit=True)
 
         grid = self.grid(model)
-        paths, dates = model.paths(grid), watched(self.monitoring, grid)
+        paths, dates = model.paths(grid), monitored(self.monitoring, grid)
         certain = paths.variances[dates, 0] == 0
         if (time := self._first_hit(paths, grid, dates[certain])) is not None:
             return outcome(is_hit=True, paid=time if self.rebate_at_hit else self.payment)
@@ -79,32 +123,32 @@ class Barrier(Option):
                 return outcome(is_hit=True)
         return self
 
-    def control(self, model: Model) -> Payoff | None:
+    def control(self, model: Model) -> Control | None:
         return Vanilla(**vars(self._plain)) if self.payout == "vanilla" else None
 
     def conditioned(self, model: Model) -> Payoff | None:
-        if not model.has_gaussian_steps or (self.is_watched and self._pays_at_hit):
+        if not model.law.has_gaussian_steps or (self.is_continuous and self._pays_at_hit):
             return None
         return _Corridor(**vars(self)) if self.stays_inside(model) < _NARROW else None
 
     def stays_inside(self, model: Model) -> float:
-        """By the slowest mode of a random walk between the barriers."""
+        """Estimated from the slowest-decaying mode of a random walk between the barriers."""
         if not (self.lower and self.upper):
             return 1.0
         paths = model.paths(grid := self.grid(model))
-        if self.is_watched and len(grid.dates) == 2 and not model.bridge_order:
+        if self.is_continuous and len(grid.dates) == 2 and not model.law.bridge_order:
             return 1.0  # One bridge gives the chance whole.
-        steps = np.diff(paths.variances[watched(self.monitoring, grid), 0], prepend=0.0)
+        steps = np.diff(paths.variances[monitored(self.monitoring, grid), 0], prepend=0.0)
         if not (steps := steps[steps > 0]).size:
             return 1.0
         width = math.log(self.upper / self.lower)
-        widened = width + (0.0 if self.is_watched else 2 * OVERSHOOT * np.sqrt(steps))
+        widened = width + (0.0 if self.is_continuous else 2 * OVERSHOOT * np.sqrt(steps))
         chances = np.minimum(np.exp(-(math.pi**2) / 2 * steps / widened**2), width / steps**0.5)
         return float(np.prod(chances))
 
     def routes(self, paths: Paths, grid: Grid) -> list[Route]:
         exercise = [Waypoint(-1, self.strike)] if self.strike > 0 else []
-        dates = watched(self.monitoring, grid)
+        dates = monitored(self.monitoring, grid)
         dates = dates[dates > 0]
         routes = [exercise]
         for level in self._levels:
@@ -120,13 +164,13 @@ class Barrier(Option):
 
     @property
     def can_integrate(self) -> bool:
-        return not self.is_watched
+        return not self.is_continuous
 
-    def jumps(self, grid: Grid) -> list[Waypoint]:
+    def discontinuities(self, grid: Grid) -> list[Waypoint]:
         at_strike = [Waypoint(-1, self.strike)] * (self.payout != "vanilla" and self.strike > 0)
-        if self.is_watched:  # The bridge's chance of a hit rises smoothly to 1.
+        if self.is_continuous:  # The bridge's chance of a hit rises smoothly to 1.
             return at_strike
-        dates = watched(self.monitoring, grid).tolist()
+        dates = monitored(self.monitoring, grid).tolist()
         return at_strike + [Waypoint(date, level) for level in self._levels for date in dates]
 
     def spot_kinks(self, asset: int) -> list[float]:
@@ -142,7 +186,7 @@ class Barrier(Option):
 
     @property
     def _plain(self) -> European | Digital:
-        """What it is while it is alive."""
+        """The option without its barriers."""
         common: dict[str, Any] = {"maturity": self.maturity, "payment": self.payment}
         common |= {"call": self.call, "strike": self.strike}
         if self.payout == "vanilla":
@@ -152,7 +196,7 @@ class Barrier(Option):
     def _knock(self, setting: Setting) -> Knock:
         plain, grid, discount = self._plain, setting.grid, setting.discount(self.payment)
         vanilla = Payout.positive_part(self.sign, -self.sign * self.strike)
-        dates = watched(self.monitoring, grid)
+        dates = monitored(self.monitoring, grid)
         hit_times = grid.times[dates if self._pays_at_hit else []]
         return Knock(
             payout=(plain.payout if isinstance(plain, Digital) else vanilla).times(discount),
@@ -160,7 +204,7 @@ class Barrier(Option):
             knock_in=self.knock_in,
             lower=log_level(self.lower),
             upper=log_level(self.upper, missing=ABOVE_ANY),
-            watched=dates,
+            monitored=dates,
             rebate=0.0 if self._pays_at_hit else self.rebate * discount,
             rebates_at_hit=self.rebate * setting.discounts_at(hit_times),
         )
@@ -173,18 +217,18 @@ class Barrier(Option):
         if not hits.size:
             return None
         date = hits[0]
-        if date == known[0] or not self.is_watched:
+        if date == known[0] or not self.is_continuous:
             return float(grid.dates[date])
         before = forwards[date - 1]
         fraction = math.log(inside[date] / before) / math.log(forwards[date] / before)
         return float(np.interp(fraction, [0, 1], grid.dates[date - 1 : date + 1]))
 
 
-class _Corridor(Barrier):
+class _Corridor(Barrier, SteersPaths):
     """The same contract, on paths that its routine keeps between the barriers."""
 
     def terms(self, setting: Setting) -> CorridorTerms:
-        return CorridorTerms(self._knock(setting), self.is_watched)
+        return CorridorTerms(self._knock(setting), self.is_continuous)
 
     def control(self, model: Model) -> None:
         return None
@@ -195,17 +239,9 @@ class _Corridor(Barrier):
     def routes(self, paths: Paths, grid: Grid) -> list[Route]:
         return []
 
-    def jumps(self, grid: Grid) -> list[Waypoint]:
-        return super().jumps(grid) if self.is_watched else []
-
-    @property
-    def needs_steps(self) -> bool:
-        return True
+    def discontinuities(self, grid: Grid) -> list[Waypoint]:
+        return super().discontinuities(grid) if self.is_continuous else []
 
     @property
     def can_integrate(self) -> bool:
         return False
-
-    @property
-    def is_stepwise(self) -> bool:
-        return True

@@ -1,4 +1,4 @@
-"""What a barrier option pays on a path, when it is watched on dates and when continuously."""
+"""What a barrier option pays on a path, when it is monitored on dates and when continuously."""
 
 import math
 from typing import NamedTuple
@@ -24,9 +24,9 @@ class Knock(NamedTuple):
     knock_in: bool
     lower: float
     upper: float
-    watched: Counts  # Dates.
+    monitored: Counts  # Dates.
     rebate: float  # At the payment date.
-    rebates_at_hit: Floats  # In its place: by watched date.
+    rebates_at_hit: Floats  # In its place: by monitored date.
 
 
 class OnDates(NamedTuple):
@@ -43,8 +43,8 @@ def _pay_on_dates(terms: OnDates, path: Path) -> None:
     knock = terms.knock
     low, high = splat(-HUGE), splat(HUGE)
     hit = rebate = splat(0.0)
-    for k in range(len(knock.watched)):
-        date = knock.watched[k]
+    for k in range(len(knock.monitored)):
+        date = knock.monitored[k]
         its_low, its_high = cut(path, date, knock.lower), cut(path, date, knock.upper)
         has_narrowed = len(knock.rebates_at_hit) > 0 and (
             anywhere(its_low > low) or anywhere(its_high < high)
@@ -72,15 +72,15 @@ def _outside(low: Lanes, high: Lanes) -> Lanes:
 @Routine
 def _pay_continuously(terms: Continuously, path: Path) -> None:
     knock, at_hit = terms.knock, len(terms.knock.rebates_at_hit) > 0
-    level = load(path.log_prices, knock.watched[0])
+    level = load(path.log_prices, knock.monitored[0])
     # Both chances are kept, as one minus the other would lose a small one to rounding.
     alive = where(level > knock.lower, where(level < knock.upper, 1.0, 0.0), 0.0)
     hit = 1.0 - alive
     rebate = hit * (knock.rebates_at_hit[0] if at_hit else 0.0)
-    for k in range(1, len(knock.watched)):
-        previous, level = level, load(path.log_prices, knock.watched[k])
+    for k in range(1, len(knock.monitored)):
+        previous, level = level, load(path.log_prices, knock.monitored[k])
         distance = bridge.to_nearer(previous, level, knock.lower, knock.upper)
-        variance = bridge.variance_toward(path, knock.watched[k], distance)
+        variance = bridge.variance_toward(path, knock.monitored[k], distance)
         now, not_now = bridge.hit_and_miss(previous, level, variance, knock.lower, knock.upper)
         if at_hit:
             interest = _interest_within(knock, k, path.spare, previous, level, variance)

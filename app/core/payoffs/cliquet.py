@@ -13,7 +13,8 @@ from app.core.kernels.tiles import load, store
 from app.core.models.grid import Grid
 from app.core.models.lognormal import Paths
 from app.core.models.path import Path
-from app.core.payoffs.base import Payoff, Route, Setting, Waypoint
+from app.core.payoffs.base import Payoff, Setting
+from app.core.payoffs.capabilities import HasRoutes, Route, Waypoint
 from app.core.payoffs.line import log_level
 
 
@@ -30,7 +31,7 @@ class _Terms(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Cliquet(Payoff):
+class Cliquet(Payoff, HasRoutes):
     """A bound that is absent is infinite."""
 
     notional: float
@@ -58,6 +59,10 @@ class Cliquet(Payoff):
             self.accrued_return,
             self.notional * setting.discount(self.payment),
         )
+
+    @property
+    def is_bounded(self) -> bool:
+        return min(self.local_cap, self.global_cap) < np.inf
 
     def routes(self, paths: Paths, grid: Grid) -> list[Route]:
         """An even climb to the global floor."""

@@ -47,21 +47,21 @@ def _pay(terms: CorridorTerms, path: Path) -> None:
         free_level, free_variance = free_level + move, fused(deviation, deviation, free_variance)
         previous, mean = level, level + move
 
-        is_watched = k < len(knock.watched) and knock.watched[k] == date
+        is_monitored = k < len(knock.monitored) and knock.monitored[k] == date
         low, high = 0.0 - everywhere, everywhere
-        if is_watched:
+        if is_monitored:
             low, high = (knock.lower - mean) / deviation, (knock.upper - mean) / deviation
             if len(knock.rebates_at_hit):
                 rebate += knock.rebates_at_hit[k] * alive * (1.0 - between(low, high))
             k += 1
-        is_bridged = terms.is_continuous and is_watched and k > 1
+        is_bridged = terms.is_continuous and is_monitored and k > 1
         if date == knock.last and not is_bridged:  # The last step needs no draw.
             inside = alive * mean_payout(knock.payout, mean, 1.0 / deviation, low, high)
             alive *= between(low, high)
-        elif is_watched:
+        elif is_monitored:
             reach = everywhere
-            if k < len(knock.watched):
-                following = sqrt(load(path.variances, knock.watched[k]))
+            if k < len(knock.monitored):
+                following = sqrt(load(path.variances, knock.monitored[k]))
                 width = fused(following, 2 * OVERSHOOT, knock.upper - knock.lower)
                 reach = width * (_LEAN / math.pi)
             z, weight = _surviving(low, high, reach / deviation, normal)

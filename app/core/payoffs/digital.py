@@ -7,14 +7,22 @@ import numpy as np
 from app.core.models.base import Model
 from app.core.models.grid import Grid
 from app.core.models.lognormal import Paths
-from app.core.payoffs.base import Option, Payoff, Route, Setting, Waypoint
+from app.core.payoffs.base import Option, Payoff, Setting
+from app.core.payoffs.capabilities import (
+    Discontinuous,
+    HasRoutes,
+    PreIntegrates,
+    Route,
+    Simplifies,
+    Waypoint,
+)
 from app.core.payoffs.european import European
 from app.core.payoffs.leader import LeaderTerms
 from app.core.payoffs.line import Payout, log_level
 
 
 @dataclass(frozen=True, kw_only=True)
-class Digital(Option):
+class Digital(Option, Simplifies, HasRoutes, PreIntegrates, Discontinuous):
     strike: float
     cash: float | None  # None pays the asset.
 
@@ -26,6 +34,10 @@ class Digital(Option):
     def terms(self, setting: Setting) -> LeaderTerms:
         payout = self.payout.times(setting.discount(self.payment))
         return LeaderTerms.on_one_price(payout, setting.grid.index(self.maturity))
+
+    @property
+    def is_bounded(self) -> bool:
+        return not self.call or self.cash is not None
 
     def simplified(self, model: Model) -> Payoff:
         paths = model.paths(self.grid(model))
@@ -45,11 +57,7 @@ class Digital(Option):
         return the_asset.simplified(model)
 
     def routes(self, paths: Paths, grid: Grid) -> list[Route]:
-        return [self.jumps(grid)]
+        return [self.discontinuities(grid)]
 
-    @property
-    def can_integrate(self) -> bool:
-        return True
-
-    def jumps(self, grid: Grid) -> list[Waypoint]:
+    def discontinuities(self, grid: Grid) -> list[Waypoint]:
         return [Waypoint(-1, self.strike)]

@@ -8,14 +8,15 @@ import numpy as np
 from app.core.arrays import Floats
 from app.core.models.base import Model
 from app.core.models.grid import Grid
-from app.core.payoffs.base import Exchange, Payoff, Setting
+from app.core.payoffs.base import Payoff, Setting
+from app.core.payoffs.capabilities import Control, Exchange, PreIntegrates, Simplifies
 from app.core.payoffs.leader import LeaderTerms
 from app.core.payoffs.line import Payout
 from app.core.payoffs.linear import LinearPayoff
 
 
 @dataclass(frozen=True, kw_only=True)
-class European(LinearPayoff):
+class European(LinearPayoff, Simplifies):
     strike: float
 
     @classmethod
@@ -24,15 +25,19 @@ class European(LinearPayoff):
         nothing = np.zeros(assets)
         return cls(call=True, maturity=0.0, payment=payment, strike=-amount, asset_weights=nothing)
 
+    @property
+    def is_bounded(self) -> bool:
+        return bool((self.sign * self.asset_weights <= 0).all())
+
     def simplified(self, model: Model) -> Payoff:
-        stays_linear = model.is_lognormal or len(model.assets) > 1
+        stays_linear = model.law.is_lognormal or len(model.assets) > 1
         return self if stays_linear else Vanilla(**vars(self))
 
     def call_weights(self, grid: Grid) -> tuple[Floats, float]:
         return (grid.dates == self.maturity).astype(float), -self.strike
 
 
-class Vanilla(European):
+class Vanilla(European, Control, PreIntegrates):
     """On one asset, in the form that pre-integrates."""
 
     def terms(self, setting: Setting) -> LeaderTerms:
@@ -48,7 +53,3 @@ class Vanilla(European):
     @property
     def is_linear(self) -> bool:
         return False
-
-    @property
-    def can_integrate(self) -> bool:
-        return True

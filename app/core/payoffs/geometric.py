@@ -10,13 +10,13 @@ from app.core.kernels.elementary import exp
 from app.core.kernels.lanes import fused, maximum, splat
 from app.core.kernels.routines import Routine
 from app.core.kernels.tiles import dot, load, store
-from app.core.models.base import Model
 from app.core.models.grid import Grid
 from app.core.models.lognormal import Paths
 from app.core.models.lognormal_sum import LognormalSum
 from app.core.models.path import HUGE, Path
 from app.core.payoffs.average import Average
-from app.core.payoffs.base import Exchange, Payoff, Setting
+from app.core.payoffs.base import BetweenDates, Setting
+from app.core.payoffs.capabilities import Control, Exchange, HasMoneyness, PreIntegrates
 from app.core.payoffs.line import Payout, mean_payout
 from app.core.payoffs.monitoring import Window
 
@@ -29,7 +29,7 @@ class _Terms(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Geometric(Payoff):
+class Geometric(Control, HasMoneyness, PreIntegrates):
     """It pays (amount * G + final * S_T + constant)+. One of the last two is zero."""
 
     average: Average
@@ -48,15 +48,12 @@ class Geometric(Payoff):
         return _Terms(powers, payout, self.amount * discount, self.final * discount)
 
     @property
-    def is_watched(self) -> bool:
-        return isinstance(self.average.fixings, Window)
-
-    def order(self, model: Model) -> float:
-        return 2 * self.is_watched
+    def between_dates(self) -> BetweenDates:
+        return "average" if isinstance(self.average.fixings, Window) else None
 
     @property
-    def needs_steps(self) -> bool:
-        return False
+    def is_bounded(self) -> bool:
+        return max(self.amount, self.final) <= 0
 
     def exchange(self, grid: Grid) -> Exchange:
         other = (grid.dates == self.maturity) * float(self.final != 0)

@@ -1,7 +1,7 @@
 """What Asians, Europeans, baskets and spreads share: they pay (weighted prices + a constant)+."""
 
 from abc import abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,11 +15,14 @@ from app.core.models.grid import Grid
 from app.core.models.lognormal import Paths
 from app.core.models.lognormal_sum import LognormalSum
 from app.core.models.path import Path
-from app.core.payoffs.base import Option, Setting
+from app.core.payoffs.base import Option, Payoff, Setting
+from app.core.payoffs.capabilities import (
+    HasParity,
+)
 
 
 @dataclass(frozen=True, kw_only=True)
-class LinearPayoff(Option):
+class LinearPayoff(Option, HasParity):
     asset_weights: Floats
 
     @abstractmethod
@@ -37,6 +40,9 @@ class LinearPayoff(Option):
     @property
     def is_linear(self) -> bool:
         return True
+
+    def opposite(self) -> Payoff:
+        return replace(self, call=not self.call)
 
     def _weights(self, grid: Grid) -> tuple[Floats, float]:
         by_date, constant = self.call_weights(grid)

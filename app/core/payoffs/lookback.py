@@ -16,14 +16,23 @@ from app.core.models.grid import Block, Grid
 from app.core.models.lognormal import Paths
 from app.core.models.path import Path
 from app.core.payoffs import bridge
-from app.core.payoffs.base import Option, Payoff, Route, Setting, Waypoint
+from app.core.payoffs.base import BetweenDates, Option, Payoff, Setting
+from app.core.payoffs.capabilities import (
+    DrawsNormals,
+    HasRoutes,
+    Kinked,
+    PreIntegrates,
+    Route,
+    Simplifies,
+    Waypoint,
+)
 from app.core.payoffs.european import European
 from app.core.payoffs.leader import LeaderTerms
 from app.core.payoffs.line import Contest, Payout, log_level
-from app.core.payoffs.monitoring import Monitoring, Window, watched
+from app.core.payoffs.monitoring import Monitoring, Window, monitored
 
 _FEW_DATES = 8  # Pre-integration's cost grows with their square.
-_PEAK_TIMES = 0.0, 0.15, 0.3, 0.45, 0.6, 0.7, 0.8, 0.9, 1  # As fractions of the watched dates.
+_PEAK_TIMES = 0.0, 0.15, 0.3, 0.45, 0.6, 0.7, 0.8, 0.9, 1  # As fractions of the monitored dates.
 
 
 class _Terms(NamedTuple):
@@ -37,7 +46,7 @@ class _Terms(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Lookback(Option):
+class Lookback(Option, DrawsNormals, Simplifies, HasRoutes, PreIntegrates, Kinked):
     """A call pays (max - strike)+, or with no strike (S_T - min)+."""
 
     strike: float | None
@@ -51,7 +60,7 @@ class Lookback(Option):
 
     def terms(self, setting: Setting) -> tuple[Any, ...]:
         grid, discount = setting.grid, setting.discount(self.payment)
-        seen = watched(self.monitoring, grid)
+        seen = monitored(self.monitoring, grid)
         dates = np.union1d(seen, [0]) if self.includes_spot else seen
         if self.can_integrate and self.strike is not None:
             to_beat = self._level_to_beat or 0.0
@@ -63,19 +72,23 @@ class Lookback(Option):
             side=self._side,
             record=-math.inf if extreme is None else self._side * math.log(extreme),
             dates=dates,
-            bridged=seen[1:] if self.is_watched else seen[:0],
+            bridged=seen[1:] if self.is_continuous else seen[:0],
             last=len(grid.dates) - 1 if self.strike is None else -1,
             log_strike=log_level(self.strike),
             discount=discount,
         )
 
     @property
-    def is_watched(self) -> bool:
-        return isinstance(self.monitoring, Window)
+    def between_dates(self) -> BetweenDates:
+        return "extremes" if isinstance(self.monitoring, Window) else None
 
     def spare_blocks(self, grid: Grid) -> tuple[Block, ...]:
         weights = np.full(2, 0.5)
-        return (Block(grid.times, 2, is_brownian=False, weights=weights),) * self.is_watched
+        return (Block(grid.times, 2, is_brownian=False, weights=weights),) * self.is_continuous
+
+    @property
+    def is_bounded(self) -> bool:
+        return not self.call and self.strike is not None
 
     def simplified(self, model: Model) -> Payoff:
         if not self.call and self.strike is not None and self.strike <= 0:
@@ -83,7 +96,7 @@ class Lookback(Option):
         return self
 
     def routes(self, paths: Paths, grid: Grid) -> list[Route]:
-        dates, level = watched(self.monitoring, grid), self._level_to_beat
+        dates, level = monitored(self.monitoring, grid), self._level_to_beat
         if not (level and (dates := dates[dates > 0]).size):
             return []
         some_dates = {int(dates[round(part * (len(dates) - 1))]) for part in _PEAK_TIMES}
@@ -92,7 +105,9 @@ class Lookback(Option):
     @property
     def can_integrate(self) -> bool:
         return (
-            self.strike is not None and not self.is_watched and len(self.monitoring) <= _FEW_DATES
+            self.strike is not None
+            and not self.is_continuous
+            and len(self.monitoring) <= _FEW_DATES
         )
 
     def spot_kinks(self, asset: int) -> list[float]:

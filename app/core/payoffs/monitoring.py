@@ -16,7 +16,7 @@ class Window(NamedTuple):
 Monitoring = Floats | Window
 
 
-def watched(monitoring: Monitoring, grid: Grid) -> Counts:
+def monitored(monitoring: Monitoring, grid: Grid) -> Counts:
     """The dates of the grid that it sees."""
     dates = grid.index(np.asarray(monitoring))
     return np.arange(dates[0], dates[1] + 1) if isinstance(monitoring, Window) else dates

@@ -8,14 +8,15 @@ from app.core.arrays import Floats
 from app.core.models.base import Model
 from app.core.models.grid import Grid
 from app.core.models.lognormal import Paths
-from app.core.payoffs.base import Option, Payoff, Route, Setting, Waypoint
+from app.core.payoffs.base import Option, Payoff, Setting
+from app.core.payoffs.capabilities import HasRoutes, PreIntegrates, Route, Simplifies, Waypoint
 from app.core.payoffs.european import European
 from app.core.payoffs.leader import LeaderTerms
 from app.core.payoffs.line import Contest, Payout
 
 
 @dataclass(frozen=True, kw_only=True)
-class Rainbow(Option):
+class Rainbow(Option, Simplifies, HasRoutes, PreIntegrates):
     strike: float
     best: bool
     asset_weights: Floats
@@ -26,6 +27,10 @@ class Rainbow(Option):
         contest = Contest(1.0 if self.best else -1.0, rows, np.log(self.asset_weights))
         payout = Payout.positive_part(self.sign, -self.sign * self.strike)
         return LeaderTerms(payout.times(setting.discount(self.payment)), contest)
+
+    @property
+    def is_bounded(self) -> bool:
+        return not self.call
 
     def simplified(self, model: Model) -> Payoff:
         if not self.call and self.strike <= 0:
@@ -38,7 +43,3 @@ class Rainbow(Option):
         arrivals = [Waypoint(-1, strikes[asset], int(asset)) for asset in np.flatnonzero(short)]
         any_one_will_do = self.call == self.best
         return [[arrival] for arrival in arrivals] if any_one_will_do else [arrivals]
-
-    @property
-    def can_integrate(self) -> bool:
-        return True

@@ -7,11 +7,12 @@ from app.core.arrays import Floats
 from app.core.models.base import Model
 from app.core.payoffs.barrier import Barrier
 from app.core.payoffs.base import Payoff, Setting
+from app.core.payoffs.capabilities import RemembersHits, Simplifies
 from app.core.payoffs.monitoring import Monitoring
 
 
 @dataclass(frozen=True, kw_only=True)
-class Touch(Payoff):
+class Touch(Payoff, RemembersHits, Simplifies):
     knock_in: bool
     lower: float | None = None
     upper: float | None = None
@@ -25,6 +26,9 @@ class Touch(Payoff):
 
     def terms(self, setting: Setting) -> tuple[Any, ...]:
         return self._barrier.terms(setting)
+
+    def having_seen(self, model: Model) -> Payoff:
+        return self._barrier.having_seen(model)
 
     def simplified(self, model: Model) -> Payoff:
         return self._barrier.simplified(model)

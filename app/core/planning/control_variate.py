@@ -13,23 +13,20 @@ from typing import NamedTuple
 import numpy as np
 
 from app.core.arrays import Floats
-from app.core.kernels.lanes import WIDTH
 from app.core.lognormal.curvature import curved_axes
 from app.core.lognormal.drift import within_reach
 from app.core.lognormal.modes import Boundary
 from app.core.lognormal.placement import Band, band_strata
 from app.core.lognormal.projection import Projection
-from app.core.planning import sizes
+from app.core.planning import sizes, tuning
+from app.core.planning.pilot import Task
 from app.core.planning.plan import Method
-from app.core.planning.trial import Task
 from app.core.sampling.proposal import Proposal
 from app.core.sampling.region import Region
 from app.core.sampling.sampler import Sampler
 from app.core.sampling.scenarios import Scenario
 from app.core.stratified.strata import FARTHEST, weighable
 
-_PROBES = 32 * WIDTH  # Paths through each root.
-_LEAPS = np.array([1.0, 4.0, 16.0])  # Beyond a band, in its widths.
 _ROUNDING = 5e-14  # Of a payoff, relative to its legs.
 
 
@@ -67,7 +64,7 @@ def controlled(task: Task, boundary: Boundary) -> Controlled:
     if not isinstance(edges, np.ndarray):
         count = edges or sizes.strata(settings, task.points, are_placed=True)
         edges = band_strata(bands, count, are_few=task.points.packet > 1).edges
-        has_room = not settings.strata and count + 2 * len(_LEAPS) <= settings.most_strata
+        has_room = not settings.strata and count + 2 * len(tuning.LEAPS) <= settings.most_strata
         if has_room and len(problem.model.assets) > 1 and len(edges) > 1:
             edges = _with_far_strata(task, Scenario(problem, drift), proposal, region, edges)
         edges = np.unique(weighable(edges)) if drift.any() else edges
@@ -89,11 +86,13 @@ def _with_far_strata(
     task: Task, scenario: Scenario, proposal: Proposal, region: Region, edges: Floats
 ) -> Floats:
     """A basket's boundary can bend far out of its band. So strata follow while residuals show."""
-    leaps = np.minimum((edges[-1] - edges[0]) * _LEAPS, np.arange(1.0, 1 + len(_LEAPS)))
+    leaps = np.minimum(
+        (edges[-1] - edges[0]) * np.array(tuning.LEAPS), np.arange(1.0, 1 + len(tuning.LEAPS))
+    )
     rungs = np.array([edges[0] - np.append(0, leaps), edges[-1] + np.append(0, leaps)])
     sampler = Sampler.of(scenario, proposal, region)
-    values = sampler.draw(task.streams, rungs[:, :-1].repeat(_PROBES)).values
-    has_residual = np.abs(values).reshape(2, len(leaps), _PROBES).sum(axis=-1) > 0
+    values = sampler.draw(task.streams, rungs[:, :-1].repeat(tuning.PROBES)).values
+    has_residual = np.abs(values).reshape(2, len(leaps), tuning.PROBES).sum(axis=-1) > 0
     is_wanted = np.logical_or.accumulate(has_residual[:, ::-1], axis=1)[:, ::-1]
     return np.union1d(edges, rungs[:, 1:][is_wanted].clip(-FARTHEST, FARTHEST))
 
@@ -102,5 +101,5 @@ def _sum_given(task: Task, direction: Floats, projections: Floats) -> Floats:
     """Draws of A given Z = z, in a row for each z."""
     signed = Region(np.empty(0), -1.0)  # It turns the residual into A + max(A, 0).
     sampler = Sampler.of(Scenario(task.problem), Proposal(direction), signed)
-    values = sampler.draw(task.streams, np.repeat(projections, _PROBES)).values
-    return np.minimum(values, values / 2).reshape(-1, _PROBES) / task.problem.discount
+    values = sampler.draw(task.streams, np.repeat(projections, tuning.PROBES)).values
+    return np.minimum(values, values / 2).reshape(-1, tuning.PROBES) / task.problem.discount

@@ -21,32 +21,32 @@ _STEPS_OF_AN_INTEGRAL = 1_000
 
 
 def exact_price(problem: Problem) -> float:
-    """Of a decided trade, or of one whose control variate leaves no residual.
+    """The price of a decided trade, or of one whose control variate leaves no residual.
 
     It also holds, to first order, in the slightly bumped markets that give their Greeks.
     """
-    if problem.payoff.order(problem.model) != 2 or not problem.order:
+    if problem.monitoring_order != 2 or not problem.order:
         return _on_its_grid(problem)
     fine = problem.refined(2 * max(_STEPS_OF_AN_INTEGRAL // problem.time_steps, 1))
     return sum(weight * _on_its_grid(each) for weight, each in extrapolation(fine))
 
 
 def integrated_price(problem: Problem, axis: Floats) -> float:
-    """Of a problem with a single normal, which pre-integration takes whole."""
+    """The price of a problem with a single normal, which pre-integration takes whole."""
     sampler = Sampler.of(Scenario(problem, axis=axis), Proposal(axis))
     return float(sampler.draw(new_streams(0), np.zeros(WIDTH)).values[0, 0])
 
 
 def on_the_forward_path(problem: Problem) -> Floats:
-    """The payoff's value, and then its measures."""
-    forwards, measures = problem.paths.forwards, problem.payoff.measures
+    """The payoff's value and then its outputs, where every price follows its forward."""
+    forwards, outputs = problem.paths.forwards, len(problem.payoff.outputs)
     rows = forwards.size
-    tiles = new_tiles(0, problem.dimension, *[rows] * 5, 2 * rows + measures, 2 + measures)
+    tiles = new_tiles(0, problem.dimension, *[rows] * 5, 2 * rows + outputs, 2 + outputs)
     path = Path(forwards.shape[1], False, False, *tiles)
     path.log_prices[:] = np.log(forwards).repeat(WIDTH)
     terms = problem.payoff.terms(problem.setting)
     ROUTINES[type(terms)](Packed(terms), Packed(path))
-    return path.values[::WIDTH][: 1 + measures]
+    return path.values[::WIDTH][: 1 + outputs]
 
 
 def _on_its_grid(problem: Problem) -> float:
@@ -54,9 +54,9 @@ def _on_its_grid(problem: Problem) -> float:
     if total is None:
         value = float(on_the_forward_path(problem)[0])
         # A path holds log prices, so a trade exactly at the money comes back as rounding dust.
-        is_dust = abs(value) < 1e-14 * problem.paths.forwards.max() and not problem.payoff.measures
+        is_dust = abs(value) < 1e-14 * problem.paths.forwards.max() and not problem.payoff.outputs
         return 0.0 if is_dust else value
-    if total.is_decided or not problem.model.is_lognormal:
+    if total.is_decided or not problem.model.law.is_lognormal:
         return problem.discount * max(0.0, total.mean)
     ratio = LogRatio(total)
     _, rising = nearest_boundary(ratio, problem.dimension)

@@ -11,21 +11,25 @@ import math
 import numpy as np
 
 from app.core.arrays import Complexes, Floats
-from app.core.payoffs.base import Exchange
+from app.core.models.capabilities import HasTransform
+from app.core.payoffs.capabilities import Exchange
 from app.core.sampling.problem import Problem
 
-MOST_DATES = 1_500
+_MOST_DATES = 1_500
 _SCAN = np.arange(1.0, 15.0)  # Of t, where u = sinh(t) / 2.
 _ACCURACY = 1e-11  # Of the larger leg.
 _MOST_NODES = 4_096
 
 
-class NoTransformError(ArithmeticError):
-    """The integral does not settle, as where the transform hardly decays."""
+def is_solvable(exchange: Exchange, problem: Problem) -> bool:
+    """Whether the integral settles. It does not where the transform hardly decays."""
+    return len(problem.grid.dates) <= _MOST_DATES and exchange_value(exchange, problem)[1]
 
 
-def exchange_value(exchange: Exchange, problem: Problem, *, strict: bool = False) -> float:
-    """Undiscounted. If `strict`, it raises rather than return its best."""
+def exchange_value(exchange: Exchange, problem: Problem) -> tuple[float, bool]:
+    """The undiscounted mean, and whether its integral settled."""
+    model = problem.model
+    assert isinstance(model, HasTransform)
     amounts, powers = exchange
     if amounts[0] < amounts[1]:
         amounts, powers = amounts[::-1], powers[::-1]
@@ -34,14 +38,14 @@ def exchange_value(exchange: Exchange, problem: Problem, *, strict: bool = False
 
     def moments(s: Complexes) -> Complexes:
         """E[X^s Y^(1 - s)], without the amounts."""
-        logs = problem.model.log_transform(problem.grid, s * later[0] + (1 - s) * later[1])
+        logs = model.log_transform(problem.grid, s * later[0] + (1 - s) * later[1])
         with np.errstate(over="ignore", invalid="ignore"):  # Such a control is then refused.
             return np.asarray(np.exp(logs + s * log_forwards[0] + (1 - s) * log_forwards[1]))
 
     found = moments(np.concatenate([[1, 0], 0.5 + 0.5j * np.sinh(_SCAN)]))
     legs = amounts * found[:2].real
     if not amounts[1] < 0 < amounts[0]:
-        return max(float(legs.sum()), 0.0)
+        return max(float(legs.sum()), 0.0), True
     received, paid = math.log(amounts[0]), math.log(-amounts[1])
     log_ratio, size = received - paid, math.exp((received + paid) / 2)
     allowed = _ACCURACY * float(np.abs(legs).max())
@@ -61,6 +65,6 @@ def exchange_value(exchange: Exchange, problem: Problem, *, strict: bool = False
         rough = fine
         fine = (rough + heights((np.arange(nodes) + 0.5) * end / nodes).sum() * end / nodes) / 2
         nodes *= 2
-    if strict and (nodes >= _MOST_NODES // 2 or is_felt[-1] or not math.isfinite(fine)):
-        raise NoTransformError
-    return float(legs[0] - fine)
+    return float(legs[0] - fine), nodes < _MOST_NODES // 2 and not is_felt[-1] and math.isfinite(
+        fine
+    )

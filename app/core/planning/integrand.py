@@ -10,7 +10,7 @@ from functools import cached_property
 from app.core.arrays import Floats
 from app.core.lognormal.log_ratio import LogRatio
 from app.core.lognormal.projection import Projection
-from app.core.payoffs.base import Payoff
+from app.core.payoffs.capabilities import Control, HasControl
 from app.core.planning.fourier import exchange_value
 from app.core.planning.plan import Method
 from app.core.sampling.problem import Problem
@@ -28,9 +28,10 @@ def extrapolation(problem: Problem) -> list[tuple[float, Problem]]:
 class Integrand:
     problem: Problem
     method: Method
-    control: Payoff | None = None
+    control: Control | None = None
     is_extrapolated: bool = False
-    finest: Problem | None = None  # That whose normals the method's vectors are in, if another's.
+    # The problem in whose normals the drift and direction are given, when it is not this one.
+    finest: Problem | None = None
 
     def scenarios(self, axis: Floats | None) -> Sum:
         drift, terms = self.method.drift, []
@@ -44,7 +45,9 @@ class Integrand:
 
     @cached_property
     def exact_part(self) -> float:
-        parts = (weight * self._known(problem) for weight, problem in self._grids)
+        parts = (
+            weight * (self._known(problem) + problem.parity) for weight, problem in self._grids
+        )
         return self.method.baseline + sum(parts)
 
     @cached_property
@@ -55,7 +58,7 @@ class Integrand:
         method, finest = self.method, self.finest or self.problem
         if self.control:
             exchange = self.control.exchange(problem.grid)
-            return problem.discount * exchange_value(exchange, problem)
+            return problem.discount * exchange_value(exchange, problem)[0]
         if not method.is_projected or problem.moneyness is None:
             return 0.0
         direction = method.direction
@@ -67,5 +70,8 @@ class Integrand:
 
 
 def integrand(problem: Problem, method: Method, *, is_extrapolated: bool = False) -> Integrand:
-    control = problem.payoff.control(problem.model) if method.has_control else None
+    payoff = problem.payoff
+    control = None
+    if method.has_control and isinstance(payoff, HasControl):
+        control = payoff.control(problem.model)
     return Integrand(problem, method, control, is_extrapolated)

@@ -13,8 +13,8 @@ def provably_zero(problem: Problem, method: Method) -> Flags:
     drift, direction, strata = method.drift, method.direction, method.strata
     unproven = np.zeros(len(strata), dtype=np.bool_)
     model, total, paths = problem.model, problem.moneyness, problem.paths
-    is_plain = model.is_lognormal and model.has_gaussian_steps and len(model.assets) == 1
-    if total is None or not (is_plain and problem.payoff.is_linear) or problem.order:
+    is_plain = model.law.is_lognormal and model.law.has_gaussian_steps and len(model.assets) == 1
+    if total is None or not (is_plain and problem.is_linear) or problem.order:
         return unproven
     deviations = paths.deviations[:, 0]
     medians = -total.forwards[1:] * np.exp(-total.variances[1:] / 2)

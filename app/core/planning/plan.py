@@ -26,7 +26,7 @@ class Settings:
 
     samples: int  # The budget that the strata and the pilot are sized for.
     smallest_step: int
-    most_strata: int  # If the planner chooses them.
+    most_strata: int  # That the planner may choose.
     reduction: Reduction | None = None
     rule: Rule = "min_variance"
     strata: int | Floats | None = None  # A count, or the inner boundaries.
@@ -37,7 +37,7 @@ class Settings:
     is_free: bool = True  # Whether the user left the whole method to the planner.
     has_fixed_grid: bool = False
     seconds: float | None = None  # The most that the run may take.
-    tolerated_error: Callable[[float], float] | None = None  # By price; `samples` is then a cap.
+    tolerated_error: Callable[[float], float] | None = None  # From a price. `samples` is a cap.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,14 +45,14 @@ class Method:
     """One way to sample a problem."""
 
     reduction: Reduction
-    drift: Floats  # mu
+    drift: Floats  # The paper's mu.
     proposal: Proposal
-    edges: Floats
-    axis: Floats | None = None  # Of pre-integration.
+    edges: Floats  # The strata's inner boundaries.
+    axis: Floats | None = None  # The unit vector along which the payoff is pre-integrated.
     baseline: float = 0.0  # What most paths pay. It is taken off, and added back exactly.
-    has_control: bool = False  # Whether the payoff's `control` is treated in the same way.
-    region: Region = NOWHERE  # Of the control variate for a sum of lognormals, as is the next.
-    narrowest_band: float = 1.0
+    has_control: bool = False  # Whether the payoff's `control` is taken off and added back too.
+    region: Region = NOWHERE  # Where the lognormal control variate takes the payoff as exercised.
+    narrowest_band: float = 1.0  # The least width of that control's residual, around a root.
 
     @cached_property
     def strata(self) -> Strata:
@@ -115,11 +115,14 @@ class Plan:
     exact: bool = False  # Whether that is the whole price.
     pilot: Moments | None = None  # On the method's strata. None if the price is exact.
     pilot_samples: int = 0
+    samples: int = 0  # The budget that it was made for.
     precision: float = 1.0  # The error expected, over the size of what is sampled.
+    stake: float = 0.0  # Roughly, how much the price changes as a normal moves by 1.
     plain_variance: float | None = None  # Of the discounted payoff, as the pilot saw it.
     candidates: tuple[Candidate, ...] = ()
 
     def applied_to(self, problem: Problem) -> Problem:
         """The problem that the run samples."""
-        conditioned = problem.payoff.conditioned(problem.model) if self.is_conditioned else None
-        return replace(problem, payoff=conditioned or problem.payoff).refined(self.grid.refinement)
+        return (problem.conditioned if self.is_conditioned else problem).refined(
+            self.grid.refinement
+        )

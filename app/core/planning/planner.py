@@ -8,27 +8,22 @@ from dataclasses import replace
 
 from app.core.arrays import Words
 from app.core.kernels.lanes import WIDTH
-from app.core.planning import sizes
+from app.core.planning import sizes, tuning
 from app.core.planning.choice import Choice, Chooser
 from app.core.planning.exact import exact_price
 from app.core.planning.integrand import integrand
+from app.core.planning.pilot import Pilot, Task
 from app.core.planning.plan import NO_METHOD, Method, Plan, Reduction, Settings, TimeGrid
 from app.core.planning.time_grid import GridStudy
-from app.core.planning.trial import EVENNESS, Task, Trial
 from app.core.sampling.points import Points
 from app.core.sampling.problem import Problem
 
-_IN_THE_DARK = 30.0  # The shortfall of a trial that saw no spread.
 
-
-def plan(
-    problem: Problem, settings: Settings, streams: Words, *, may_be_exact: bool = True
-) -> Plan:
-    if problem.is_decided and may_be_exact:
+def plan(problem: Problem, settings: Settings, streams: Words) -> Plan:
+    if problem.is_decided:
         return _exact(problem, "none")
-    is_steered = settings.reduction != "none" and settings.drift is None
-    conditioned = problem.payoff.conditioned(problem.model) if is_steered else None
-    task = Task(replace(problem, payoff=conditioned or problem.payoff), settings, streams)
+    may_steer = settings.reduction != "none" and settings.drift is None
+    task = Task(problem.conditioned if may_steer else problem, settings, streams)
 
     task, choice, spent = _sized_choice(task)
     if not choice.rivals:
@@ -44,17 +39,19 @@ def plan(
         points = sizes.points(fine, task.settings, len(method.strata))
         points = Points(is_sobol=True, packet=max(points.packet, min(task.points.packet, WIDTH)))
     if settings.safeguards and points.packet == 1 and len(method.strata) > 1:
-        pilot = best.extended(sizes.pilot(fine, task.settings, len(method.strata)))
+        pilot = best.extended(sizes.steering_paths(fine, task.settings, len(method.strata)))
     is_as_tried = method is best.method and not grid.is_extrapolated
     final = integrand(fine, method, is_extrapolated=grid.is_extrapolated)
     return Plan(
         method=method,
         points=points,
         grid=grid,
-        is_conditioned=conditioned is not None,
+        is_conditioned=task.problem is not problem,
         exact_part=(best.integrand if is_as_tried else final).exact_part,
         pilot=pilot,
         pilot_samples=spent + best.samples,
+        samples=task.settings.samples,
+        stake=min(abs(best.price), math.sqrt(choice.plain_variance or 0.0)) / 2,
         precision=_precision(best, task.settings.samples),
         plain_variance=choice.plain_variance,
         candidates=choice.candidates if len(choice.candidates) > 1 else (),
@@ -65,7 +62,7 @@ def _sized_choice(task: Task) -> tuple[Task, Choice, int]:
     """A tolerance leaves the budget open, so small plans find out what it will be."""
     settings, spent = task.settings, 0
     tolerated = settings.tolerated_error
-    budget = min(settings.samples, sizes.SMALLEST_TRUSTED) if tolerated else settings.samples
+    budget = min(settings.samples, tuning.TRUSTED_PATHS) if tolerated else settings.samples
     for attempt in range(4):
         task = replace(task, settings=replace(settings, samples=budget))
         choice = Chooser(task).choose()
@@ -74,18 +71,19 @@ def _sized_choice(task: Task) -> tuple[Task, Choice, int]:
             break
         best = choice.rivals[0]
         error, allowed = best.deviation / math.sqrt(budget), tolerated(best.price)
-        shortfall = min(error / allowed, 1e9) ** 2 if error and allowed else _IN_THE_DARK
+        # A pilot with zero variance gives no error estimate, so assume that many paths are due.
+        shortfall = min(error / allowed, 1e9) ** 2 if error and allowed else tuning.REPLANNING**3
         # Packets grow with the budget, and the longer they are the faster they gain.
-        growth = shortfall ** (1 / (1 + 1.5 * EVENNESS * task.points.is_sobol))
-        wanted = min(max(round(budget * growth), sizes.SMALLEST_TRUSTED), settings.samples)
-        if budget / 3 < wanted < 3 * budget or attempt == 3:
+        growth = shortfall ** (1 / (1 + 1.5 * tuning.EVENNESS * task.points.is_sobol))
+        wanted = min(max(round(budget * growth), tuning.TRUSTED_PATHS), settings.samples)
+        if 1 / tuning.REPLANNING < wanted / budget < tuning.REPLANNING or attempt == 3:
             break
         budget, spent = wanted, spent + best.samples
     return task, choice, spent
 
 
-def _discretised(task: Task, choice: Choice) -> tuple[Trial, Method, TimeGrid, int]:
-    """The grid, the method on it, the trial that stands for that, and the paths spent."""
+def _discretised(task: Task, choice: Choice) -> tuple[Pilot, Method, TimeGrid, int]:
+    """The grid, the method on it, the pilot that stands for that, and the paths spent."""
     best, tolerated = choice.rivals[0], task.settings.tolerated_error
     spread = math.sqrt(choice.plain_variance or 0.0)
     study = GridStudy(task, best.method, spread, tolerated(best.price) if tolerated else None)
@@ -94,7 +92,7 @@ def _discretised(task: Task, choice: Choice) -> tuple[Trial, Method, TimeGrid, i
         coarsening = task.problem.refined(grid.refinement).coarsening(task.problem)
         return best, best.method.refined(coarsening), grid, study.samples
 
-    # Its bands are thinner than a step, so each grid has a method and an error of its own.
+    # The lognormal control's bands are thinner than a step, so each grid needs its own method.
     for is_last in (False, True):
         again = Chooser(replace(task, problem=task.problem.refined(grid.refinement))).choose()
         best, spent = again.rivals[0], spent + best.samples + again.samples
@@ -105,10 +103,10 @@ def _discretised(task: Task, choice: Choice) -> tuple[Trial, Method, TimeGrid, i
     return best, best.method, grid, spent + study.samples
 
 
-def _precision(trial: Trial, samples: int) -> float:
-    is_residual = trial.method.is_projected
-    size = abs(trial.estimate.value) if is_residual else math.sqrt(trial.plain_variance)
-    return min((trial.estimate.sigma_star / size if size else 0.0) or 1.0, 1.0) / math.sqrt(samples)
+def _precision(pilot: Pilot, samples: int) -> float:
+    is_residual = pilot.method.is_projected
+    size = abs(pilot.estimate.value) if is_residual else math.sqrt(pilot.plain_variance)
+    return min((pilot.estimate.sigma_star / size if size else 0.0) or 1.0, 1.0) / math.sqrt(samples)
 
 
 def _exact(problem: Problem, reduction: Reduction) -> Plan:

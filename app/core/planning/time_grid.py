@@ -12,23 +12,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.core.planning import sizes
+from app.core.planning import sizes, tuning
 from app.core.planning.integrand import integrand
+from app.core.planning.pilot import Task
 from app.core.planning.plan import Method, TimeGrid
-from app.core.planning.trial import EVENNESS, Task
 from app.core.sampling.cost import nominal_seconds
 from app.core.sampling.problem import Problem
 from app.core.sampling.sampler import Sampler
 from app.core.sampling.scenarios import Sum
 from app.core.stratified.estimator import Estimate
 from app.core.stratified.moments import Moments
-
-_MOST_NORMALS = 50_000
-_MOST_STEPS = 2_048  # Unless the trade's own dates ask for more.
-_AIM = 0.25  # The bias, in standard errors.
-_FINE = 32  # Steps.
-_REACH = 4  # A grid may be this many times finer than the finest that was measured.
-_COARSEST_BIAS = 0.03  # Of the payoff's deviation: a generous bias for a model's fewest steps.
 
 
 class _Option(NamedTuple):
@@ -60,7 +53,7 @@ class _Option(NamedTuple):
 
     def needs(self, error: float) -> float:
         """The refinement that suits a standard error."""
-        excess = math.hypot(self.bias, 1.5 * self.bias_error) / max(_AIM * error, 1e-300)
+        excess = math.hypot(self.bias, 1.5 * self.bias_error) / max(tuning.BIAS_AIM * error, 1e-300)
         return float(self.refinement * min(excess, 1e30) ** (1 / self.order))
 
 
@@ -77,10 +70,10 @@ class GridStudy:
         problem = self.task.problem
         if self.task.settings.has_fixed_grid:
             # A coarse grid is cheap to measure well, and half of it would follow no law.
-            is_fine = problem.time_steps >= max(_FINE, 2 * problem.fewest_steps)
-            if is_fine and not (problem.grid.counts % 2).any():
+            is_fine = problem.time_steps >= max(tuning.FINE_STEPS, 2 * problem.fewest_steps)
+            if is_fine and problem.grid.can_halve:
                 return self._measure([0.5, 1])[0].at(1)
-            return self._measure([1, 2], max(_FINE / problem.time_steps, 1))[0].at(1)
+            return self._measure([1, 2], max(tuning.FINE_STEPS / problem.time_steps, 1))[0].at(1)
         best, most = self._best, self._most_refinement
         pair = 1 + best.is_extrapolated
         needed = math.ceil(best.needs(min(self._error(best), known_error)) / pair)
@@ -90,26 +83,28 @@ class GridStudy:
     @cached_property
     def _most_refinement(self) -> int:
         problem = self.task.problem
-        most = max(_MOST_STEPS // problem.time_steps, 4)
-        return max(min(most, _MOST_NORMALS // problem.dimension), 1)
+        most = max(tuning.MOST_STEPS // problem.time_steps, 4)
+        return max(min(most, tuning.MOST_NORMALS // problem.dimension), 1)
 
     @cached_property
     def _best(self) -> _Option:
         problem, most = self.task.problem, self._most_refinement
-        may_extrapolate = bool(problem.payoff.order(problem.model)) and most >= 4
+        may_extrapolate = bool(problem.monitoring_order) and most >= 4
         levels = [1, 2, 4] if may_extrapolate else [1, 2]
         options, effort = self._measure(levels), 1.0
         while True:
             best = min(options, key=lambda option: self._cost(option, most))
             beyond = min(best.needs(self._error(best)), most) / levels[-1]
-            if abs(best.bias) < 2.5 * best.bias_error:
+            if abs(best.bias) < tuning.CLEAR_BIAS * best.bias_error:
                 # Noise asks for those steps, and a longer pilot is cheaper than they are.
                 if beyond < max(2, effort):
                     return best
                 effort *= min(max((beyond / effort) ** 0.75, 2), 16)
                 options = self._measure(levels, effort)
-            elif beyond > _REACH and 4 * levels[-1] <= most:
-                levels = [level * max(min(round(beyond / _REACH), 4), 2) for level in levels]
+            elif beyond > tuning.GRID_REACH and 4 * levels[-1] <= most:
+                levels = [
+                    level * max(min(round(beyond / tuning.GRID_REACH), 4), 2) for level in levels
+                ]
                 pairs = zip(self._measure(levels), options, strict=True)
                 options, effort = [new.joined(old) for new, old in pairs], 1.0
             else:
@@ -124,12 +119,12 @@ class GridStudy:
         """Those that the run would draw on a grid, within any limit on its time."""
         settings = self.task.settings
         affordable = (settings.seconds or math.inf) / nominal_seconds(problem)
-        return round(min(settings.samples, max(affordable, sizes.SMALLEST_TRUSTED)))
+        return round(min(settings.samples, max(affordable, tuning.TRUSTED_PATHS)))
 
     def _cost(self, option: _Option, most: int) -> tuple[float, float]:
         """How far short of its needs the finest grid would fall; then variance times work."""
         needed = max(option.needs(self._error(option)), 1 + option.is_extrapolated)
-        work = needed * (1.4 if option.is_extrapolated else 1)
+        work = needed * (1 + tuning.HALF_GRID_COST * option.is_extrapolated)
         return max(needed / most, 1), option.deviation * math.sqrt(work)
 
     def _measure(self, levels: list[float] | list[int], effort: float = 1) -> list[_Option]:
@@ -151,22 +146,27 @@ class GridStudy:
         ]
 
         strata, run_points = method.strata, self.task.points
-        points, draws = sizes.bias_study(finest, self._paths(finest), run_points, len(strata))
+        affordable = tuning.BIAS_PILOT_SECONDS / nominal_seconds(finest, 2)
+        paths = max(tuning.BIAS_PILOT_SHARE * self._paths(finest), tuning.FEWEST_PILOT_PATHS)
+        paths = min(paths, tuning.BIAS_PILOT_PATHS, affordable)
+        points, draws = sizes.spread(paths, run_points, len(strata))
         sampler = Sampler(finest, outputs, method.proposal, points, method.region)
         counts = np.full(len(strata), draws)
-        turns = sizes.turns(finest, int(counts.sum()) * points.packet, effort)
+        turns = max(round(min(effort, affordable / paths)), 1)
         parts = (sampler.moments(self.task.streams, strata, counts) for _ in range(turns))
         moments = reduce(Moments.merged, parts)
         self.samples += int(moments.paths.sum())
 
         options, known = [], mixes @ [each.exact_part for each in grids]
         # What extrapolation leaves is of the next order, or half as far on for rough payoffs.
-        leftover = order + (1.5 if base.model.is_lognormal and order == 2 else 0.5 * (order < 2))
+        leftover = order + (
+            1.5 if base.model.law.is_lognormal and order == 2 else 0.5 * (order < 2)
+        )
         for row, its_order in zip(range(0, len(mixes), 2), (order, leftover), strict=False):
             value, change = (Estimate.of(strata.probabilities, moments, k) for k in (row, row + 1))
             scale = 1 / (2**its_order - 1)
             bias, error = -scale * (known[row + 1] + change.value), scale * change.realized_error
-            evenness = (points.packet / run_points.packet) ** (EVENNESS / 2)
+            evenness = (points.packet / run_points.packet) ** (tuning.EVENNESS / 2)
             deviation = value.sigma(self.task.settings.rule) * evenness
             bias, error = self._tempered(bias, error, finest.time_steps)
             options.append(_Option(row > 0, int(levels[-1]), its_order, bias, error, deviation))
@@ -178,10 +178,10 @@ class GridStudy:
         So it is weighed against what the scheme's order allows, unless it is plainly real.
         """
         problem = self.task.problem
-        if abs(bias) >= 3 * error:
+        if abs(bias) >= tuning.CLEAR_BIAS * error:
             return bias, error
         longest = float(np.max(np.diff(problem.grid.steps))) * problem.time_steps / steps
         share = longest * problem.fewest_steps / problem.grid.horizon
-        allowed = _COARSEST_BIAS * self.spread * share ** min(problem.order, 1.5)
+        allowed = tuning.COARSEST_BIAS * self.spread * share ** min(problem.order, 1.5)
         trust = (allowed / math.hypot(allowed, error)) ** 2 if allowed else 1.0
         return bias * trust, error * math.sqrt(trust)

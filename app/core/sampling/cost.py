@@ -10,7 +10,7 @@ def nominal_seconds(problem: Problem, scenarios: float = 1, *, integrates: bool 
     assets = len(problem.model.assets)
     prices = len(problem.grid.dates) * assets
     normals = 10 + problem.dimension * (2.0 + assets / 20)
-    payoff = 3 + prices * (2.5 if problem.payoff.needs_steps else 0.6) + problem.payoff.measures
+    payoff = 3 + prices * (2.5 if problem.needs_steps else 0.6) + len(problem.payoff.outputs)
     if integrates:
-        payoff += 10 + 0.3 * prices + 3 * problem.payoff.measures
+        payoff += 10 + 0.3 * prices + 3 * len(problem.payoff.outputs)
     return 1e-9 * (normals + scenarios * (problem.model.nanoseconds(problem.grid) + payoff))

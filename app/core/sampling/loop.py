@@ -26,7 +26,7 @@ class Valuation(NamedTuple):
     baseline: float  # Taken off before the likelihood ratio is applied.
     outputs: Counts
     weights: Floats
-    measures_weight: float  # Its other values go to the last outputs.
+    named_weight: float  # Its other values go to the last outputs.
 
 
 class View(NamedTuple):
@@ -56,7 +56,7 @@ class Recipe(NamedTuple):
     mixture: MixtureTerms
     factor: Floats
     region: Region
-    measures: int
+    named: int  # How many further outputs the payoff names.
     views: Records
 
 
@@ -81,7 +81,7 @@ class Batch(NamedTuple):
 def sample_paths(recipe: Recipe, batch: Batch) -> None:
     """Draw X given u'X for each of `projections`, and evaluate f_mu(X) (section 3.2.1)."""
     dimension, common, columns = recipe.dimension, batch.common, len(batch.projections) // WIDTH
-    first_measure = len(batch.outputs) // len(batch.projections) - recipe.measures
+    first_named = len(batch.outputs) // len(batch.projections) - recipe.named
     for column in range(columns):
         batch.column[0] = column
         call(recipe.fill_normals, batch.normals_request, batch.source)
@@ -117,9 +117,9 @@ def sample_paths(recipe: Recipe, batch: Batch) -> None:
                 for at in range(len(valuation.outputs)):
                     row = valuation.outputs[at] * columns + column
                     add(batch.outputs, row, valuation.weights[at] * (value * weight))
-                for at in range(recipe.measures if valuation.measures_weight else 0):
-                    measure = valuation.measures_weight * weight * load(path.values, 1 + at)
-                    add(batch.outputs, (first_measure + at) * columns + column, measure)
+                for at in range(recipe.named if valuation.named_weight else 0):
+                    named = valuation.named_weight * weight * load(path.values, 1 + at)
+                    add(batch.outputs, (first_named + at) * columns + column, named)
 
 
 @inline

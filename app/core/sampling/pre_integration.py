@@ -8,10 +8,6 @@ from app.core.sampling.problem import Problem
 _MOST_UNPARALLEL = 6  # Assets. Lines of unequal slopes cost their number squared.
 
 
-def can_integrate(problem: Problem) -> bool:
-    return problem.payoff.can_integrate and problem.model.is_affine
-
-
 def rising_axis(
     problem: Problem, power: float, *, alike: bool = True, calm: float = 0.0
 ) -> Floats | None:

@@ -2,42 +2,76 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
 
 import numpy as np
 
 from app.core.arrays import Floats
 from app.core.kernels.routines import Packed
 from app.core.models.base import Model
+from app.core.models.capabilities import (
+    HasExplodingMoments,
+    HasHiddenFactors,
+    TimeStepped,
+)
 from app.core.models.grid import Block, Coarsening, Grid
 from app.core.models.lognormal import Paths
 from app.core.models.lognormal_sum import LognormalSum
 from app.core.models.path import NOTHING
-from app.core.payoffs.base import Payoff, Route, Setting
+from app.core.payoffs.base import Payoff, Setting
+from app.core.payoffs.capabilities import (
+    Confines,
+    Discontinuous,
+    DrawsNormals,
+    HasMoneyness,
+    HasParity,
+    Kinked,
+    PreIntegrates,
+    Route,
+    Simplifies,
+    SteersPaths,
+    Waypoint,
+)
 from app.core.sampling.construction import Construction
 
 _FEWEST_STEPS, _MOST_FIRST_STEPS = 8, 256
+_MOMENT_FOR_AN_INTERVAL = 3  # Berry and Esseen's bound on a mean's distance from normal needs it.
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
+    """It also answers for the optional capabilities, where the payoff or the model lacks them."""
+
     payoff: Payoff
     model: Model
     grid: Grid
+    by_parity: bool = False  # Whether `payoff` is a call's put, so that the price needs `parity`.
 
     @classmethod
-    def of(cls, contract: Payoff, model: Model, time_steps: int | None = None) -> Self:
+    def of(cls, contract: Payoff, model: Model, time_steps: int | None = None) -> "Problem":
         """On the coarsest grid that is of any use, unless the steps to maturity are given."""
-        payoff = contract.simplified(model)
+        payoff = contract.simplified(model) if isinstance(contract, Simplifies) else contract
         problem = cls(payoff, model, grid := payoff.grid(model))
-        if not problem.order:
-            return problem
-        if time_steps:
-            return cls(payoff, model, grid.with_steps(time_steps * grid.horizon / payoff.maturity))
-        return cls(payoff, model, grid.with_steps(problem.fewest_steps))
+        if problem.order:
+            asked = time_steps and time_steps * grid.horizon / payoff.maturity
+            problem = cls(payoff, model, grid.with_steps(asked or problem.fewest_steps))
+        if (
+            problem.has_heavy_tail
+            and isinstance(payoff, HasParity)
+            and not model.has_cash_dividends
+        ):
+            put = replace(problem, payoff=payoff.opposite(), by_parity=True)
+            return put if put.payoff.is_bounded and not problem.is_decided else problem
+        return problem
 
     def under(self, model: Model) -> "Problem":
-        return replace(self, model=model)
+        """In a market so near this one that the same normals serve both."""
+        return replace(self, model=model.beside(self.model))
+
+    @cached_property
+    def conditioned(self) -> "Problem":
+        """With the form of the payoff that keeps paths between its barriers, if it needs one."""
+        form = self.payoff.conditioned(self.model) if isinstance(self.payoff, Confines) else None
+        return replace(self, payoff=form) if form else self
 
     def aged(self, years: float) -> "Problem":
         return replace(self, grid=replace(self.grid, elapsed=years))
@@ -48,12 +82,79 @@ class Problem:
     @property
     def order(self) -> float:
         """The power of the time step in the price's bias; 0 if there is none."""
-        orders = self.payoff.order(self.model), self.model.order
-        return min(filter(None, orders), default=0) if self.grid.horizon else 0
+        of_model = self.model.order if isinstance(self.model, TimeStepped) else 0
+        orders = filter(None, (self.monitoring_order, of_model))
+        return min(orders, default=0) if self.grid.horizon else 0
+
+    @property
+    def monitoring_order(self) -> float:
+        """The same, for the bias of reading a continuous path from its dates alone."""
+        if self.payoff.between_dates == "extremes":  # Assets' bridges are correlated only roughly.
+            return self.model.law.bridge_order if len(self.model.assets) == 1 else 1
+        return 2 if self.payoff.between_dates == "average" else 0
 
     @property
     def fewest_steps(self) -> float:
-        return min(self.model.steps(self.grid.horizon), _MOST_FIRST_STEPS) or _FEWEST_STEPS
+        if isinstance(self.model, TimeStepped):
+            return min(self.model.fewest_steps(self.grid.horizon), _MOST_FIRST_STEPS)
+        return _FEWEST_STEPS
+
+    @property
+    def needs_steps(self) -> bool:
+        """Whether the payoff's routine reads `Path.variances` or `Path.deviations`."""
+        return self.payoff.between_dates == "extremes" or isinstance(self.payoff, SteersPaths)
+
+    @property
+    def is_linear(self) -> bool:
+        return isinstance(self.payoff, HasMoneyness) and self.payoff.is_linear
+
+    @property
+    def can_integrate(self) -> bool:
+        is_offered = isinstance(self.payoff, PreIntegrates) and self.payoff.can_integrate
+        return is_offered and self.model.law.is_conditionally_gaussian
+
+    @property
+    def has_heavy_tail(self) -> bool:
+        """Whether the payoff grows with a price whose tail is too heavy for a sample to named."""
+        if self.payoff.is_bounded or not isinstance(self.model, HasExplodingMoments):
+            return False
+        return self.model.explosion_time(_MOMENT_FOR_AN_INTERVAL) < self.grid.horizon
+
+    @property
+    def parity(self) -> float:
+        """What the contract is worth above `payoff`: the call less the put."""
+        return -self.discount * self.moneyness.mean if self.by_parity and self.moneyness else 0.0
+
+    @cached_property
+    def discontinuities(self) -> list[Waypoint]:
+        payoff = self.payoff
+        return payoff.discontinuities(self.grid) if isinstance(payoff, Discontinuous) else []
+
+    def spot_kinks(self, asset: int) -> list[float]:
+        return self.payoff.spot_kinks(asset) if isinstance(self.payoff, Kinked) else []
+
+    @property
+    def side_at_kink(self) -> int:
+        return self.payoff.side_at_kink if isinstance(self.payoff, Kinked) else 1
+
+    @cached_property
+    def hidden_factors(self) -> list[Floats]:
+        """The model's, each as rows in all the normals."""
+        if not isinstance(self.model, HasHiddenFactors):
+            return []
+        starts = np.cumsum([block.size for block in self.blocks])
+        return [
+            np.pad(rows, [(0, 0), (start, self.dimension - start - rows.shape[1])])
+            for start, rows in zip(starts, self.model.hidden_factors(self.grid), strict=False)
+        ]
+
+    @cached_property
+    def jump_counter(self) -> tuple[Floats, Floats] | None:
+        """The unit vector of the normal that counts the jumps, and its thresholds."""
+        if not isinstance(self.model, HasHiddenFactors):
+            return None
+        thresholds = self.model.jump_thresholds(self.grid)
+        return None if thresholds is None else (self.hidden_factors[-1][0], thresholds)
 
     @property
     def time_steps(self) -> int:
@@ -66,11 +167,11 @@ class Problem:
 
     @cached_property
     def spare_blocks(self) -> tuple[Block, ...]:
-        return self.payoff.spare_blocks(self.grid)
+        return self.payoff.spare_blocks(self.grid) if isinstance(self.payoff, DrawsNormals) else ()
 
     @cached_property
     def dimension(self) -> int:
-        """d"""
+        """The paper's d: how many normals a path takes."""
         return sum(block.size for block in self.blocks)
 
     @cached_property
@@ -88,19 +189,21 @@ class Problem:
 
     @cached_property
     def moneyness(self) -> LognormalSum | None:
-        """On `paths`, and so only a guide unless the model is lognormal."""
-        return self.payoff.moneyness(self.paths, self.grid)
+        """The sum whose positive part is paid, if any. It is a guide where `paths` is one."""
+        if isinstance(self.payoff, HasMoneyness):
+            return self.payoff.moneyness(self.paths, self.grid)
+        return None
 
     @cached_property
     def packed_terms(self) -> dict[tuple[int, ...], tuple[Packed, object]]:
-        """What its samplers have packed for their routines, by the ids of what it is made from."""
+        """A cache of the routines' packed terms, keyed by the ids of what each was made from."""
         return {}
 
     @cached_property
     def construction(self) -> Construction:
         """How Sobol points best become its normals."""
         scales = np.sqrt(self.paths.variances[-1])[:, None]
-        bridged = not self.payoff.is_stepwise
+        bridged = not isinstance(self.payoff, SteersPaths)
         return Construction.of(self.blocks, scales * self.model.factor, bridged=bridged)
 
     @cached_property
@@ -110,22 +213,27 @@ class Problem:
             return True
         if self.moneyness is None or not self.moneyness.is_decided:
             return False
-        has_true_forwards = self.payoff.is_linear and not self.model.has_cash_dividends
+        has_true_forwards = self.is_linear and not self.model.has_cash_dividends
         is_worthless = self.moneyness.mean <= 0 and not self.model.has_cash_dividends
         is_known = not self.moneyness.random_forwards.any()
-        return self.model.is_lognormal or has_true_forwards or is_worthless or is_known
+        return self.model.law.is_lognormal or has_true_forwards or is_worthless or is_known
 
     def coarsening(self, coarse: "Problem") -> Coarsening:
-        return Coarsening.between(self.blocks, coarse.blocks)
+        """To the normals of a coarser grid, or of a control that has no spare ones."""
+        # Steps are matched by their times before any ageing.
+        short, long = (
+            (each.aged(0) if each.grid.elapsed else each).blocks for each in (self, coarse)
+        )
+        return Coarsening.between(short, long + short[len(long) :])
 
     def gradient(self, date: int, asset: int | slice) -> Floats:
-        """Of the log price of some assets at a date, with respect to all the normals."""
+        """The gradient, in all the normals, of the summed log prices of some assets at a date."""
         weights = np.zeros(self.paths.forwards.shape)
         weights[date, asset] = 1.0
         return self.lifted(self.paths.gradient(weights))
 
     def lifted(self, normals: Floats) -> Floats:
-        """From those of `paths`, which has one for each date and asset."""
+        """A vector in the normals of `paths` as one in all the normals."""
         if self.blocks[0].size != self.paths.dimension:
             by_date = Block(self.grid.times, len(self.model.assets))
             normals = Coarsening.between(self.blocks[:1], (by_date,)).fine(normals)

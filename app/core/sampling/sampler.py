@@ -30,7 +30,7 @@ class Draws(NamedTuple):
 
 
 class Sampler:
-    """Each output is a `Sum` of scenarios. The first's is followed by the payoff's measures.
+    """Each output is a `Sum` of scenarios. The first's is followed by the payoff's named outputs.
 
     The normals are those of `problem`. A scenario may be on a coarser grid.
     """
@@ -43,11 +43,11 @@ class Sampler:
         points: Points = RANDOM,
         region: Region = NOWHERE,
         *,
-        with_measures: bool = False,
+        with_outputs: bool = False,
     ) -> None:
         self._problem, self.points = problem, points
-        self._measures = problem.payoff.measures * with_measures
-        self._views, self._outputs = Views(problem, outputs), len(outputs) + self._measures
+        self._named = len(problem.payoff.outputs) * with_outputs
+        self._views, self._outputs = Views(problem, outputs), len(outputs) + self._named
 
         leading = np.vstack([proposal.direction, *proposal.axes])
         undrawn = outputs[0][0][1].axis if points.is_sobol else None
@@ -78,7 +78,7 @@ class Sampler:
                 mixture=mixture_terms(proposal),
                 factor=problem.model.factor,
                 region=region,
-                measures=self._measures,
+                named=self._named,
                 views=self._views.packed,
             )
         )
@@ -122,8 +122,8 @@ class Sampler:
             0 if views.is_lone else rows,
             max(prices, rows),
             *[prices] * 4,
-            2 * prices + problem.payoff.measures,
-            2 + problem.payoff.measures,
+            2 * prices + len(problem.payoff.outputs),
+            2 + len(problem.payoff.outputs),
         )
         own = common if views.is_lone else own
         paths = [

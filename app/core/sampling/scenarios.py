@@ -88,7 +88,7 @@ class Views:
             scenario.baseline,
             np.array(list(weights)),
             np.array(list(weights.values())),
-            measures_weight=weights.get(0, 0.0) if payoff.measures else 0.0,
+            named_weight=weights.get(0, 0.0) if payoff.outputs else 0.0,
         )
 
     def _routine(self, make_terms: Callable[[], Any], *inputs: object) -> tuple[int, int]:
@@ -104,4 +104,4 @@ def _needs(scenario: Scenario) -> tuple[bool, bool, int]:
     """Whether its paths are integrated, and described by step; where its spare normals start."""
     problem = scenario.problem
     spare = problem.dimension - sum(block.size for block in problem.spare_blocks)
-    return scenario.axis is not None, problem.payoff.needs_steps, spare * WIDTH
+    return scenario.axis is not None, problem.needs_steps, spare * WIDTH

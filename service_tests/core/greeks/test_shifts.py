@@ -1,14 +1,14 @@
 """A scenario's change in the price, on the price's own paths, against two exact prices."""
 
 import json
-from functools import reduce
 
 import numpy as np
 import pytest
 
-from app.core.market.shift import Shift
-from app.core.stratified.moments import Moments
-from app.runs.run import Run
+from app.core.models.shift import Shift
+from app.runs.direct import batches
+from app.runs.scenarios import ScenarioRuns
+from app.runs.stepping import take_steps
 from app.schemas.request import PriceRequest
 from service_tests.core.models.contracts import MODELS, PAIRINGS
 from service_tests.oracles import exact_price
@@ -34,13 +34,16 @@ TRADES = {
 }
 
 
+def stressed(request, shifts):
+    def finish(run):
+        return take_steps(run, batches(run, None, bool), bool)
+
+    request = PriceRequest(**request, sampling={"samples": 2**15, "seed": 1})
+    return ScenarioRuns.planned(request, shifts, lambda place: 2 + place).priced(finish)
+
+
 def changes(request, shifts):
-    run = Run.planned(PriceRequest(**request, sampling={"samples": 2**15, "seed": 1}), shifts)
-    state = run.start()
-    while step := run.next_step(state):
-        blocks = (run.sample(step, block) for block in range(step.blocks))
-        state = state.merged(step, reduce(Moments.merged, blocks))
-    return run.changes(state)
+    return stressed(request, shifts).changes
 
 
 def shifted(request, shift):

@@ -14,22 +14,14 @@ import numpy as np
 from app.core.arrays import Floats
 from app.core.kernels.lanes import WIDTH
 from app.core.lognormal.drift import within_reach
-from app.core.planning import sizes
-from app.core.planning.trial import Task
+from app.core.planning import sizes, tuning
+from app.core.planning.pilot import Task
 from app.core.sampling.points import RANDOM
 from app.core.sampling.problem import Problem
 from app.core.sampling.proposal import Proposal
 from app.core.sampling.sampler import Sampler
 from app.core.sampling.scenarios import Scenario
 from app.core.stratified.strata import Strata
-
-# The drift bends at these fractions of the dates. Barriers bend it most near the two ends.
-_KNOTS = np.array([1 / 32, 1 / 8, 1 / 4, 1 / 2, 3 / 4, 15 / 16, 1])
-_ENOUGH_DRAWS = 30  # Effective ones, for each unknown.
-_RARE = 30  # A draw worth this many prices is too rare for a small trial to count on.
-_LEAST_PART = 1e-7  # Of the price, for a route to be kept.
-_LEAST_SHARE = 0.02  # Of the paths, for one that is.
-_NEAR = 0.5  # Standard deviations.
 
 
 class Mixture(NamedTuple):
@@ -40,13 +32,21 @@ class Mixture(NamedTuple):
     def of(cls, drift: Floats) -> "Mixture":
         return cls(drift[None], np.ones(1))
 
+    def defended(self) -> "Mixture":
+        """With a share of paths undrifted, which bounds every weight (Hesterberg, 1995)."""
+        is_near = np.linalg.norm(self.drifts, axis=1) < tuning.DEFENSIVE_DRIFT
+        if (missing := tuning.DEFENSIVE_SHARE - self.shares[is_near].sum()) <= 0:
+            return self
+        drifts = np.vstack([self.drifts, np.zeros_like(self.drifts[0])])
+        return Mixture(drifts, np.append(self.shares * (1 - missing), missing))
 
-class Survey:
+
+class DriftSearch:
     """Pilot draws in the coordinates of a small basis, and what they say."""
 
     def __init__(self, task: Task, guesses: Floats, axis: Floats | None = None) -> None:
         """`guesses` are drifts, the first of them zero. The payoff is integrated along `axis`."""
-        problem, budget = task.problem, sizes.survey(task.problem, task.settings)
+        problem, budget = task.problem, sizes.pilot_paths(task.problem, task.settings.samples)
         self._task, self._axis = task, axis
         self._basis = _basis(problem, guesses, axis)
         self._centres = self._seen = self._points = np.empty((0, len(self._basis)))
@@ -55,10 +55,10 @@ class Survey:
         self.drift = self.slope = self._basis.T @ (self._basis @ guesses[-1])
 
         self._look(_distinct(guesses @ self._basis.T), budget)
-        if task.settings.is_free and not problem.payoff.measures:
+        if task.settings.is_free and not problem.payoff.outputs:
             self.baseline = self._usual_payoff()
-        for _ in range(1 if problem.model.is_lognormal else 3):  # Others' guesses are rougher.
-            if not 0 < self._fit() < _ENOUGH_DRAWS * len(self._basis):
+        for _ in range(3):
+            if not 0 < self._fit() < tuning.DRAWS_PER_UNKNOWN * len(self._basis):
                 return
             self._look(self.drift[None] @ self._basis.T, budget)  # From where the last look led.
         self._fit()
@@ -75,20 +75,22 @@ class Survey:
         log_densities = _log_densities(centres, self._points)
         densities = np.exp(log_densities - log_densities.max(axis=0))
         shares = np.full(len(centres), 1 / len(centres))
-        for _ in range(8):  # Expectation and maximisation.
+        for _ in range(8):  # The EM algorithm.
             shares *= densities @ (self._parts / (shares @ densities + 1e-300))
-        kept = [k for k in np.argsort(-shares) if shares[k] > _LEAST_PART]
+        kept = [k for k in np.argsort(-shares) if shares[k] > 1e-7]
         # The lesser routes get more than their part, which is less certain.
-        generous = np.maximum(shares[kept] ** 0.75, _LEAST_SHARE / math.sqrt(len(kept)))
+        generous = np.maximum(shares[kept] ** 0.75, tuning.LEAST_ROUTE_SHARE / math.sqrt(len(kept)))
         return Mixture(centres[kept] @ self._basis, generous / generous.sum())
 
     def rare_deviation(self, mixture: Mixture) -> float:
-        """The deviation that a mixture owes to rare and heavy draws, which a trial may not meet."""
+        """The deviation that a mixture owes to rare and heavy draws, which a pilot may not meet."""
         if not len(self._points):
             return 0.0
         log_density = self._log_density(mixture.drifts @ self._basis.T, mixture.shares)
         worth = np.exp(np.minimum(self._log_payoffs - log_density - self._log_price, 300))
-        return float(np.exp(self._log_price) * np.sqrt(self._parts @ (worth * (worth > _RARE))))
+        return float(
+            np.exp(self._log_price) * np.sqrt(self._parts @ (worth * (worth > tuning.RARE_DRAW)))
+        )
 
     def _look(self, centres: Floats, budget: int) -> None:
         count = WIDTH * max(budget // WIDTH, 3 * len(centres))
@@ -113,7 +115,7 @@ class Survey:
         order = np.argsort(self._payoffs)
         median = self._payoffs[order[np.searchsorted(weights[order].cumsum(), weights.sum() / 2)]]
         is_usual = np.abs(self._payoffs - median) < 1e-3 * abs(median)
-        return float(median) if weights @ is_usual > 0.7 * weights.sum() else 0.0
+        return float(median) if weights @ is_usual > tuning.USUAL_SHARE * weights.sum() else 0.0
 
     def _fit(self) -> float:
         """Find the drift and the slope, and return the number of draws that really inform them."""
@@ -124,7 +126,7 @@ class Survey:
         self._points, self._log_payoffs = self._seen[paid], np.log(np.abs(payoffs[paid]))
         log_parts = self._log_payoffs + log_weights[paid]
         self._log_price = _log_sum(log_parts)
-        self._parts = np.exp(log_parts - self._log_price)  # Each draw's, of the price.
+        self._parts = np.exp(log_parts - self._log_price)  # Each draw's share of the price.
         start = self._parts @ self._points
         drift, effective = _least_second_moment(self._points, log_parts + self._log_payoffs, start)
 
@@ -139,14 +141,14 @@ class Survey:
 
 
 def _log_densities(centres: Floats, points: Floats) -> Floats:
-    """Of the normal law around each centre, over the standard one, at each point."""
+    """The log ratio of the normal law around each centre to the standard one, at each point."""
     return np.asarray(centres @ points.T - np.sum(centres**2, axis=1)[:, None] / 2)
 
 
 def _distinct(centres: Floats) -> Floats:
-    """Less those so near an earlier one that its draws serve them too."""
+    """The centres, without any so near an earlier one that its draws serve them too."""
     squares = np.sum(centres**2, axis=1)
-    is_near = squares[:, None] + squares - 2 * centres @ centres.T < _NEAR**2
+    is_near = squares[:, None] + squares - 2 * centres @ centres.T < tuning.ROUTE_SPACING**2
     kept: list[int] = []
     for k, row in enumerate(is_near):
         kept += [k] * (not row[kept].any())
@@ -155,16 +157,17 @@ def _distinct(centres: Floats) -> Floats:
 
 def _basis(problem: Problem, guesses: Floats, axis: Floats | None) -> Floats:
     """Orthonormal rows across `axis` that span the guesses and each asset's path, coarsely."""
-    (steps, assets), grid = problem.paths.deviations.shape, problem.grid
-    dates = np.unique(np.ceil(_KNOTS * steps).astype(int)) if assets == 1 else {1, steps}
+    steps, assets = problem.paths.deviations.shape
+    dates = (
+        np.unique(np.ceil(np.array(tuning.KNOTS) * steps).astype(int))
+        if assets == 1
+        else {1, steps}
+    )
     weights = np.zeros((len(dates) if assets < 12 else 1, assets, steps + 1, assets))
     for row, date in zip(weights, sorted(dates, reverse=True), strict=False):
         row[:, date] = np.eye(assets)
     gradients = problem.lifted(problem.paths.gradient(weights).reshape(-1, steps * assets))
-    hidden = problem.model.hidden_factors(grid)
-    before = problem.blocks[0].size
-    hidden = np.pad(hidden, [(0, 0), (before, problem.dimension - before - hidden.shape[1])])
-    rows = np.concatenate([gradients, hidden, guesses])
+    rows = np.concatenate([gradients, *problem.hidden_factors, guesses])
     rows /= np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-300)
     if axis is not None:  # One more row keeps the basis from being empty.
         rows = np.vstack([rows, np.cos(np.arange(len(axis))) * 1e-3])
@@ -195,6 +198,6 @@ def _least_second_moment(points: Floats, logs: Floats, drift: Floats) -> tuple[F
 
 
 def _log_sum(logs: Floats) -> Floats:
-    """Down the first axis. SciPy's `logsumexp` costs more than the whole of a small pilot."""
+    """SciPy's `logsumexp` over the first axis, which costs more than a whole small pilot."""
     top = logs.max(axis=0)
     return np.asarray(top + np.log(np.exp(logs - top).sum(axis=0)))

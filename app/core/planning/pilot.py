@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from app.core.arrays import Words
-from app.core.planning import sizes
+from app.core.planning import sizes, tuning
 from app.core.planning.integrand import Integrand, integrand
 from app.core.planning.plan import Method, Settings
 from app.core.sampling.cost import nominal_seconds
@@ -16,9 +16,6 @@ from app.core.sampling.problem import Problem
 from app.core.sampling.sampler import Sampler
 from app.core.stratified.estimator import Estimate, Estimator
 from app.core.stratified.moments import Moments
-
-_FEWEST_PAYING = 0.05
-EVENNESS = 0.5  # A path's variance typically falls with this power of its packet's length.
 
 
 @dataclass(frozen=True)
@@ -34,13 +31,14 @@ class Task:
         return sizes.points(self.problem, self.settings)
 
 
-class Trial:
+class Pilot:
     def __init__(self, task: Task, method: Method, *, rare_deviation: float = 0.0) -> None:
-        """`rare_deviation` is what a survey knows of the variance that a trial would miss."""
+        """`rare_deviation` comes from draws too rare for this pilot, as another has seen them."""
         self.method, self._task, self.rare_deviation = method, task, rare_deviation
         self.integrand: Integrand = integrand(task.problem, method)
         strata = method.strata
-        self._points, each = sizes.trial(task.problem, task.settings, task.points, len(strata))
+        paths = sizes.pilot_paths(task.problem, task.settings.samples)
+        self._points, each = sizes.spread(paths, task.points, len(strata))
         outputs = [self.integrand.scenarios(method.axis)]
         self._sampler = Sampler(task.problem, outputs, method.proposal, self._points, method.region)
 
@@ -48,14 +46,26 @@ class Trial:
         projections = self._points.projections(task.streams, strata, counts)
         self._draws = self._sampler.draw(task.streams, projections)
         means = self._points.means(self._draws.values, int(counts.sum()))
-        self._moments = Moments.of(means, counts, self._points.packet)
+        self._moments = self._with_unseen_steps(Moments.of(means, counts, self._points.packet))
         self.samples = int(self._moments.paths.sum())
+
+    def _with_unseen_steps(self, moments: Moments) -> Moments:
+        """Packets can all agree where paths do not, if each has as many paths on a step.
+
+        Such a stratum is taken to hide a packet with one path more, lest it be starved.
+        """
+        if self._points.packet == 1:
+            return moments
+        by_stratum = self._draws.values[0].reshape(len(moments.counts), -1)
+        one_path = np.ptp(by_stratum, axis=1) / self._points.packet
+        is_blind = moments.squares < (1e-6 * one_path) ** 2
+        return replace(moments, squares=np.where(is_blind, one_path**2, moments.squares))
 
     @cached_property
     def moments(self) -> Moments:
-        """As the run's own packets are expected to be."""
+        """Scaled to what the run's longer packets are expected to show."""
         ratio = self._task.points.packet // self._points.packet
-        squares = self._moments.squares * ratio ** -(1 + EVENNESS)
+        squares = self._moments.squares * ratio ** -(1 + tuning.EVENNESS)
         return replace(self._moments, paths=self._moments.paths * ratio, squares=squares)
 
     @cached_property
@@ -68,21 +78,32 @@ class Trial:
 
     @property
     def deviation(self) -> float:
-        """Of a path."""
+        """The standard deviation of one path, by which methods are compared."""
         return max(self.estimate.sigma(self._task.settings.rule), self.rare_deviation)
 
     @property
     def cost_of_accuracy(self) -> float:
         """The square root of variance times nominal seconds."""
         method = self.method
-        passes = 1 + 0.3 * method.has_control + 0.1 * len(method.proposal.shares)
+        passes = 1 + tuning.CONTROL_COST * method.has_control
+        passes += tuning.ROUTE_COST * len(method.proposal.shares)
         seconds = nominal_seconds(self._task.problem, passes, integrates=method.axis is not None)
         return self.deviation * math.sqrt(seconds)
 
     @property
     def is_informed(self) -> bool:
         """A method whose draws hardly ever paid shows a small variance that it does not have."""
-        return int(np.count_nonzero(self._draws.values)) >= _FEWEST_PAYING * self.samples
+        amounts = np.abs(self._draws.values[0])
+        shares = amounts / (amounts.sum() or 1.0)
+        return bool(0 < shares @ shares < 1 / tuning.FEWEST_PAYING)
+
+    def disagrees_with(self, other: "Pilot") -> bool:
+        errors = (each._measured_error for each in (self, other))
+        return abs(self.price - other.price) > tuning.DISAGREEMENT * math.hypot(*errors) > 0
+
+    @property
+    def _measured_error(self) -> float:
+        return Estimate.of(self.method.strata.probabilities, self._moments).realized_error
 
     @cached_property
     def plain_variance(self) -> float:
@@ -94,7 +115,7 @@ class Trial:
         return float(self.method.strata.probabilities @ means)
 
     def extended(self, draws: int) -> Moments:
-        """With more draws, placed where the first ones found variance."""
+        """With more draws: most where the first ones found variance, and the rest evenly."""
         strata = self.method.strata
         estimator = Estimator(strata.probabilities, pilot=self.moments)
         counts = estimator.allocate(estimator.start(), max(draws * 3 // 4, 8 * len(strata)))

@@ -1,0 +1,55 @@
+"""What a model may offer beyond `Model`. It subclasses those that apply to it."""
+
+from abc import ABC, abstractmethod
+
+from app.core.arrays import Complexes, Floats
+from app.core.models.grid import Grid
+
+
+class TimeStepped(ABC):
+    """Its paths come from a scheme whose error shrinks with the time step."""
+
+    @abstractmethod
+    def fewest_steps(self, horizon: float) -> float:
+        """On a coarser grid than this, the error does not yet follow its `order`."""
+
+    @property
+    @abstractmethod
+    def order(self) -> float:
+        """The power of the time step in the bias that the scheme leaves."""
+
+
+class HasHiddenFactors(ABC):
+    """It has normals that move prices only indirectly, as a variance's or a jump's do."""
+
+    @abstractmethod
+    def hidden_factors(self, grid: Grid) -> list[Floats]:
+        """For each block after the first, rows along which a pilot should look for a drift.
+
+        The first row of each is the way to the farthest prices.
+        """
+
+    @abstractmethod
+    def jump_thresholds(self, grid: Grid) -> Floats | None:
+        """The first normal of the last block passes one more of these for each jump, if any."""
+
+
+class HasTransform(ABC):
+    """Its characteristic function is known, which gives some control variates their means."""
+
+    @property
+    @abstractmethod
+    def has_transform(self) -> bool:
+        """False where these parameters rule it out, as cash dividends do."""
+
+    @abstractmethod
+    def log_transform(self, grid: Grid, exponents: Complexes) -> Complexes:
+        """log E exp(sum_k exponents[k] * (the change in log(price / forward) into date k + 1))."""
+
+
+class HasExplodingMoments(ABC):
+    """Its prices can have so heavy a right tail that their higher moments are infinite."""
+
+    @abstractmethod
+    def explosion_time(self, power: float) -> float:
+        """The time from which a price to this power, which is above 1, has no finite mean."""

@@ -1,0 +1,34 @@
+"""The names of a model's parameters. Greeks and scenarios move a model through these alone."""
+
+from itertools import combinations
+from typing import NamedTuple
+
+from app.core.arrays import Floats
+
+
+class Label(NamedTuple):
+    name: str  # Such as "spot", "volatility", "rate", "correlation" or "kappa".
+    places: tuple[int, ...] = ()  # The asset that it belongs to, or the pair of a correlation.
+
+
+RATE = Label("rate")  # Every zero rate at once.
+
+
+def spot(asset: int) -> Label:
+    return Label("spot", (asset,))
+
+
+def volatility(asset: int) -> Label:
+    """All of an asset's volatilities at once. Each model says what that means for it."""
+    return Label("volatility", (asset,))
+
+
+def correlations(matrix: Floats) -> list[Label]:
+    return [Label("correlation", pair) for pair in combinations(range(len(matrix)), 2)]
+
+
+def moved_correlation(matrix: Floats, label: Label, amount: float) -> Floats:
+    """The caller must keep the matrix positive semi-definite."""
+    moved = matrix.copy()
+    moved[label.places, label.places[::-1]] += amount
+    return moved

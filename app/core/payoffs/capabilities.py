@@ -1,0 +1,132 @@
+"""What a contract may offer beyond `Payoff`. It subclasses those that apply to it."""
+
+from abc import ABC, abstractmethod
+from typing import NamedTuple
+
+from app.core.arrays import Floats
+from app.core.models.base import Model
+from app.core.models.grid import Block, Grid
+from app.core.models.lognormal import Paths
+from app.core.models.lognormal_sum import LognormalSum
+from app.core.payoffs.base import Payoff
+
+
+class Waypoint(NamedTuple):
+    """A level that an asset passes at a date of the grid. Date -1 is the last."""
+
+    date: int
+    level: float
+    asset: int = 0
+
+
+Route = list[Waypoint]
+
+
+class Exchange(NamedTuple):
+    """The positive part of a sum of two products of prices, each price raised to a power."""
+
+    amounts: Floats
+    powers: Floats  # By product and date.
+
+
+# These two can change the price.
+
+
+class DrawsNormals(ABC):
+    @abstractmethod
+    def spare_blocks(self, grid: Grid) -> tuple[Block, ...]:
+        """The normals that its routine needs besides those that drive the path."""
+
+
+class RemembersHits(ABC):
+    @abstractmethod
+    def having_seen(self, model: Model) -> Payoff:
+        """The contract with any barrier that today's spots have hit marked so, for a scenario."""
+
+
+# These lower the variance.
+
+
+class Simplifies(ABC):
+    @abstractmethod
+    def simplified(self, model: Model) -> Payoff:
+        """A simpler contract of the same value, as when a condition is already met or missed."""
+
+
+class HasMoneyness(ABC):
+    @abstractmethod
+    def moneyness(self, paths: Paths, grid: Grid) -> LognormalSum:
+        """The sum of lognormals whose positive part it pays at `payment`."""
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether that is a sum of prices, which its routine writes as a second value."""
+        return False
+
+
+class HasParity(HasMoneyness):
+    @abstractmethod
+    def opposite(self) -> Payoff:
+        """The contract that pays the negative part of the same sum of prices: a call's put."""
+
+
+class Control(Payoff):
+    """A contract whose price follows from a model's transform."""
+
+    @abstractmethod
+    def exchange(self, grid: Grid) -> Exchange: ...
+
+
+class HasControl(ABC):
+    @abstractmethod
+    def control(self, model: Model) -> Control | None:
+        """A control variate: a contract much like this one, on the same dates."""
+
+
+class HasRoutes(ABC):
+    @abstractmethod
+    def routes(self, paths: Paths, grid: Grid) -> list[Route]:
+        """Rough paths that are paid, from which a pilot starts its search for a drift."""
+
+
+class PreIntegrates:
+    @property
+    def can_integrate(self) -> bool:
+        """Whether its routine can take the exact mean over one normal, as `line.py` describes."""
+        return True
+
+
+class Confines(ABC):
+    """It may pay on paths that stay between two barriers, which no drift makes common."""
+
+    @abstractmethod
+    def stays_inside(self, model: Model) -> float:
+        """Roughly, the chance of such a path."""
+
+    @abstractmethod
+    def conditioned(self, model: Model) -> Payoff | None:
+        """A form of the same value that `SteersPaths`, if one is needed and the model allows it."""
+
+
+class SteersPaths:
+    """Its routine builds a path of its own from the model's steps, one at a time."""
+
+
+# Greeks need these.
+
+
+class Discontinuous(ABC):
+    @abstractmethod
+    def discontinuities(self, grid: Grid) -> list[Waypoint]:
+        """Where a small change to a path can make a large change to what it pays."""
+
+
+class Kinked(ABC):
+    @abstractmethod
+    def spot_kinks(self, asset: int) -> list[float]:
+        """Spots at which its value is not smooth, and which a Greek's bump must not cross."""
+
+    @property
+    def side_at_kink(self) -> int:
+        """The way to bump a spot that is right on a kink: 1 for up, -1 for down."""
+        return 1
