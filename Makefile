@@ -7,7 +7,7 @@ PIP_INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 # Without cached bytecode, every start would compile NumPy, SciPy and the rest anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help run test lint kernels bench calibrate paper openapi constraints
+.PHONY: help run test lint kernels bench coverage calibrate paper openapi constraints
 
 help:  ## List these targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-12s %s\n", $$1, $$2 }' Makefile
@@ -32,8 +32,10 @@ kernels: .venv/.dev  ## Compile the kernels now, so that no later process has to
 bench: .venv/.dev  ## Measure speed beside the peers, and rewrite docs/benchmarks.md
 	$(BIN)/python -m benchmarks $(ARGS)
 
-calibrate: .venv/.dev  ## Measure the intervals' coverage, and rewrite docs/calibration.md
-	$(BIN)/python -m benchmarks.calibrate $(ARGS)
+coverage: .venv/.dev  ## Measure the intervals' coverage, and rewrite docs/coverage.md
+	$(BIN)/python -m benchmarks.coverage $(ARGS)
+
+calibrate: coverage
 
 paper: .venv/.dev  ## Rerun the paper's experiments, and rewrite docs/paper.md
 	$(BIN)/python -m benchmarks.paper $(ARGS)

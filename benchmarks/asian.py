@@ -7,8 +7,8 @@ from benchmarks.comparison import HEADER, cost_rows
 from benchmarks.peers import Trial, started
 from benchmarks.tables import publish, times
 from benchmarks.timing import ROUNDS, clocked, interleaved, priced, timed
-from benchmarks.trades import asian, sampled
 from service_tests.oracles import exact_price
+from service_tests.support.measured import asian, sampled
 
 TOLERANCE = 1e-5
 TOLERANCE_ROUNDS = 7

@@ -2,7 +2,7 @@
 
 from benchmarks.comparison import HEADER, cost_rows
 from benchmarks.tables import publish
-from benchmarks.trades import BARRIER, BASKET
+from service_tests.support.measured import BARRIER, BASKET
 
 TRADES = {"Barrier": BARRIER, "Basket": BASKET}
 PEERS = {"QuantLib": ["plain", "antithetic"]}

@@ -6,8 +6,16 @@ from collections.abc import Iterator
 from benchmarks.peers import Request
 from benchmarks.tables import publish, times
 from benchmarks.timing import root_mean_square, timed
-from benchmarks.trades import ONE_ASSET, OPTIONS, asian, phoenix, sampled, several, trade
 from service_tests.oracles import exact_greek
+from service_tests.support.measured import (
+    ONE_ASSET,
+    OPTIONS,
+    asian,
+    phoenix,
+    sampled,
+    several,
+    trade,
+)
 
 ALL = ["delta", "gamma", "vega", "rho", "theta"]
 THREE_DAYS = 3 / 365

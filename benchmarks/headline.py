@@ -47,8 +47,8 @@ FIGURES = {
         Cell("requests", "Heston Asian", "Milliseconds"),
     ],
     "Coverage of the default 95% interval: over the products, and over the models": [
-        Cell("products-default", "Pooled", "Price", "calibration.md"),
-        Cell("models", "Pooled", "Interval", "calibration.md"),
+        Cell("products-default", "Pooled", "Price", "coverage.md"),
+        Cell("models", "Pooled", "Interval", "coverage.md"),
     ],
 }
 

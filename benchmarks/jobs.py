@@ -10,7 +10,7 @@ from functools import partial
 from benchmarks.peers import Request
 from benchmarks.tables import publish, times
 from benchmarks.timing import in_turns
-from benchmarks.trades import asian, sampled
+from service_tests.support.measured import asian, sampled
 from service_tests.support.postgres import Postgres, find_binaries
 from service_tests.support.processes import Server, serve, work
 

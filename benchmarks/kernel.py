@@ -14,7 +14,7 @@ from app.runs.direct import Threads
 from benchmarks.peers import ROOT, Trial
 from benchmarks.tables import publish, times
 from benchmarks.timing import clocked, interleaved, ours
-from benchmarks.trades import asian
+from service_tests.support.measured import asian
 
 PATHS, FIXINGS = 2**22, 64
 BLOCK, BLOCKS = 16_384, 1_500  # A block stays in cache.

@@ -13,7 +13,7 @@ import numpy as np
 
 from benchmarks.tables import publish
 from benchmarks.timing import clocked
-from benchmarks.trades import asian, sampled
+from service_tests.support.measured import asian, sampled
 from service_tests.support.processes import Server, serve
 from service_tests.support.waiting import wait_until
 

@@ -2,7 +2,7 @@
 
 from benchmarks.tables import publish
 from benchmarks.timing import timed
-from benchmarks.trades import THREE_SKEWS, phoenix, sampled
+from service_tests.support.measured import THREE_SKEWS, phoenix, sampled
 
 NOTE = phoenix(THREE_SKEWS, maturity=3, observations=12, knock_in_monitoring=756)
 TOLERANCE, MOST_PATHS = 0.01, 1_000_000

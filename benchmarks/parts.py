@@ -8,7 +8,7 @@ from benchmarks import headline
 from benchmarks.timing import clocked
 
 
-def run_all(parts: Mapping[str, Callable[[], None]]) -> None:
+def run_all(parts: Mapping[str, Callable[[], None]], *, publishes: bool = True) -> None:
     """A part that fails keeps its old table and does not stop the rest, but the command fails."""
     failed = []
     for name, part in parts.items():
@@ -17,6 +17,7 @@ def run_all(parts: Mapping[str, Callable[[], None]]) -> None:
         except Exception:
             traceback.print_exc()
             failed.append(name)
-    headline.main()
+    if publishes:
+        headline.main()
     if failed:
         sys.exit(f"Not measured: {', '.join(failed)}")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from benchmarks.peers import Request
 from benchmarks.tables import publish
 from benchmarks.timing import Runs, timed
-from benchmarks.trades import HESTON_ASIAN, asian, sampled
+from service_tests.support.measured import HESTON_ASIAN, asian, sampled
 
 ROUNDS = 3
 

@@ -10,7 +10,7 @@ from benchmarks.machine import peak_bytes
 from benchmarks.peers import Request
 from benchmarks.tables import publish
 from benchmarks.timing import clocked, in_turns, priced
-from benchmarks.trades import HESTON_ASIAN, asian, sampled
+from service_tests.support.measured import HESTON_ASIAN, asian, sampled
 from service_tests.support.processes import Server, serve
 
 RESTARTS, REQUESTS = 3, 21

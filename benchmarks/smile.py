@@ -7,7 +7,7 @@ from benchmarks.peers import started
 from benchmarks.scaling import steps_of
 from benchmarks.tables import publish, times
 from benchmarks.timing import interleaved, ours, timed
-from benchmarks.trades import (
+from service_tests.support.measured import (
     BATES,
     HESTON_ASIAN,
     LOCAL_VOLATILITY,

@@ -9,7 +9,7 @@ from functools import partial
 from benchmarks.peers import Request, Trial, scipy_sobol
 from benchmarks.tables import publish, show, times
 from benchmarks.timing import interleaved, ours
-from benchmarks.trades import NOTES, OPTIONS
+from service_tests.support.measured import NOTES, OPTIONS
 
 SIZES = {"long": 2**20, "default": 100_000}
 ROUNDS = 8  # With 32 replicates each, they give the rival's variance to about 9%.

@@ -4,9 +4,10 @@ from functools import partial
 
 from app.schemas.result import PriceResult
 from benchmarks import tables
-from benchmarks.paper import asians, figures, toy
-from benchmarks.trades import asian
+from benchmarks.paper import figures
 from service_tests.oracles import exact_price
+from service_tests.support.measured import asian
+from service_tests.support.paper import asians, toy
 
 RUNS = 10_000
 PLOTTED = (64, 45)  # the fixings and strike of figures 3 to 5

@@ -7,9 +7,9 @@ built again once it is released.
 import tempfile
 from pathlib import Path
 
-from benchmarks.trades import HESTON, phoenix
 from service_tests.books.books import book, lookback
 from service_tests.jobs.driving import finished, past, result_of, sql, submit
+from service_tests.support.measured import HESTON, phoenix
 from service_tests.support.processes import serve
 
 STORE = Path(__file__).with_name("store-v1-books.sqlite")

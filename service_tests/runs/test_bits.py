@@ -13,8 +13,8 @@ from app.runs.direct import Threads, finish
 from app.runs.run import Run
 from app.runs.stored import dump, load
 from app.schemas.request import PriceRequest
-from benchmarks.trades import BARRIER, asian
 from service_tests.core.models.contracts import MODELS, PAIRINGS
+from service_tests.support.measured import BARRIER, asian
 from service_tests.support.pricing import trade
 
 TRADES = {

@@ -4,10 +4,10 @@ from functools import partial
 
 import pytest
 
-from benchmarks.calibrate.coverage import Coverage, measure
-from benchmarks.trades import asian
 from service_tests.core.models.contracts import MODELS
 from service_tests.oracles import exact_greek, exact_price
+from service_tests.support.intervals import Coverage, measure
+from service_tests.support.measured import asian
 from service_tests.support.pricing import (
     GREEKS,
     assert_greeks,

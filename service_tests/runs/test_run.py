@@ -9,8 +9,8 @@ from scipy import stats
 from app.errors import InvalidRequestError
 from app.runs.direct import price
 from app.schemas.request import PriceRequest
-from benchmarks.trades import asian
 from service_tests.oracles import exact_price
+from service_tests.support.measured import asian
 from service_tests.support.pricing import assert_worth, codes, error_of, priced
 
 CALL = asian(0.3, fixings=8)

@@ -2,9 +2,9 @@
 
 import pytest
 
-from benchmarks.paper import asians, toy
-from benchmarks.trades import asian
 from service_tests.oracles import exact_price
+from service_tests.support.measured import asian
+from service_tests.support.paper import asians, toy
 from service_tests.support.pricing import assert_worth
 
 SAMPLES = 400_000

@@ -11,7 +11,7 @@ from app.core.sampling.sampler import Sampler
 from app.core.sampling.scenarios import Scenario
 from app.schemas.request import PriceRequest
 from app.trades.resolve import resolve
-from benchmarks.trades import asian
+from service_tests.support.measured import asian
 from service_tests.support.pricing import priced
 
 FIXINGS = 8

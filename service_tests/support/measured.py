@@ -1,6 +1,8 @@
-"""The trades that are measured, as requests."""
+"""The trades that the benchmarks measure, as requests. Some tests price them too."""
 
-from benchmarks.peers import Request
+from typing import Any
+
+Request = dict[str, Any]
 
 
 def asian(

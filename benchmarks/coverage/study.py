@@ -1,18 +1,18 @@
-"""One part of the calibration: its seeds, its processes, and where its tables go."""
+"""One part of the study: its seeds, its processes, and where its tables go."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import TypeVar
 
-from benchmarks.calibrate.coverage import QUANTILE, Coverage, measure, run
-from benchmarks.calibrate.truth import cached_truths
+from benchmarks.coverage.truth import cached_truths
 from benchmarks.peers import Request
 from benchmarks.tables import publish, show
+from service_tests.support.intervals import QUANTILE, Coverage, measure, run
 
 T = TypeVar("T")
 
-PAGE = "calibration.md"
+PAGE = "coverage.md"
 POOLED = "**Pooled**"
 TOLERANCE = {"abs_tolerance": None}  # Stands for the half-width that TOLERANCE_PATHS reach.
 TOLERANCE_PATHS = 30_000
@@ -21,12 +21,13 @@ TOLERANCE_PATHS = 30_000
 @dataclass
 class Study:
     """Gives every request seeds of its own, so that pooled runs are independent. With `words`,
-    it takes only the trades whose names hold one of them, and publishes nothing."""
+    it takes only the trades whose names hold one of them."""
 
     pool: Executor
     seeds: int
     next_seed: int
     words: Sequence[str] = ()
+    prints_only: bool = False
 
     def chosen(self, named: Mapping[str, T]) -> dict[str, T]:
         words = [word.lower() for word in self.words or [""]]
@@ -43,8 +44,9 @@ class Study:
     def publish(
         self, name: str, header: Sequence[str], rows: Iterable[Sequence[object]], note: str
     ) -> None:
-        if self.words:
+        if self.prints_only:
             show(header, rows)
+            print(note, flush=True)
         else:
             publish(name, header, rows, page=PAGE, note=note)
 

@@ -1,7 +1,7 @@
 """Price one request under many seeds, and count how often each interval holds the exact value."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import astuple, dataclass
 from typing import NamedTuple
 
@@ -11,8 +11,8 @@ from scipy.special import ndtri
 from app.runs.direct import price
 from app.schemas.request import PriceRequest
 from app.schemas.result import Interval, PriceResult
-from benchmarks.calibrate.truth import Truth, truths
-from benchmarks.peers import Request
+from service_tests.oracles import exact_price
+from service_tests.support.measured import Request
 
 QUANTILE = ndtri(0.975)
 CLOSED_FORM = 1e-8  # Of the price: how near to the truth a result that claims no error must be.
@@ -40,11 +40,11 @@ class Coverage:
 
 
 def measure(
-    request: Request, seeds: range, exact: dict[str, Truth] | None = None
+    request: Request, seeds: range, exact: Mapping[str, tuple[float, float]] | None = None
 ) -> dict[str, Coverage]:
-    """For the price, and for all else that `truths` knows. What the service gives in closed form,
-    and rightly, is left out."""
-    exact = exact or truths(request)
+    """For each figure in `exact`, which gives its true value and the accuracy of that; by default,
+    for the price alone. What the service gives in closed form, and rightly, is left out."""
+    exact = exact or {"price": (exact_price(request), 0.0)}
     runs, warned = defaultdict(list), []
     for seed in seeds:
         result = run(request, seed)
@@ -54,15 +54,15 @@ def measure(
         if result.stop_reason == "exact":
             break
     found = {}
-    for name, truth in exact.items():
+    for name, (truth, accuracy) in exact.items():
         values, errors, *half_widths = np.array(runs[name]).T
-        misses = values - truth.value
-        rounding = CLOSED_FORM * max(abs(truth.value), abs(exact["price"].value))
-        if errors.max() <= truth.accuracy and np.abs(misses).max() <= truth.accuracy + rounding:
+        misses = values - truth
+        rounding = CLOSED_FORM * max(abs(truth), abs(exact["price"][0]))
+        if errors.max() <= accuracy and np.abs(misses).max() <= accuracy + rounding:
             continue
-        covered = [np.mean(np.abs(misses) <= each + truth.accuracy) for each in half_widths]
-        error = max(errors.mean(), truth.accuracy)
-        figures = *covered, misses.mean() / error, np.mean(warned), truth.accuracy / error
+        covered = [np.mean(np.abs(misses) <= each + accuracy) for each in half_widths]
+        error = max(errors.mean(), accuracy)
+        figures = *covered, misses.mean() / error, np.mean(warned), accuracy / error
         found[name] = Coverage(*map(float, figures))
     return found
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from benchmarks.calibrate.coverage import Coverage
-from benchmarks.calibrate.study import POOLED, TOLERANCE, Study, cells, chance
-from benchmarks.calibrate.trades import ASIANS, MODELS, PRODUCTS
+from benchmarks.coverage.study import POOLED, TOLERANCE, Study, cells, chance
+from benchmarks.coverage.trades import ASIANS, MODELS, PRODUCTS
+from service_tests.support.intervals import Coverage
 
 GREEKS = ["delta", "gamma", "vega", "rho", "theta"]
 OF_A_NOTE = ["second call", "loss", "life", "put"]

@@ -3,7 +3,7 @@
 from app.runs.direct import price
 from app.schemas.request import PriceRequest
 from app.schemas.result import PriceResult
-from benchmarks.trades import asian, sampled
+from service_tests.support.measured import asian, sampled
 
 SAMPLES = 1_000_000
 

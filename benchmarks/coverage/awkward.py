@@ -9,7 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 from benchmarks.peers import Request
-from benchmarks.trades import phoenix, trade
+from service_tests.support.measured import phoenix, trade
 
 SIDES = {"call": 1, "put": -1}
 

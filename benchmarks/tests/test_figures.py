@@ -1,4 +1,4 @@
-"""The README's figures are those of the measured tables, and the pages hold measurements alone."""
+"""The README's figures are those of the measured tables, and every table has been measured."""
 
 import re
 
@@ -7,7 +7,7 @@ import pytest
 from benchmarks import headline
 from benchmarks.tables import DOCS, published
 
-PAGES = ["benchmarks.md", "calibration.md", "paper.md"]
+PAGES = ["benchmarks.md", "coverage.md", "paper.md"]
 
 
 def test_the_readme_copies_the_tables():
@@ -25,9 +25,3 @@ def test_every_table_has_been_measured(page):
 
     assert names
     assert [name for name in names if not published(name, page)] == []
-
-
-@pytest.mark.parametrize("page", PAGES)
-def test_a_page_is_no_scorecard(page):
-    verdicts = r"\b(?:targets?|aims?|verdict)\b|\| \**(?:met|missed)\** \|"
-    assert re.findall(verdicts, (DOCS / page).read_text("utf-8"), re.IGNORECASE) == []

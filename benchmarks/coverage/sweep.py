@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.calibrate.awkward import FAMILIES
-from benchmarks.calibrate.coverage import CLOSED_FORM, estimates, run
-from benchmarks.calibrate.study import POOLED, Study, chance
-from benchmarks.calibrate.truth import Truth, cached_truths
+from benchmarks.coverage.awkward import FAMILIES
+from benchmarks.coverage.study import POOLED, Study, chance
+from benchmarks.coverage.truth import Truth, cached_truths
 from benchmarks.peers import Request
 from service_tests.oracles import NoOracleError
+from service_tests.support.intervals import CLOSED_FORM, estimates, run
 
 MISS = 4.5  # standard errors
 LEAST_PRICE = 1e-10  # On a spot of 100.

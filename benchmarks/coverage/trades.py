@@ -1,6 +1,6 @@
-"""The trades that are calibrated."""
+"""The fixed trades whose coverage is measured."""
 
-from benchmarks.trades import (
+from service_tests.support.measured import (
     BARRIER,
     BASKET,
     BATES,

@@ -1,0 +1,1 @@
+"""The paper's experiments, which both the tests and `make paper` run."""
