@@ -7,6 +7,9 @@ from functools import partial
 from app.cpus import available_cpus
 from app.runs.direct import warm_up
 from benchmarks.coverage.fixed import models, products, safeguards
+from benchmarks.coverage.greeks import greeks
+from benchmarks.coverage.random_requests import random_requests
+from benchmarks.coverage.scenarios import scenarios
 from benchmarks.coverage.study import Study
 from benchmarks.coverage.sweep import sweep
 from benchmarks.parts import run_all
@@ -17,6 +20,9 @@ PARTS = {
     "models": (models, 200),
     "sweep": (sweep, 300),
     "safeguards": (safeguards, 75),
+    "scenarios": (scenarios, 400),
+    "greeks": (greeks, 400),
+    "random": (random_requests, 5_000),
 }
 SEEDS_OF_A_PART = 10**9
 
@@ -25,7 +31,7 @@ def parse() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.coverage", description=__doc__)
     add = parser.add_argument
     add("--only", choices=PARTS, nargs="+", default=PARTS, help="all by default")
-    add("--seeds", type=int, help="the runs of each trade, or of each family of trades")
+    add("--seeds", type=int, help="the runs of each trade or family; for random, in all")
     add("--first-seed", type=int, default=0, help="added to every seed, for a fresh study")
     add("--trades", nargs="+", default=(), help="print only the rows whose names hold these words")
     add("--print-only", action="store_true", help="leave the pages as they are")

@@ -9,13 +9,17 @@ import numpy as np
 from scipy.special import ndtri
 
 from app.runs.direct import price
+from app.schemas.book_result import PricedTrade
 from app.schemas.request import PriceRequest
 from app.schemas.result import Interval, PriceResult
 from service_tests.oracles import exact_price
 from service_tests.support.measured import Request
+from service_tests.support.pricing import GREEKS
 
 QUANTILE = ndtri(0.975)
 CLOSED_FORM = 1e-8  # Of the price: how near to the truth a result that claims no error must be.
+# The warnings which say that an interval may not hold.
+DOUBTS = {"few_draws", "heavy_tail", "no_variance_seen", "narrow_corridor", "time_step_bias"}
 
 
 class Estimate(NamedTuple):
@@ -70,6 +74,13 @@ def measure(
 def run(request: Request, seed: int) -> PriceResult:
     sampling = request.get("sampling", {}) | {"seed": seed}
     return price(PriceRequest.model_validate(request | {"sampling": sampling}))
+
+
+def is_doubted(answer: PriceResult | PricedTrade, figure: str) -> bool:
+    """Whether a warning excuses a miss of the figure. `noisy_greek` does for those it names."""
+    said = {warning.code: warning.message for warning in answer.warnings}
+    is_noisy = figure in GREEKS and figure in said.get("noisy_greek", "")
+    return is_noisy or not DOUBTS.isdisjoint(said)
 
 
 def estimates(result: PriceResult) -> dict[str, Estimate]:

@@ -1,0 +1,91 @@
+"""A random market under each model."""
+
+
+def random_model(dice, kind, assets):
+    model = {"type": kind, "rate": _flat_or_curve(dice, dice.between(-0.01, 0.08), 0.01)}
+    if kind == "futures":
+        return model | _futures(dice)
+    if kind.endswith("_multi"):
+        listed = [_equity(dice) | _dynamics(dice, kind) for _ in range(assets)]
+        return model | {"assets": listed, "correlation": _correlation(dice, assets, -0.3)}
+    return model | (_forwards(dice) if dice.chance(0.15) else _equity(dice)) | _dynamics(dice, kind)
+
+
+def _dynamics(dice, kind):
+    match kind.removesuffix("_multi"):
+        case "black_scholes":
+            return _volatility(dice)
+        case "merton":
+            return _volatility(dice) | _jumps(dice)
+        case "heston":
+            return _variance(dice)
+        case "bates":
+            return _variance(dice) | _jumps(dice)
+        case "local_volatility":
+            return _smile(dice)
+    raise NotImplementedError(f"No random market for the model {kind}.")
+
+
+def _flat_or_curve(dice, value, spread):
+    def pillar(time):
+        return {"time": time, "value": round(value + dice.uniform(-spread, spread), 5)}
+
+    return dice.pick(value, value, [pillar(dice.time(0.2, 0.4)), pillar(dice.time(1, 1.5))])
+
+
+def _equity(dice):
+    sizes = [{"amount": dice.between(0.2, 4)}, {"fraction": dice.between(0.002, 0.04)}]
+    dividends = [{"time": time} | dice.pick(*sizes) for time in dice.times(dice.pick(1, 2))]
+    dividend_yield = _flat_or_curve(dice, dice.between(0, 0.05), 0.01)
+    return {"spot": 100} | dice.some(dividend_yield=dividend_yield, dividends=dividends)
+
+
+def _forwards(dice):
+    later = [{"time": time, "value": dice.level(-0.3, 0.3)} for time in dice.times(2)]
+    return {"forwards": [{"time": 0, "value": 100}, *later]}
+
+
+def _volatility(dice):
+    volatility = round(dice.volatility * dice.uniform(0.8, 1.2), 4)
+    return {"volatility": _flat_or_curve(dice, volatility, 0.08 * volatility)}
+
+
+def _variance(dice):
+    return {
+        "v0": round(dice.volatility**2, 5),
+        "theta": round(dice.volatility**2 * dice.uniform(0.5, 1.5), 5),
+        "kappa": dice.between(0.3, 4),
+        "vol_of_vol": dice.between(0.05, 1),
+        "rho": dice.pick(dice.between(-0.9, 0), dice.between(-0.9, 0.9)),
+    }
+
+
+def _jumps(dice):
+    size = {"mean": dice.between(-0.3, 0.1), "volatility": dice.between(0.02, 0.25)}
+    return {"jumps": {"intensity": dice.between(0.05, 2), **size}}
+
+
+def _smile(dice):
+    """Mostly a table, as quotes are slow to fit."""
+    times, skew = [dice.time(0.3, 0.5), dice.time(1.05, 1.3)], dice.uniform(-0.05, 0.12)
+    places = [-2, -1, 0, 1, 2]
+    levels = [dice.level(place, place) for place in places]
+    values = [[round(dice.volatility * (1 - skew * place), 4) for place in places] for _ in times]
+    if dice.chance(0.1):
+        return {"implied_volatilities": {"times": times, "strikes": levels, "values": values}}
+    return {"local_volatilities": {"times": times, "levels": levels, "values": values}}
+
+
+def _futures(dice):
+    expiries = [*dice.times(dice.pick(0, 1, 2)), dice.time(1.15, 1.5)]
+    contracts = [
+        {"expiry": expiry, "price": dice.level(-0.3, 0.3) if k else 100} | _volatility(dice)
+        for k, expiry in enumerate(expiries)
+    ]
+    correlation = _correlation(dice, len(contracts), 0.5)
+    return {"contracts": contracts} | dice.some(0.7, correlation=correlation)
+
+
+def _correlation(dice, size, lowest):
+    rho = dice.between(lowest, 0.95)
+    return dice.pick(rho, [[round(rho ** abs(i - j), 8) for j in range(size)] for i in range(size)])
