@@ -12,7 +12,7 @@ from service_tests.support.random_trades.dice import TODAY, Dice
 from service_tests.support.random_trades.markets import random_model
 from service_tests.support.random_trades.options import ON_SEVERAL, random_option
 
-SAMPLES = 4_096, 8_192, 10_000
+SAMPLES = 4_096, 10_000, 50_000
 
 
 class Case(NamedTuple):
@@ -40,7 +40,7 @@ def case(index: int) -> Case:
         request["sampling"] |= _vectors(dice, request["sampling"])
     not_in_books = {"steps", "drift", "direction", "day_count_calendar"}
     fits_a_book = not_in_books.isdisjoint([*request, *request["sampling"]])
-    return Case(request, _scenario(dice) if fits_a_book and dice.chance(0.4) else None)
+    return Case(request, _scenario(dice) if fits_a_book and dice.chance(0.6) else None)
 
 
 def _dates(dice):

@@ -16,7 +16,7 @@ from service_tests.support.scenarios import as_book, moved, priced_in_book
 
 MISS = 5  # standard errors
 ROUNDING = 1e-8  # Of the figures compared.
-GREEK_ROUNDING = 1e-6  # Of the price. A finite difference loses more digits than a price does.
+GREEK_ROUNDING = 1e-6  # Of its usual size. A finite difference loses digits.
 NOTHING = 1e-10  # On a spot of 100.
 SEED_STRIDE = 10**12  # Between the seeds of one case's runs, so that no two cases share any.
 
@@ -110,9 +110,8 @@ def _figures(result: PriceResult) -> dict[str, Term]:
 
     found = {"price": _price(result)}
     for (name, asset), greek in greeks_of(result).items():
-        found[f"{name} {asset}"] = term(
-            name, greek, GREEK_ROUNDING * abs(result.price) / MOVES[name]
-        )
+        usual_size = abs(result.price) / MOVES[name]
+        found[f"{name} {asset}"] = term(name, greek, GREEK_ROUNDING * usual_size)
     if note := result.note:
         told = dict(note.legs) | {"loss": note.loss_probability, "life": note.expected_life}
         told |= {f"call {k}": each for k, each in enumerate(note.call_probabilities)}

@@ -67,8 +67,8 @@ class Dice(Random):
     def _business_days(self):
         frequency = self.pick(*get_args(Frequency))
         rule = {"start": self.pick("1W", self.day(0.1)), "end": self.day(0.85)}
-        if frequency not in ("daily", "weekly"):
-            rule |= self.some(0.5, end_of_month=self.pick(True, False))
+        if frequency not in ("daily", "weekly") and self.chance(0.5):
+            rule |= {"start": "2025-04-30", "end_of_month": self.pick(True, False)}
         return rule | {
             "frequency": frequency,
             **self.some(
