@@ -1,6 +1,7 @@
 """Whatever is accepted gets finite numbers, at the very ends of every range."""
 
 import json
+from itertools import islice
 from random import Random
 
 import pytest
@@ -13,9 +14,10 @@ from app.schemas.option import Option
 from app.schemas.request import PriceRequest
 from app.schemas.validation import validate
 from service_tests.inputs.extremes import AMOUNTS, TINY, extreme_request
-from service_tests.support.pricing import kinds_of
+from service_tests.support.pricing import greeks_of, kinds_of
 
 LOGNORMAL = ["black_scholes", "black_scholes_multi"]
+MOST_TRIED = 250
 
 
 def priced(request):
@@ -41,22 +43,25 @@ def with_vectors(request, dimension):
     return request | {"sampling": request["sampling"] | vectors}
 
 
-def sampled_among(requests):
-    sampled = 0
-    for request in requests:
+def sampled(kind, model):
+    """Most extreme requests are refused or need no paths. These reached the kernels."""
+    for seed in range(MOST_TRIED):
+        request = extreme_request(seed, kind, model)
         if (result := priced(request)) and result.samples:
-            priced(with_vectors(request, len(result.diagnostics.direction)))
-            sampled += 1
-    return sampled
+            yield request, result
 
 
+@pytest.mark.parametrize("model", kinds_of(Model))
 @pytest.mark.parametrize("kind", kinds_of(Option))
-def test_an_accepted_request_gives_finite_numbers(kind):
-    requests = (extreme_request(seed, kind, model) for seed in range(75) for model in LOGNORMAL)
-    assert sampled_among(requests) >= 5
+def test_an_accepted_request_gives_finite_numbers(kind, model):
+    wanted = 25 if model in LOGNORMAL else 6
+    found = list(islice(sampled(kind, model), wanted))
 
-
-@pytest.mark.parametrize("model", [each for each in kinds_of(Model) if each not in LOGNORMAL])
-def test_so_it_does_under_every_other_model(model):
-    kinds = kinds_of(Option)
-    assert sampled_among(extreme_request(s, kind, model) for s in range(10) for kind in kinds) >= 10
+    assert len(found) == wanted
+    for request, result in found:
+        priced(with_vectors(request, len(result.diagnostics.direction)))
+        greeks = [(greek.value, greek) for greek in greeks_of(result).values()]
+        for value, figure in [(result.price, result), *greeks]:
+            interval = figure.confidence_interval
+            assert figure.standard_error >= 0, request
+            assert interval.lower <= value <= interval.upper, request
