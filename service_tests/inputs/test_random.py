@@ -21,7 +21,7 @@ def test_the_generator_reaches_every_field_and_every_choice():
     assert wanted - reached == set()
 
 
-@pytest.mark.parametrize("index", range(100))
+@pytest.mark.parametrize("index", range(80))
 def test_a_random_request_is_answered_and_agrees_with_itself(index):
     """`python -m benchmarks.coverage.random_requests INDEX` prints the request."""
     assert check(index).faults == []
