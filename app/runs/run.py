@@ -13,6 +13,7 @@ from typing import Literal
 
 from app import limits
 from app.core.greeks.outputs import Outputs
+from app.core.greeks.time_grid import for_greeks
 from app.core.kernels.random import new_streams
 from app.core.models.shift import Shift
 from app.core.planning import planner
@@ -82,7 +83,8 @@ class Run:
         request = with_seed(request)
         trade, problem = posed or _pose(request)
         settings = Budget(request.sampling).settings(problem)
-        plan = planner.plan(problem, settings, new_streams(request.sampling.seed or 0))
+        plan = planner.plan(problem, settings, streams := new_streams(request.sampling.seed or 0))
+        plan = for_greeks(problem, plan, request.greeks, streams, is_fixed=settings.has_fixed_grid)
         return cls(request, plan, (trade, problem), time.perf_counter() - started)
 
     def start(self) -> State:

@@ -115,6 +115,18 @@ def about_greeks(
         )
 
 
+def about_the_greeks_grid(plan: Plan, outputs: Outputs, found: list[Measure]) -> Iterator[Notice]:
+    triples = zip(outputs.greeks, found, plan.grid.greek_biases, strict=False)
+    biased = {greek.name: bias for greek, each, bias in triples if abs(bias) > each.standard_error}
+    if biased:
+        listed = " and ".join(f"about {bias:.2g} in {name}" for name, bias in biased.items())
+        yield Notice(
+            code="time_step_bias",
+            message=f"The time steps leave a bias of {listed}, which is over the standard error, "
+            "and the interval does not allow for it. Raise `time_steps`.",
+        )
+
+
 def _about_stopping(
     budget: Budget, plan: Plan, state: State, stop_reason: StopReason
 ) -> Iterator[Notice]:

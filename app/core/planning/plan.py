@@ -95,6 +95,7 @@ class TimeGrid:
     is_extrapolated: bool = False  # Whether each path is also priced on half the steps.
     bias: float = 0.0
     bias_error: float = 0.0
+    greek_biases: tuple[float, ...] = ()  # For each Greek, if they were measured.
 
 
 @dataclass(frozen=True)

@@ -67,6 +67,20 @@ def steering_paths(problem: Problem, settings: Settings, strata: int) -> int:
     )
 
 
+def bias_paths(problem: Problem, samples: int) -> float:
+    wanted = max(tuning.BIAS_PILOT_SHARE * samples, tuning.FEWEST_PILOT_PATHS)
+    return min(wanted, tuning.BIAS_PILOT_PATHS, affordable_bias_paths(problem))
+
+
+def affordable_bias_paths(problem: Problem) -> float:
+    return tuning.BIAS_PILOT_SECONDS / nominal_seconds(problem, 2)
+
+
+def most_refinement(problem: Problem) -> int:
+    most = max(tuning.MOST_STEPS // problem.time_steps, tuning.GRID_REACH)
+    return max(min(most, tuning.MOST_NORMALS // problem.dimension), 1)
+
+
 def spread(paths: float, run: Points, strata: int) -> tuple[Points, int]:
     """A pilot's points, and its draws in each stratum. Its packets are no longer than the run's."""
     if run.packet > 1:

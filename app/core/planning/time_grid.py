@@ -74,21 +74,15 @@ class GridStudy:
             if is_fine and problem.grid.can_halve:
                 return self._measure([0.5, 1])[0].at(1)
             return self._measure([1, 2], max(tuning.FINE_STEPS / problem.time_steps, 1))[0].at(1)
-        best, most = self._best, self._most_refinement
+        best, most = self._best, sizes.most_refinement(self.task.problem)
         pair = 1 + best.is_extrapolated
         needed = math.ceil(best.needs(min(self._error(best), known_error)) / pair)
         least = best.refinement // 2  # A coarser grid was not seen to follow the law.
         return best.at(max(min(needed, most // pair) * pair, least))
 
     @cached_property
-    def _most_refinement(self) -> int:
-        problem = self.task.problem
-        most = max(tuning.MOST_STEPS // problem.time_steps, 4)
-        return max(min(most, tuning.MOST_NORMALS // problem.dimension), 1)
-
-    @cached_property
     def _best(self) -> _Option:
-        problem, most = self.task.problem, self._most_refinement
+        problem, most = self.task.problem, sizes.most_refinement(self.task.problem)
         may_extrapolate = bool(problem.monitoring_order) and most >= 4
         levels = [1, 2, 4] if may_extrapolate else [1, 2]
         options, effort = self._measure(levels), 1.0
@@ -146,13 +140,11 @@ class GridStudy:
         ]
 
         strata, run_points = method.strata, self.task.points
-        affordable = tuning.BIAS_PILOT_SECONDS / nominal_seconds(finest, 2)
-        paths = max(tuning.BIAS_PILOT_SHARE * self._paths(finest), tuning.FEWEST_PILOT_PATHS)
-        paths = min(paths, tuning.BIAS_PILOT_PATHS, affordable)
+        paths = sizes.bias_paths(finest, self._paths(finest))
         points, draws = sizes.spread(paths, run_points, len(strata))
         sampler = Sampler(finest, outputs, method.proposal, points, method.region)
         counts = np.full(len(strata), draws)
-        turns = max(round(min(effort, affordable / paths)), 1)
+        turns = max(round(min(effort, sizes.affordable_bias_paths(finest) / paths)), 1)
         parts = (sampler.moments(self.task.streams, strata, counts) for _ in range(turns))
         moments = reduce(Moments.merged, parts)
         self.samples += int(moments.paths.sum())

@@ -10,9 +10,7 @@ STEERING_PER_ROOT = 50  # The same for the pilot that steers the allocation of r
 STEERING_PER_STRATUM = 250  # which also has this many paths for each stratum.
 PILOT_SECONDS = 0.25  # The longest that one may take, by the cost model.
 PILOT_PACKETS = 32
-FEWEST_PAYING = (
-    0.05  # A pilot in which a smaller share of the paths paid has not seen its variance.
-)
+FEWEST_PAYING = 30  # A pilot whose price rests on fewer paths than this has not seen its variance.
 DISAGREEMENT = 4  # Standard errors. Any fewer, and chance alone would rule out good methods.
 
 # Packets. Longer ones are more even, but the error is measured from the spread of their means.
@@ -68,5 +66,6 @@ BIAS_PILOT_SHARE = 1 / 12  # Of the budget, for each measurement of the bias,
 BIAS_PILOT_PATHS, BIAS_PILOT_SECONDS = 2**17, 1.0  # up to these.
 CLEAR_BIAS = 2.5  # Standard errors of its measurement. A smaller one may be noise.
 GRID_REACH = 4  # A grid may be this many times finer than the finest that was measured.
+GREEK_ORDER = 1.5  # A Greek's bias is trusted to fall no faster than this power of the step.
 FINE_STEPS = 32  # From here on, half of a user's grid still follows the law of the bias.
 COARSEST_BIAS = 0.03  # Of the payoff's deviation: a generous bias for a model's fewest steps.

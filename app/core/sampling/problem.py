@@ -79,6 +79,9 @@ class Problem:
     def refined(self, multiple: float) -> "Problem":
         return self if multiple == 1 else replace(self, grid=self.grid.refined(multiple))
 
+    def with_counts_of(self, other: "Problem") -> "Problem":
+        return replace(self, grid=replace(self.grid, counts=other.grid.counts))
+
     @property
     def order(self) -> float:
         """The power of the time step in the price's bias; 0 if there is none."""

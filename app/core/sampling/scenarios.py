@@ -30,6 +30,10 @@ class Scenario:
 Sum = list[tuple[float, Scenario]]
 
 
+def scaled(factor: float, terms: Sum) -> Sum:
+    return [(factor * weight, scenario) for weight, scenario in terms]
+
+
 class Views:
     """Scenarios grouped by the normals that they see."""
 

@@ -1,0 +1,139 @@
+"""Each Greek as a weighted sum of the payoff in bumped markets, taken path by path."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from app.core.arrays import Words
+from app.core.greeks.bumps import Bump, Name, Sensitivity
+from app.core.greeks.markets import Market
+from app.core.greeks.parameters import Age, Parameter, Rate, Spot, Volatility
+from app.core.greeks.smoothing import Smoothing, Smoothings
+from app.core.greeks.stencils import Stencil
+from app.core.planning import sizes, tuning
+from app.core.planning.exact import integrated_price
+from app.core.planning.integrand import integrand
+from app.core.planning.plan import Plan
+from app.core.sampling.problem import Problem
+from app.core.sampling.sampler import Sampler
+from app.core.sampling.scenarios import Sum, scaled
+from app.core.stratified.estimator import Estimate
+
+
+class Differences:
+    def __init__(self, problem: Problem, plan: Plan, names: Sequence[Name], streams: Words) -> None:
+        self._problem, self._plan, self._streams = problem, plan, streams
+        today = integrand(problem, plan.method, is_extrapolated=plan.grid.is_extrapolated)
+        self.today = Market(problem, plan, today)
+        self.greeks = _greeks(problem, names)
+        self._markets: dict[tuple[Parameter, float], Market] = {}
+        self._held: dict[tuple[Parameter, float, Smoothing], Sum] = {}
+
+    @cached_property
+    def exact_parts(self) -> list[float]:
+        return [self._exact(greek) for greek in self.greeks]
+
+    @cached_property
+    def sampled_parts(self) -> list[Sum]:
+        if not self.greeks or self._is_integrated_whole:
+            return [[] for _ in self.greeks]
+        bumps = [self._guess(greek, self._smoothing(greek)) for greek in self.greeks]
+        narrowed = self._narrowed([each for each in bumps if each.is_wide])
+        return [self._sampled(each.greek, narrowed.get(each, each).stencil) for each in bumps]
+
+    def piloted(self, sums: list[Sum], paths: float = 0) -> list[Estimate]:
+        """Their means on a few paths of the plan's method, which enter no result."""
+        method, strata = self._plan.method, self._plan.method.strata
+        paths = max(paths, sizes.pilot_paths(self._problem, self._plan.samples))
+        points, draws = sizes.spread(paths, self._plan.points, len(strata))
+        sampler = Sampler(self._problem, sums, method.proposal, points, method.region)
+        moments = sampler.moments(self._streams, strata, np.full(len(strata), draws))
+        return [Estimate.of(strata.probabilities, moments, k) for k in range(len(sums))]
+
+    def least_error(self, piloted: Estimate) -> float:
+        """The run's error, if its longer packets gain on the pilot's as fast as they can."""
+        packet = sizes.spread(piloted.samples, self._plan.points, 1)[0].packet
+        gain = math.sqrt(packet / self._plan.points.packet)
+        return piloted.sigma_star * gain / math.sqrt(self._plan.samples)
+
+    def _exact(self, greek: Sensitivity) -> float:
+        axis, is_whole = self._smoothings.usual.axis, self._is_integrated_whole
+        has_known_part = self._plan.method.reduction == "control_variate" or self._problem.by_parity
+        if not (is_whole or self._plan.exact or has_known_part):
+            return 0.0
+        terms = []
+        for amount, weight in Bump.exact(greek).stencil.items():
+            market = self._bumped(greek.parameter, amount)
+            if is_whole and axis is not None:
+                terms.append(weight * integrated_price(market.problem, axis))
+            else:
+                terms.append(weight * market.exact_part)
+        total = math.fsum(terms)
+        return total if abs(total) > 1e-14 * sum(map(abs, terms)) else 0.0
+
+    def _guess(self, greek: Sensitivity, smoothing: Smoothing) -> Bump:
+        return Bump.guessed(greek, self._plan, is_smoothed=smoothing.axis is not None)
+
+    def _narrowed(self, wide: list[Bump]) -> dict[Bump, Bump]:
+        sums = [self._sampled(b.greek, each) for b in wide for each in (b.stencil, b.curvature)]
+        found, narrowed = self.piloted(sums) if sums else [], {}
+        for bump, value, curvature in zip(wide, found[::2], found[1::2], strict=True):
+            usual = self._plan.stake / bump.greek.parameter.scale**bump.greek.order
+            clear = max(abs(curvature.value) - tuning.CLEAR_BIAS * curvature.realized_error, 0.0)
+            # A pilot in which no path fell within the bump says nothing of the error.
+            if error := self.least_error(value):
+                size = max(abs(value.value), usual, error)
+                narrowed[bump] = bump.narrowed(self._plan, size, clear, error)
+        return narrowed
+
+    def _sampled(self, greek: Sensitivity, stencil: Stencil, way: Smoothing | None = None) -> Sum:
+        parameter, way, total = greek.parameter, way or self._smoothing(greek), []
+        for amount, weight in stencil.items():
+            market, key = self._bumped(parameter, amount), (parameter, amount, way)
+            if way.holds_path and isinstance(parameter, Spot) and key not in self._held:
+                self._held[key] = market.held(way.axis, parameter.holding_drift(amount))
+            total += scaled(weight, self._held.get(key) or market.scenarios(way.axis))
+        return total
+
+    def _smoothing(self, greek: Sensitivity) -> Smoothing:
+        return self._best_rivals.get(greek.name) or self._smoothings.of(greek.parameter)
+
+    @cached_property
+    def _best_rivals(self) -> dict[Name, Smoothing]:
+        """For delta and for gamma, the one with the least error in a pilot on the first asset."""
+        greeks = [g for g in self.greeks if isinstance(g.parameter, Spot) and not g.parameter.asset]
+        ways = self._smoothings.rivals(Spot(self._problem)) if greeks else []
+        if len(ways) < 2:
+            return {}
+        sums = [self._sampled(g, self._guess(g, way).stencil, way) for g in greeks for way in ways]
+        errors = np.reshape([e.sigma_star or np.inf for e in self.piloted(sums)], (len(greeks), -1))
+        return {g.name: ways[best] for g, best in zip(greeks, errors.argmin(axis=1), strict=True)}
+
+    @cached_property
+    def _smoothings(self) -> Smoothings:
+        return Smoothings(self._problem, self._plan)
+
+    @property
+    def _is_integrated_whole(self) -> bool:
+        return self._problem.dimension == 1 and self._smoothings.usual.axis is not None
+
+    def _bumped(self, parameter: Parameter, amount: float) -> Market:
+        if amount and (parameter, amount) not in self._markets:
+            bumped = Market(parameter.bumped(amount), self._plan, self.today.today)
+            self._markets[parameter, amount] = bumped
+        return self._markets[parameter, amount] if amount else self.today
+
+
+def _greeks(problem: Problem, names: Sequence[Name]) -> list[Sensitivity]:
+    assets = range(len(problem.model.assets) if names else 0)
+    spots: list[Parameter] = [Spot(problem, asset) for asset in assets]
+    parameters: dict[Name, list[Parameter]] = {
+        "delta": spots,
+        "gamma": spots,
+        "vega": [Volatility(problem, asset) for asset in assets],
+        "rho": [Rate(problem)],
+        "theta": [Age(problem)],
+    }
+    return [Sensitivity(name, each) for name in dict.fromkeys(names) for each in parameters[name]]

@@ -1,0 +1,69 @@
+"""A time grid that is fine enough for the Greeks as well as for the price.
+
+A Greek can be more precise than the price, or more sensitive to the time step. So a pilot takes
+each on the plan's grid and on the coarsest, and the scheme's order turns that gap into a bias.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from app.core.arrays import Words
+from app.core.greeks.bumps import Name
+from app.core.greeks.differences import Differences
+from app.core.planning import sizes, tuning
+from app.core.planning.plan import Plan, TimeGrid
+from app.core.sampling.problem import Problem
+from app.core.sampling.scenarios import scaled
+
+
+def for_greeks(
+    coarsest: Problem, plan: Plan, names: Sequence[Name], streams: Words, *, is_fixed: bool
+) -> Plan:
+    """The plan with each Greek's bias, on a finer grid if they need one and it is not fixed."""
+    # An average's grid and an extrapolated one already leave a bias of a higher order.
+    is_of_higher_order = coarsest.payoff.between_dates == "average" or plan.grid.is_extrapolated
+    if plan.exact or not (names and coarsest.order) or is_of_higher_order:
+        return plan
+    own = plan.grid.refinement
+    biases, errors = _measured(coarsest, _refined(coarsest, plan, 1 + (own == 1)), names, streams)
+    order = min(coarsest.order, tuning.GREEK_ORDER)
+    excess = max(
+        abs(b) / (tuning.BIAS_AIM * e) if e else 0 for b, e in zip(biases, errors, strict=True)
+    )
+    most = min(tuning.GRID_REACH, sizes.most_refinement(coarsest) // own)
+    multiple = 1 if is_fixed else max(min(math.ceil(excess ** (1 / order) / own), most), 1)
+    plan = _refined(coarsest, plan, multiple)
+    left = tuple(bias / (own * multiple) ** order for bias in biases)
+    return replace(plan, grid=replace(plan.grid, greek_biases=left))
+
+
+def _measured(
+    coarsest: Problem, plan: Plan, names: Sequence[Name], streams: Words
+) -> tuple[list[float], list[float]]:
+    """Each Greek's bias on the coarsest grid, where it stands out of the noise; and its error."""
+    problem = plan.applied_to(coarsest)
+    differences = Differences(problem, plan, names, streams)
+    sums = differences.sampled_parts
+    coarse = {
+        each: replace(each, problem=each.problem.with_counts_of(coarsest))
+        for terms in sums
+        for _, each in terms
+    }
+    gaps = [[(w, coarse[each]) for w, each in terms] + scaled(-1, terms) for terms in sums]
+    found = differences.piloted(sums + gaps, sizes.bias_paths(problem, plan.samples))
+    share = 1 - plan.grid.refinement ** -min(coarsest.order, tuning.GREEK_ORDER)
+    biases = [
+        gap.value / share if abs(gap.value) > tuning.CLEAR_BIAS * gap.realized_error else 0.0
+        for gap in found[len(sums) :]
+    ]
+    return biases, [differences.least_error(each) for each in found[: len(sums)]]
+
+
+def _refined(coarsest: Problem, plan: Plan, multiple: int) -> Plan:
+    if multiple == 1:
+        return plan
+    problem, grid, fall = plan.applied_to(coarsest), plan.grid, multiple**coarsest.order
+    finer = TimeGrid(grid.refinement * multiple, False, grid.bias / fall, grid.bias_error / fall)
+    method = plan.method.refined(problem.refined(multiple).coarsening(problem))
+    return replace(plan, method=method, grid=finer)
