@@ -38,7 +38,7 @@ HARD = {
     "The same, 252 dates": trade("barrier", knock="out", lower=90, monitoring=252),
     "Note at its call level": _begun(100, 5),
     "Note at its knock-in, which is at maturity": _begun(60, 1),
-    "Note at its knock-in, watched on each observation": _begun(
+    "Note at its knock-in, monitored on each observation": _begun(
         60, 5, knock_in_monitoring=[THREE_DAYS + quarter / 4 for quarter in range(5)]
     ),
 }

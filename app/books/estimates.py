@@ -15,7 +15,7 @@ _SOBOL_ORDER = 1.5  # Typical, until a trade has shown its own.
 
 
 @dataclass(frozen=True)
-class Estimate:
+class TradeEstimate:
     """The figures of one unit of a trade, and their standard errors."""
 
     quantity: float
@@ -106,14 +106,14 @@ class Estimate:
         )
 
 
-def summed(estimates: list[Estimate], places: slice) -> tuple[Floats, Floats]:
+def summed(estimates: list[TradeEstimate], places: slice) -> tuple[Floats, Floats]:
     """Some figures of the holdings, summed, and their errors, which are independent."""
     values = np.array([each.quantity * each.values[places] for each in estimates])
     errors = np.array([each.quantity * each.errors[places] for each in estimates])
     return values.sum(axis=0), np.hypot.reduce(errors, axis=0, initial=0.0)
 
 
-def total(estimates: list[Estimate], place: int = PRICE) -> Measure:
+def total(estimates: list[TradeEstimate], place: int = PRICE) -> Measure:
     if not estimates:
         return Measure(value=0.0, standard_error=0.0)
     (value,), (error,) = summed(estimates, slice(place, place + 1 or None))

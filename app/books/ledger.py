@@ -13,9 +13,9 @@ from dataclasses import astuple
 from typing import Any
 
 from app import limits
-from app.books.estimates import Estimate, total
+from app.books.estimates import TradeEstimate, total
 from app.books.pieces import Outcome, Piece, dump_outcome, load_outcome
-from app.books.report import Report
+from app.books.report import BookReport
 from app.books.rounds import Order, Rounds
 from app.runs.budget import Budget
 from app.runs.run import Interruption
@@ -36,7 +36,7 @@ class Ledger:
     def __init__(self, book: Book, seed: int) -> None:
         self.book, self.seed = book, seed
         self._rounds = Rounds(book)
-        self._estimates: dict[int, Estimate] = {}
+        self._estimates: dict[int, TradeEstimate] = {}
         self._problems: dict[int, Problem] = {}
         self._round, self._orders = 0, self._rounds.first()
         self._order, self._piece = 0, 0  # The place of the next piece to be entered.
@@ -101,7 +101,7 @@ class Ledger:
 
     def result(self, interrupted: Interruption | None = None) -> BookResult:
         interrupted = None if self.is_done else interrupted
-        return Report(self.book, self._estimates, self._problems, interrupted).result(self.seed)
+        return BookReport(self.book, self._estimates, self._problems, interrupted).result(self.seed)
 
     def dump(self) -> dict[str, Any]:
         """As JSON, to the last bit."""
@@ -138,7 +138,7 @@ class Ledger:
     def _count(self, piece: Piece, outcome: Outcome) -> None:
         self._work_done += piece.seconds
         self._work_left -= piece.seconds
-        if self._round == 0 and isinstance(outcome, Estimate) and not outcome.is_exact:
+        if self._round == 0 and isinstance(outcome, TradeEstimate) and not outcome.is_exact:
             budget = Budget(self.book.request.sampling)
             undrawn = 0 if budget.has_tolerance else budget.samples - outcome.samples
             self._work_done += outcome.samples * outcome.seconds_per_path

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from app import limits
-from app.books.estimates import Estimate
+from app.books.estimates import TradeEstimate
 from app.core.models.shift import Shift
 from app.core.stratified.estimator import State
 from app.errors import InvalidRequestError, NeymanError
@@ -37,7 +37,7 @@ _PRICE_SEED, _PILOT_SEED, _SCENARIO_SEEDS = range(3)  # A piece has a seed for e
 
 logger = logging.getLogger(__name__)
 
-Outcome = Estimate | Problem
+Outcome = TradeEstimate | Problem
 
 
 class StoppedError(Exception):
@@ -60,7 +60,11 @@ def dump_outcome(outcome: Outcome) -> dict[str, Any]:
 
 
 def load_outcome(stored: dict[str, Any]) -> Outcome:
-    return Problem.model_validate(stored["error"]) if "error" in stored else load(Estimate, stored)
+    return (
+        Problem.model_validate(stored["error"])
+        if "error" in stored
+        else load(TradeEstimate, stored)
+    )
 
 
 def first_samples(book: Book) -> int:
@@ -96,7 +100,7 @@ class _Pricing:
     threads: Threads | None
     should_stop: ShouldStop
 
-    def estimate(self) -> Estimate:
+    def estimate(self) -> TradeEstimate:
         self._raise_if_stopped()
         trade, model = self.book.trade(self.piece.trade)
         shared = self.book.request.model_dump(include={"greeks", "valuation_date", "day_count"})
@@ -108,7 +112,7 @@ class _Pricing:
             raise self.book.located(error, self.piece.trade) from None
         names = [scenario.id for scenario in self.book.request.scenarios]
         piloted = self._piloted_error(runs.today, stressed.result.samples)
-        estimate = Estimate.of(trade.quantity, stressed, names, runs.seconds_per_path, piloted)
+        estimate = TradeEstimate.of(trade.quantity, stressed, names, runs.seconds_per_path, piloted)
         if not np.isfinite([estimate.values, estimate.errors]).all():
             raise InvalidRequestError(
                 f"/trades/{self.piece.trade}",

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import cached_property
 
-from app.books.estimates import BIAS, FIRST_GREEK, PRICE, Estimate, summed, total
+from app.books.estimates import BIAS, FIRST_GREEK, PRICE, TradeEstimate, summed, total
 from app.books.rounds import Rounds, known_bias
 from app.core.arrays import Floats
 from app.errors import InvalidRequestError, NeymanError
@@ -33,11 +33,11 @@ class NotReachedError(NeymanError):
     code = "not_reached"
 
 
-class Report:
+class BookReport:
     def __init__(
         self,
         book: Book,
-        estimates: dict[int, Estimate],
+        estimates: dict[int, TradeEstimate],
         problems: dict[int, Problem],
         interrupted: Interruption | None,
     ) -> None:
@@ -90,7 +90,7 @@ class Report:
             warnings=list(self._trade_warnings(name, estimate)),
         )
 
-    def _total(self, estimates: list[Estimate], count: int) -> Total:
+    def _total(self, estimates: list[TradeEstimate], count: int) -> Total:
         found = total(estimates)
         return Total(
             value=found.value,
@@ -113,7 +113,7 @@ class Report:
             error=Problem.of(model) if isinstance(model, InvalidRequestError) else None,
         )
 
-    def _scenarios(self, estimates: list[Estimate]) -> list[ScenarioChange]:
+    def _scenarios(self, estimates: list[TradeEstimate]) -> list[ScenarioChange]:
         scenarios = self._book.request.scenarios
         changes = [total(estimates, place) for place in range(-len(scenarios), 0)]
         return [
@@ -122,7 +122,7 @@ class Report:
         ]
 
     def _greeks(
-        self, like: Estimate, values: Floats, errors: Floats
+        self, like: TradeEstimate, values: Floats, errors: Floats
     ) -> dict[str, Greek | list[Greek]]:
         found: dict[str, list[Greek]] = defaultdict(list)
         for name, value, error in zip(like.greeks, values.tolist(), errors.tolist(), strict=False):
@@ -147,7 +147,7 @@ class Report:
     def _uses_of_ids(self) -> Counter[str | None]:
         return Counter(self._book.label(place, "id") for place in range(len(self._book)))
 
-    def _trade_warnings(self, name: str | None, estimate: Estimate) -> Iterator[Notice]:
+    def _trade_warnings(self, name: str | None, estimate: TradeEstimate) -> Iterator[Notice]:
         for code, message in zip(estimate.warning_codes, estimate.warning_messages, strict=True):
             if code != "poor_allocation":  # It is about the ideal error, which a book never gives.
                 yield Notice(code=code, message=message)

@@ -9,7 +9,7 @@ import numpy as np
 
 from app import limits
 from app.books.allocation import AFRESH, PLANNING_SECONDS, Holdings
-from app.books.estimates import BIAS, PRICE, Estimate, total
+from app.books.estimates import BIAS, PRICE, TradeEstimate, total
 from app.books.pieces import Piece, first_samples, most_samples
 from app.runs.budget import DEFAULT_SAMPLES, Budget
 from app.schemas.book import Book
@@ -68,7 +68,7 @@ class Rounds:
         samples = small if self.starts_small and samples >= 2 * small else samples
         return [Order(trade, samples) for trade in range(len(self._book))]
 
-    def after(self, round: int, estimates: dict[int, Estimate]) -> tuple[list[Order], float]:
+    def after(self, round: int, estimates: dict[int, TradeEstimate]) -> tuple[list[Order], float]:
         """The next round, if any, and the nominal seconds that may be left after it."""
         if round >= _MOST_ROUNDS:
             return [], 0.0
@@ -87,17 +87,17 @@ class Rounds:
             later += waiting
         return orders, later
 
-    def reach(self, estimates: list[Estimate]) -> float:
+    def reach(self, estimates: list[TradeEstimate]) -> float:
         """How far the total may be from the truth: its interval's half-width, and its bias."""
         return self._budget.quantile * total(estimates).standard_error + known_bias(estimates)
 
-    def meets_tolerance(self, estimates: list[Estimate]) -> bool:
+    def meets_tolerance(self, estimates: list[TradeEstimate]) -> bool:
         return self._budget.has_tolerance and self.reach(estimates) <= self._tolerance(estimates)
 
-    def _tolerance(self, estimates: list[Estimate]) -> float:
+    def _tolerance(self, estimates: list[TradeEstimate]) -> float:
         return self._budget.quantile * self._budget.tolerated_error(total(estimates).value)
 
-    def _goals(self, sampled: list[Estimate], every: list[Estimate]) -> list[_Goal]:
+    def _goals(self, sampled: list[TradeEstimate], every: list[TradeEstimate]) -> list[_Goal]:
         cap = self._budget.samples
         if not self._budget.has_tolerance:
             return [_Goal(cap, self.starts_small and cap > _AFRESH * e.samples) for e in sampled]
@@ -111,7 +111,7 @@ class Rounds:
             for each, goal in zip(sampled, goals, strict=True)
         ]
 
-    def _allocated(self, estimates: list[Estimate], tolerated_error: float) -> list[_Goal]:
+    def _allocated(self, estimates: list[TradeEstimate], tolerated_error: float) -> list[_Goal]:
         error = total(estimates).standard_error
         if error <= tolerated_error:
             return [_Goal(each.samples, afresh=False) for each in estimates]
@@ -132,7 +132,7 @@ class Rounds:
     def _longest(self, seconds_per_path: float) -> int:
         return most_samples(self._book, seconds_per_path)
 
-    def _needs_finer_grids(self, estimates: list[Estimate]) -> bool:
+    def _needs_finer_grids(self, estimates: list[TradeEstimate]) -> bool:
         return (
             self._budget.has_tolerance
             and self._budget.sampling.time_steps is None
@@ -140,7 +140,7 @@ class Rounds:
             and known_bias(estimates) > _BIAS_SHARE * self._tolerance(estimates)
         )
 
-    def _on_the_way(self, estimate: Estimate, goal: _Goal) -> _Goal:
+    def _on_the_way(self, estimate: TradeEstimate, goal: _Goal) -> _Goal:
         is_far = goal.samples > _FAR * estimate.samples
         is_dear = goal.samples * estimate.seconds_per_path > _DEAR_SECONDS
         if not (self.starts_small and is_far and is_dear):
@@ -148,7 +148,9 @@ class Rounds:
         most = _MOST_GROWTH if self._budget.has_tolerance else 2 * _AFRESH
         return goal._replace(samples=min(goal.samples // _PART_OF_THE_WAY, most * estimate.samples))
 
-    def _order(self, trade: int, estimate: Estimate, goal: _Goal, refines: bool) -> Order | None:
+    def _order(
+        self, trade: int, estimate: TradeEstimate, goal: _Goal, refines: bool
+    ) -> Order | None:
         steps, cost = estimate.time_steps, estimate.seconds_per_path
         # Pieces end one by one, so many paths are not given up for the first of a few more.
         afresh = goal.afresh and estimate.samples < self._longest(cost)
@@ -162,7 +164,9 @@ class Rounds:
         return Order(trade, more, math.ceil(more / self._longest(cost)), steps, afresh, cost)
 
 
-def _most_telling(orders: list[Order], estimates: dict[int, Estimate]) -> tuple[list[Order], float]:
+def _most_telling(
+    orders: list[Order], estimates: dict[int, TradeEstimate]
+) -> tuple[list[Order], float]:
     """Half of a long round's work, for the largest errors, and the seconds of the rest.
 
     What the others need depends on how these turn out, and waiting to see costs them nothing.
@@ -182,7 +186,7 @@ def _most_telling(orders: list[Order], estimates: dict[int, Estimate]) -> tuple[
     return chosen, left
 
 
-def known_bias(estimates: list[Estimate]) -> float:
+def known_bias(estimates: list[TradeEstimate]) -> float:
     """The size of the total's bias, less what the noise in its estimate accounts for."""
     bias = total(estimates, BIAS)
     return math.sqrt(max(bias.value**2 - (2 * bias.standard_error) ** 2, 0.0))

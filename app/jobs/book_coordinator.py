@@ -25,7 +25,7 @@ from app.jobs.book_records import (
 from app.jobs.checkpoints import POLL_SECONDS, RESTARTED, Checkpoints, Snapshot, is_ours
 from app.jobs.records import Json, as_json
 from app.jobs.watch import Watch
-from app.jobs.window import Window
+from app.jobs.window import Backlog
 from app.runs.direct import Threads
 from app.runs.run import ALGORITHM_VERSION
 from app.runs.stored import dump
@@ -58,7 +58,7 @@ class BookCoordinator:
         self._checkpoints = Checkpoints(job_id, self._ledger.book.request.sampling.max_seconds)
         self._restarted = False
         self._resume()
-        self._window = Window(job_id, records.BOOK_BATCH_WORKFLOW, client, threads.count)
+        self._window = Backlog(job_id, records.BOOK_BATCH_WORKFLOW, client, threads.count)
         self._window.forget_all()  # An earlier owner may have grouped the pieces otherwise.
         self._unsent = self._ledger.pieces()
         self._sent: deque[list[Piece]] = deque()

@@ -15,7 +15,7 @@ from app.jobs import records
 from app.jobs.checkpoints import POLL_SECONDS, RESTARTED, Checkpoints, Snapshot, is_ours
 from app.jobs.records import Batch, Checkpoint, Json, StoredPlan, as_json
 from app.jobs.watch import Watch
-from app.jobs.window import Window
+from app.jobs.window import Backlog
 from app.runs.direct import Threads, sample_batch
 from app.runs.run import ALGORITHM_VERSION, Interruption, Run
 from app.runs.stepping import Place, take_steps
@@ -44,7 +44,7 @@ class Coordinator:
         plan, self._run = self._resume_plan(request)
         self._plan_id, self._restarted = plan.id, plan.restarted
         self._place = self._resume_place()
-        self._window = Window(job_id, records.BATCH_WORKFLOW, client, threads.count)
+        self._window = Backlog(job_id, records.BATCH_WORKFLOW, client, threads.count)
         self._window.forget_other_releases()
 
     def finish(self) -> PriceResult:

@@ -19,7 +19,7 @@ _WIDEST = 512
 NextBatch = Callable[[int], tuple[str, Json] | None]
 
 
-class Window:
+class Backlog:
     """A few more batches than are being sampled.
 
     It widens with the fleet, but never so much that another job's batches wait long behind it.

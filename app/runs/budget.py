@@ -9,7 +9,7 @@ from scipy.special import ndtri, stdtrit
 
 from app import limits
 from app.core.arrays import Floats
-from app.core.planning.plan import Settings
+from app.core.planning.plan import Brief
 from app.core.sampling.problem import Problem
 from app.core.stratified.strata import Strata
 from app.errors import InvalidRequestError
@@ -53,7 +53,7 @@ class Budget:
         """The standard error at which that is met."""
         return self.tolerance(price) / self.quantile
 
-    def settings(self, problem: Problem) -> Settings:
+    def settings(self, problem: Problem) -> Brief:
         """Raises InvalidRequestError for what does not fit the trade or the budget."""
         sampling = self.sampling
         steps = sampling.steps or [self.samples]
@@ -61,7 +61,7 @@ class Budget:
         reduction = None if sampling.variance_reduction == "auto" else sampling.variance_reduction
         named = reduction, sampling.strata, sampling.steps, sampling.drift, sampling.direction
         is_open = self.has_tolerance and not sampling.steps
-        settings = Settings(
+        settings = Brief(
             samples=self.samples,
             smallest_step=smallest,
             most_strata=min(smallest // 8, limits.MAX_ALLOCATIONS // len(steps)),

@@ -42,7 +42,7 @@ def measure(outputs: Outputs, state: State, output: int) -> Measure:
 
 
 @dataclass(frozen=True)
-class Report:
+class RunReport:
     request: PriceRequest
     trade: Trade
     problem: Problem

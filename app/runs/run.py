@@ -24,7 +24,7 @@ from app.core.stratified.estimator import Estimator, State, Step
 from app.core.stratified.moments import Moments
 from app.runs.budget import Budget
 from app.runs.pacing import Pacing
-from app.runs.report import Report, measure
+from app.runs.report import RunReport, measure
 from app.runs.warm_up import slowness
 from app.schemas.request import PriceRequest
 from app.schemas.result import Measure, PriceResult, Progress, StopReason
@@ -150,7 +150,9 @@ class Run:
         self, state: State, elapsed: float, interrupted: Interruption | None = None
     ) -> PriceResult:
         """The estimate so far. A run that is not exact must have drawn at least one block."""
-        report = Report(self.request, self._trade, self._problem, self.plan, self._outputs, state)
+        report = RunReport(
+            self.request, self._trade, self._problem, self.plan, self._outputs, state
+        )
         return report.result(self.seed, self._stop_reason(state, interrupted), elapsed)
 
     def _stop_reason(self, state: State, interrupted: Interruption | None) -> StopReason:

@@ -16,11 +16,11 @@ from app.core.market.curves import Curve
 from app.core.models.black_scholes import BlackScholes
 from app.core.payoffs.lookback import Lookback
 from app.core.sampling.cost import nominal_seconds
+from app.core.sampling.evaluations import Evaluation
 from app.core.sampling.points import Points
 from app.core.sampling.problem import Problem
 from app.core.sampling.proposal import Proposal
 from app.core.sampling.sampler import Sampler
-from app.core.sampling.scenarios import Scenario
 from app.core.stratified.strata import Strata
 
 
@@ -47,7 +47,7 @@ def slowness() -> float:
     contract = Lookback(call=True, maturity=1, payment=1, strike=1, monitoring=np.arange(65) / 64)
     problem, points = Problem.of(contract, market), Points(is_sobol=True, packet=8192)
     sampler = Sampler(
-        problem, [[(1.0, Scenario(problem))]], Proposal(problem.direction_of()), points
+        problem, [[(1.0, Evaluation(problem))]], Proposal(problem.direction_of()), points
     )
 
     def seconds() -> float:

@@ -37,7 +37,7 @@ class Table:
         rows, skipped = _body(sheet, header, columns, layout)
         if len(rows) > most:
             raise BodyTooLargeError(f"The file is past the limit of {most:,} {layout.things}.")
-        reader = _Reader(layout, columns, header, rows, sheet.separator)
+        reader = _RowReader(layout, columns, header, rows, sheet.separator)
         records = [reader.record(row) for row in rows]
         reader.raise_faults()
         notes = []
@@ -94,7 +94,7 @@ def _body(
     return rows, skipped
 
 
-class _Reader:
+class _RowReader:
     def __init__(
         self,
         layout: Layout,

@@ -18,7 +18,7 @@ _FIXINGS, _ACCRUED = "/option/fixings", "/option/accrued_average"
 _NOTHING = np.empty(0)
 
 
-class Average(NamedTuple):
+class Averaging(NamedTuple):
     """The weights are positive, and sum to 1 over both parts. A window has one."""
 
     fixings: Monitoring
@@ -27,13 +27,13 @@ class Average(NamedTuple):
     past_weights: Floats
 
 
-def read_average(option: AsianOption, reading: Reading) -> Average:
+def read_average(option: AsianOption, reading: Reading) -> Averaging:
     if isinstance(option.fixings, str | WindowSchedule):
         return _continuous(*read_window(option.fixings, _FIXINGS, reading), option.accrued_average)
     return _discrete(option, option.fixings, reading)
 
 
-def _continuous(start: float, end: float, accrued: float | None) -> Average:
+def _continuous(start: float, end: float, accrued: float | None) -> Averaging:
     if start >= 0:
         if accrued is not None:
             raise InvalidRequestError(
@@ -41,18 +41,18 @@ def _continuous(start: float, end: float, accrued: float | None) -> Average:
                 'The average has not begun. If it has, give "fixings" as a window that starts '
                 "before valuation.",
             )
-        return Average(rest_of_window(start, end), np.ones(1), _NOTHING, _NOTHING)
+        return Averaging(rest_of_window(start, end), np.ones(1), _NOTHING, _NOTHING)
     if accrued is None:
         raise InvalidRequestError(
             _ACCRUED, 'The window has begun, so "accrued_average" must give the average so far.'
         )
     if end <= 0:
-        return Average(_NOTHING, _NOTHING, np.array([accrued]), np.ones(1))
+        return Averaging(_NOTHING, _NOTHING, np.array([accrued]), np.ones(1))
     left, gone = np.maximum(np.array([[end], [-start]]) / (end - start), np.finfo(float).tiny)
-    return Average(rest_of_window(start, end), left, np.array([accrued]), gone)
+    return Averaging(rest_of_window(start, end), left, np.array([accrued]), gone)
 
 
-def _discrete(option: AsianOption, fixings: Schedule, reading: Reading) -> Average:
+def _discrete(option: AsianOption, fixings: Schedule, reading: Reading) -> Averaging:
     schedule = observations(fixings, _FIXINGS, reading)
     if option.accrued_average is None:
         past, upcoming = split_fixings(schedule, option.past_fixings, reading)
@@ -79,7 +79,7 @@ def _discrete(option: AsianOption, fixings: Schedule, reading: Reading) -> Avera
     if len(past) < count:
         past_weights = past_weights.sum(keepdims=True)
     counts, counted = weights > 0, past_weights > 0
-    return Average(upcoming.times[counts], weights[counts], past[counted], past_weights[counted])
+    return Averaging(upcoming.times[counts], weights[counts], past[counted], past_weights[counted])
 
 
 def _weights(given: list[float] | None, past: int, upcoming: int) -> tuple[Floats, Floats]:

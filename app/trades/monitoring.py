@@ -1,4 +1,4 @@
-"""When a contract watches the price: on dates, or at every instant of a window."""
+"""When a contract monitors the price: on dates, or at every instant of a window."""
 
 from dataclasses import dataclass, replace
 
@@ -13,7 +13,7 @@ from app.trades.schedules import ROUNDING, ends, observations
 
 
 @dataclass(frozen=True)
-class Watch:
+class Monitored:
     """The monitoring still to come, and whether there was any before valuation."""
 
     upcoming: Monitoring
@@ -34,7 +34,7 @@ class Watch:
     def has_ended(self) -> bool:
         return not isinstance(self.upcoming, Window) and not self.upcoming.size
 
-    def until(self, end: float) -> "Watch":
+    def until(self, end: float) -> "Monitored":
         """The same, for a contract whose last day has been rolled back to `end`."""
         if isinstance(self.upcoming, Window):
             rest = rest_of_window(min(self.upcoming.start, end), min(self.upcoming.end, end))
@@ -43,17 +43,17 @@ class Watch:
         return replace(self, upcoming=rest)
 
 
-def read_monitoring(given: schedule.Monitoring, pointer: str, reading: Reading) -> Watch:
+def read_monitoring(given: schedule.Monitoring, pointer: str, reading: Reading) -> Monitored:
     if isinstance(given, str | schedule.WindowSchedule):
         start, end = read_window(given, pointer, reading)
-        return Watch(rest_of_window(start, end), start < 0, Observations(np.empty(0)))
+        return Monitored(rest_of_window(start, end), start < 0, Observations(np.empty(0)))
     dates = observations(given, pointer, reading).distinct()
     if not dates.times.size:
         raise InvalidRequestError(pointer, 'Give at least one time, or "continuous".')
-    return Watch(dates.times[dates.past_count :], dates.past_count > 0, dates)
+    return Monitored(dates.times[dates.past_count :], dates.past_count > 0, dates)
 
 
-def read_shown_monitoring(given: schedule.Monitoring, reading: Reading) -> Watch:
+def read_shown_monitoring(given: schedule.Monitoring, reading: Reading) -> Monitored:
     """An option's `monitoring`, whose dates the result's terms show."""
     watch = read_monitoring(given, "/option/monitoring", reading)
     reading.show(watch.dates, watch.dates.past_count)

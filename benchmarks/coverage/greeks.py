@@ -9,9 +9,10 @@ from benchmarks.coverage.readings import HEADER, Reading, by_family, covered, ta
 from benchmarks.coverage.scene import Scene
 from benchmarks.coverage.study import Study, chance
 from benchmarks.coverage.sweep import VAGUEST
-from benchmarks.coverage.truth import COARSE, FINE, Truth
+from benchmarks.coverage.truth import COARSE, FINE, Truth, cached_truths
 from benchmarks.peers import Request
 from service_tests.oracles import NoOracleError, exact_greek, exact_price
+from service_tests.oracles.greeks import STEP
 from service_tests.support.intervals import estimates, is_doubted, run
 from service_tests.support.measured import phoenix
 from service_tests.support.pricing import GREEKS
@@ -118,22 +119,31 @@ def drawn(family: str, seed: int) -> tuple[Request, dict[str, Truth]]:
     random = np.random.default_rng(seed)
     while True:
         scene = Scene(random)
-        request = FAMILIES[family](scene)
-        try:
-            coarse, price = (exact_price(request, fineness) for fineness in (COARSE, FINE))
-        except NoOracleError:
-            continue
-        if abs(price - coarse) < VAGUEST * price:
-            break
+        request = json.loads(json.dumps(FAMILIES[family](scene), default=np.generic.item))
+        scales = {"deviation": float(scene.deviation), "years": scene.maturity}
+        if truths := cached_truths({"request": request} | scales, _exact_greeks):
+            return request | {"greeks": list(GREEKS)}, truths
+
+
+def _exact_greeks(asked: Request) -> dict[str, Truth]:
+    """None, if the trade has no sharp exact price."""
+    request, deviation, years = asked["request"], asked["deviation"], asked["years"]
+    try:
+        coarse, price = (exact_price(request, fineness) for fineness in (COARSE, FINE))
+    except NoOracleError:
+        return {}
+    if not abs(price - coarse) < VAGUEST * price:
+        return {}
     # The move of each parameter that changes the price by about its own size.
-    spot, years = 100 * scene.deviation, scene.maturity
-    moves = spot, spot**2, scene.deviation / years**0.5, scene.deviation / years, years
-    finenesses, truths = [FINE] if price == coarse else [COARSE, FINE], {}
+    spot = 100 * deviation
+    moves = spot, spot**2, deviation / years**0.5, deviation / years, years
+    # A difference magnifies a price's rounding, so the rougher one also takes another step.
+    ways, truths = [{"fineness": COARSE, "step": 2 * STEP}, {"fineness": FINE}], {}
     for name, move in zip(GREEKS, moves, strict=True):
-        values = [exact_greek(request, name, fineness=fineness) for fineness in finenesses]
+        values = [exact_greek(request, name, **way) for way in ways]
         rounding = ROUNDING * max(abs(values[-1]), price / move)
         truths[name] = Truth(values[-1], max(np.ptp(values), rounding))
-    return request | {"greeks": list(GREEKS)}, truths
+    return truths
 
 
 def read(family: str, first_seed: int) -> list[Reading]:

@@ -1,8 +1,10 @@
 """The exact values that a request's intervals should hold, kept on disk between studies."""
 
 import hashlib
+import inspect
 import json
 import os
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -41,15 +43,16 @@ def truths(request: Request) -> dict[str, Truth]:
     return found
 
 
-def cached_truths(request: Request) -> dict[str, Truth]:
+def cached_truths(
+    request: Request, find: Callable[[Request], dict[str, Truth]] = truths
+) -> dict[str, Truth]:
     trade = {key: value for key, value in request.items() if key != "sampling"}
-    path = (
-        CACHE / hashlib.sha256(_sources() + json.dumps(trade, sort_keys=True).encode()).hexdigest()
-    )
+    asked = inspect.getsource(find) + json.dumps(trade, sort_keys=True)
+    path = CACHE / hashlib.sha256(_sources() + asked.encode()).hexdigest()
     if not path.exists():
         CACHE.mkdir(parents=True, exist_ok=True)
         draft = path.with_suffix(f".{os.getpid()}")
-        draft.write_text(json.dumps(truths(trade)))
+        draft.write_text(json.dumps(find(trade)))
         draft.replace(path)
     return {name: Truth(*pair) for name, pair in json.loads(path.read_text()).items()}
 

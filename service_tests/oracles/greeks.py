@@ -13,7 +13,7 @@ STEP = 0.003  # of the move that changes the price by about its own size
 SCHEDULES = ("fixings", "monitoring", "observations", "knock_in_monitoring", "resets", "payments")
 
 
-def exact_greek(request, name, asset=0, fineness=1):
+def exact_greek(request, name, asset=0, fineness=1, step=STEP):
     """Per unit of the parameter.
 
     Curves and tables shift in parallel, and forwards and futures in proportion. Heston's vega
@@ -34,7 +34,7 @@ def exact_greek(request, name, asset=0, fineness=1):
         "theta": (_move_dates, min(maturity, 10 * _first_date(option))),
     }[name]
     stencil, order = (SECOND, 2) if name == "gamma" else (FIRST, 1)
-    step, prices = STEP * scale, []
+    step, prices = step * scale, []
     for k in stencil:
         # Through JSON, as a list such as [fields] * 4 is still one dict after a deep copy.
         moved = json.loads(json.dumps({"option": option, "model": request["model"]}))

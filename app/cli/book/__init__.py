@@ -60,10 +60,10 @@ def book(
     Exits with 0 if all were priced, 2 for bad input, 1 for a failure, 130 after Ctrl-C.
     """
     from app.cli.book.pricing import price_files
-    from app.cli.book.settings import Settings
+    from app.cli.book.settings import BookOptions
     from app.cli.pricing import open_pricer
 
-    settings = Settings(
+    settings = BookOptions(
         valuation_date=valuation_date,
         day_count=day_count,
         greeks=greeks or [],

@@ -6,7 +6,7 @@ from typing import BinaryIO
 from app.cli import display
 from app.cli.book.files import File, Files
 from app.cli.book.outputs import check_output, write_output
-from app.cli.book.settings import Settings
+from app.cli.book.settings import BookOptions
 from app.cli.book.tables import show_book
 from app.cli.pricer import Pricer
 from app.cli.pricing import FAILED, INTERRUPTED, exit_code, interruptible, print_json
@@ -21,7 +21,7 @@ _MOST_ERRORS_SHOWN = 50
 def price_files(
     trades: BinaryIO,
     markets: BinaryIO | None,
-    settings: Settings,
+    settings: BookOptions,
     outputs: list[Path],
     pricer: Pricer,
     as_json: bool,

@@ -24,7 +24,7 @@ _FLAGS = {
 
 
 @dataclass(frozen=True)
-class Settings:
+class BookOptions:
     valuation_date: str | None
     day_count: str | None
     greeks: list[str]

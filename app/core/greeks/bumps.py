@@ -39,18 +39,18 @@ class Sensitivity:
 @dataclass(frozen=True)
 class Bump:
     greek: Sensitivity
-    part: float  # Of the parameter's scale.
+    part: float  # Its size, as a part of the parameter's scale.
     points: Literal[2, 3, 5] = 3
     is_wide: bool = False  # Whether its bias could show, so that a pilot must check it.
 
     @classmethod
     def exact(cls, greek: Sensitivity) -> "Bump":
-        """For the part of a price that is in closed form."""
+        """The bump for the part of a price that is in closed form."""
         return cls(greek, _SMOOTH, 5)
 
     @classmethod
     def guessed(cls, greek: Sensitivity, plan: Plan, *, is_smoothed: bool) -> "Bump":
-        """For the part that is sampled."""
+        """A first guess at the bump for the part of a price that is sampled."""
         model, method = greek.parameter.problem.model, plan.method
         has_many, precision = len(model.assets) >= MANY_ASSETS, max(plan.precision, 1e-9)
         # Three points leave a bias of the bump squared, and five of its fourth power.
@@ -80,38 +80,31 @@ class Bump:
 
     @property
     def stencil(self) -> Stencil:
-        return self._stencil(self.points)
+        parameter, step = self.greek.parameter, self.part * self.greek.parameter.scale
+        side = parameter.side(step * (self.points // 2))
+        if self.points == 2:
+            return {0.0: -1 / (step := step * (side or 1)), step: 1 / step}
+        # One-sided points reach twice as far, and their error is larger.
+        return stencil(self.greek.order, step / (1 + abs(side)), side, fine=self.points == 5)
 
     @property
-    def curvature(self) -> Stencil:
-        """What five points add to three, which shows how sharply the price bends in their reach."""
-        if self.points < 5:
-            return {}
-        five, three = self.stencil, self._stencil(3)
-        return {amount: five.get(amount, 0.0) - three.get(amount, 0.0) for amount in five | three}
+    def excess(self) -> Stencil:
+        """This difference less that of half the bump, which shows most of this one's bias."""
+        whole, half = self.stencil, replace(self, part=self.part / 2).stencil
+        return {amount: whole.get(amount, 0.0) - half.get(amount, 0.0) for amount in whole | half}
 
-    def narrowed(self, plan: Plan, size: float, curvature: float, error: float) -> "Bump":
-        """So that its bias is a small part of `error`.
+    def narrowed(self, plan: Plan, size: float, excess: float, error: float) -> "Bump":
+        """The bump, made small enough that its bias is a small part of `error`.
 
         `size` is the Greek's. The bias is that of a price that bends over the parameter's scale
-        as a normal density does, unless the measured `curvature` shows it to bend more sharply.
+        as a normal density does, unless the measured `excess` shows it to be larger.
         """
-        bend = (self.part * _distance(plan) ** 0.5) ** 2 / 6
-        bias, power = size * bend, 2
-        if self.points == 5:
-            bend = max(bend, 2 * curvature / size)
-            bias, power = size * bend * min(3 * bend, 1.0), 4
+        power, bend = self.points - 1, self.part**2 * _distance(plan) / 6
+        presumed = size * bend * (min(3 * bend, 1.0) if self.points == 5 else 1.0)
+        bias = max(presumed, excess / (1 - 2**-power))
         factor = min(tuning.BIAS_AIM * error / bias, 1.0) ** (1 / power)
         least = _SMOOTH if self.points == 5 or self.greek.order == 2 else _PATHWISE
         return replace(self, part=max(self.part * factor, min(least, self.part)))
-
-    def _stencil(self, points: int) -> Stencil:
-        parameter, step = self.greek.parameter, self.part * self.greek.parameter.scale
-        side = parameter.side(step * (self.points // 2))
-        if points == 2:
-            return {0.0: -1 / (step := step * (side or 1)), step: 1 / step}
-        # One-sided points reach twice as far, and their error is larger.
-        return stencil(self.greek.order, step / (1 + abs(side)), side, fine=points == 5)
 
 
 def _distance(plan: Plan) -> float:

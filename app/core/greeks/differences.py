@@ -16,9 +16,9 @@ from app.core.planning import sizes, tuning
 from app.core.planning.exact import integrated_price
 from app.core.planning.integrand import integrand
 from app.core.planning.plan import Plan
+from app.core.sampling.evaluations import Sum, scaled
 from app.core.sampling.problem import Problem
 from app.core.sampling.sampler import Sampler
-from app.core.sampling.scenarios import Sum, scaled
 from app.core.stratified.estimator import Estimate
 
 
@@ -44,7 +44,7 @@ class Differences:
         return [self._sampled(each.greek, narrowed.get(each, each).stencil) for each in bumps]
 
     def piloted(self, sums: list[Sum], paths: float = 0) -> list[Estimate]:
-        """Their means on a few paths of the plan's method, which enter no result."""
+        """The sums' means on a few paths of the plan's method, which enter no result."""
         method, strata = self._plan.method, self._plan.method.strata
         paths = max(paths, sizes.pilot_paths(self._problem, self._plan.samples))
         points, draws = sizes.spread(paths, self._plan.points, len(strata))
@@ -77,11 +77,11 @@ class Differences:
         return Bump.guessed(greek, self._plan, is_smoothed=smoothing.axis is not None)
 
     def _narrowed(self, wide: list[Bump]) -> dict[Bump, Bump]:
-        sums = [self._sampled(b.greek, each) for b in wide for each in (b.stencil, b.curvature)]
+        sums = [self._sampled(b.greek, each) for b in wide for each in (b.stencil, b.excess)]
         found, narrowed = self.piloted(sums) if sums else [], {}
-        for bump, value, curvature in zip(wide, found[::2], found[1::2], strict=True):
+        for bump, value, excess in zip(wide, found[::2], found[1::2], strict=True):
             usual = self._plan.stake / bump.greek.parameter.scale**bump.greek.order
-            clear = max(abs(curvature.value) - tuning.CLEAR_BIAS * curvature.realized_error, 0.0)
+            clear = max(abs(excess.value) - tuning.CLEAR_BIAS * excess.realized_error, 0.0)
             # A pilot in which no path fell within the bump says nothing of the error.
             if error := self.least_error(value):
                 size = max(abs(value.value), usual, error)
@@ -94,7 +94,7 @@ class Differences:
             market, key = self._bumped(parameter, amount), (parameter, amount, way)
             if way.holds_path and isinstance(parameter, Spot) and key not in self._held:
                 self._held[key] = market.held(way.axis, parameter.holding_drift(amount))
-            total += scaled(weight, self._held.get(key) or market.scenarios(way.axis))
+            total += scaled(weight, self._held.get(key) or market.evaluations(way.axis))
         return total
 
     def _smoothing(self, greek: Sensitivity) -> Smoothing:
@@ -102,7 +102,7 @@ class Differences:
 
     @cached_property
     def _best_rivals(self) -> dict[Name, Smoothing]:
-        """For delta and for gamma, the one with the least error in a pilot on the first asset."""
+        """For delta and gamma, the smoothing with the least error in a pilot on the first asset."""
         greeks = [g for g in self.greeks if isinstance(g.parameter, Spot) and not g.parameter.asset]
         ways = self._smoothings.rivals(Spot(self._problem)) if greeks else []
         if len(ways) < 2:

@@ -9,8 +9,8 @@ from app.core.lognormal.projection import Projection
 from app.core.planning.exact import exact_price
 from app.core.planning.integrand import Integrand
 from app.core.planning.plan import Method, Plan
+from app.core.sampling.evaluations import Sum
 from app.core.sampling.problem import Problem
-from app.core.sampling.scenarios import Sum
 
 
 @dataclass
@@ -19,7 +19,7 @@ class Market:
     plan: Plan
     today: Integrand
     newton_steps: int = 2  # To follow the control variate's root. Two suffice for a Greek's bump.
-    _scenarios: dict[int, Sum] = field(default_factory=dict)
+    _evaluations: dict[int, Sum] = field(default_factory=dict)
 
     @cached_property
     def exact_part(self) -> float:
@@ -27,16 +27,19 @@ class Market:
             return self.plan.exact_part
         return exact_price(self.problem) if self.plan.exact else self._integrand.exact_part
 
-    def scenarios(self, axis: Floats | None) -> Sum:
-        if id(axis) not in self._scenarios:
-            self._scenarios[id(axis)] = [] if self.plan.exact else self._integrand.scenarios(axis)
-        return self._scenarios[id(axis)]
+    def evaluations(self, axis: Floats | None) -> Sum:
+        if id(axis) not in self._evaluations:
+            self._evaluations[id(axis)] = (
+                [] if self.plan.exact else self._integrand.evaluations(axis)
+            )
+        return self._evaluations[id(axis)]
 
     def held(self, axis: Floats | None, drift: Floats) -> Sum:
-        """With a further drift, whose likelihood ratio then carries the bump's effect.
+        """The payoff under a further drift, which holds the bumped path on today's.
 
-        Pre-integration takes the part along its axis. Unless the plan's own drift needs it, the
-        price is taken off first, so that the ratio multiplies as little as it can.
+        The likelihood ratio then carries the bump's effect. The drift's part along the axis is
+        left to pre-integration. Where it helps, the price is taken off the payoff first, so that
+        the ratio multiplies as little as it can.
         """
         method, pilot = self.plan.method, self.plan.pilot
         drift = method.drift + (drift if axis is None else drift - (drift @ axis) * axis)
@@ -45,7 +48,7 @@ class Market:
         if not method.drift.any() or mean**2 > 4 * (self.plan.plain_variance or 0.0):
             baseline += mean
         held = replace(method, drift=drift, baseline=baseline)
-        return replace(self._integrand, method=held).scenarios(axis)
+        return replace(self._integrand, method=held).evaluations(axis)
 
     @cached_property
     def _integrand(self) -> Integrand:
@@ -54,7 +57,7 @@ class Market:
         return replace(self.today, problem=self.problem, method=self._method())
 
     def _method(self) -> Method:
-        """Any drift is unbiased. This one carries the band of strata along with the root."""
+        """The plan's method, with a drift that carries the control's strata to the moved root."""
         method = self.plan.method
         if not method.region.roots.size or (total := self.problem.moneyness) is None:
             return method

@@ -14,9 +14,9 @@ from app.core.greeks.markets import Market
 from app.core.models.shift import Shift
 from app.core.planning.exact import on_the_forward_path
 from app.core.planning.plan import Plan
+from app.core.sampling.evaluations import scaled
 from app.core.sampling.problem import Problem
 from app.core.sampling.sampler import Sampler
-from app.core.sampling.scenarios import scaled
 
 _SHIFT_NEWTON_STEPS = 12
 
@@ -46,9 +46,9 @@ class Outputs:
     @cached_property
     def sampler(self) -> Sampler:
         plan, method = self._plan, self._plan.method
-        price = self._today.scenarios(method.axis)
+        price = self._today.evaluations(method.axis)
         sums = [price, *self._differences.sampled_parts]
-        sums += [each.scenarios(method.axis) + scaled(-1, price) for each in self._shifted]
+        sums += [each.evaluations(method.axis) + scaled(-1, price) for each in self._shifted]
         return Sampler(
             self._problem, sums, method.proposal, plan.points, method.region, with_outputs=True
         )

@@ -17,7 +17,10 @@ _SMALL = 0.5  # Standard deviations.
 
 
 def is_small(shift: Shift, today: Problem, moved: Problem, plan: Plan, *, adapts: bool) -> bool:
-    """`adapts` says whether the allocation follows today's variance, and so neglects elsewhere."""
+    """Whether today's plan serves the moved market too.
+
+    `adapts` says whether the allocation follows today's variance, and so neglects other strata.
+    """
     if shift == Shift():
         return True
     if plan.exact or moved.is_decided or _form(moved) != _form(today):

@@ -12,7 +12,7 @@ from app.core.sampling.problem import Problem
 
 @dataclass(frozen=True, eq=False)
 class Smoothing:
-    axis: Floats | None  # Of pre-integration, which need not be the price's.
+    axis: Floats | None  # The axis of pre-integration, which need not be the price's.
     holds_path: bool = False  # Whether a bump of the spot moves the likelihood ratio instead.
 
 
@@ -26,7 +26,7 @@ class Smoothings:
         self._own: dict[int, Smoothing] = {}
 
     def of(self, parameter: Parameter) -> Smoothing:
-        """An asset that seldom leads is seen on every path along an axis of its own."""
+        """On several assets, each takes its own axis, so one that seldom leads still counts."""
         is_its_own = (
             isinstance(parameter, Spot | Volatility) and len(self._problem.model.assets) > 1
         )

@@ -23,7 +23,7 @@ def stencil(order: int, step: float, side: int = 0, *, fine: bool = False) -> St
 
 @cache
 def _weights(order: int, offsets: tuple[int, ...]) -> list[float]:
-    """Those that are exact for polynomials. On five points or fewer, all are in twelfths."""
+    """The weights that are exact for polynomials. On five points or fewer, all are twelfths."""
     moments = math.factorial(order) * np.eye(len(offsets))[order]
     weights = np.linalg.solve(np.vander(offsets, increasing=True).T, moments)
     return [round(12 * weight) / 12 for weight in weights]

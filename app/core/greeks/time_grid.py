@@ -13,8 +13,8 @@ from app.core.greeks.bumps import Name
 from app.core.greeks.differences import Differences
 from app.core.planning import sizes, tuning
 from app.core.planning.plan import Plan, TimeGrid
+from app.core.sampling.evaluations import scaled
 from app.core.sampling.problem import Problem
-from app.core.sampling.scenarios import scaled
 
 
 def for_greeks(

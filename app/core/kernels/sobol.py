@@ -18,7 +18,7 @@ from app.core.kernels.random import centred, next_words
 from app.core.kernels.tiles import load, store
 
 DIMENSIONS = 256  # Later coordinates are random.
-LONGEST = 2**17  # Points in a sequence.
+LONGEST = 2**17  # The most points of one sequence.
 _TILE_BITS = WIDTH.bit_length() - 1
 _KEYS = 4  # Half words for each coordinate.
 
@@ -40,8 +40,8 @@ class Sobol(NamedTuple):
 
 @cache
 def _tables() -> tuple[HalfWords, HalfWords]:
-    """From SciPy, whose direction numbers are Joe and Kuo's. Importing it takes a while."""
-    from scipy.stats import qmc
+    """`first_tile` and `strides`, from SciPy's direction numbers, which are Joe and Kuo's."""
+    from scipy.stats import qmc  # It is slow to import.
 
     engine = qmc.Sobol(DIMENSIONS, scramble=False, bits=32)
     points = [engine.random(WIDTH)]
@@ -71,7 +71,7 @@ def move_to(sobol: Sobol, streams: Words, tile: int) -> None:
 
 @inline
 def fill_sobol(sobol: Sobol, coordinate: int, tile: Floats, row: int) -> None:
-    """Uniform between -1 and 1. Random bits below the 32 leave no tail out of reach."""
+    """Fill a row with draws between -1 and 1. Random bits extend Sobol's 32 into the tails."""
     key = _KEYS * coordinate
     x = load(sobol.first_tile, coordinate) ^ sobol.offsets[coordinate]
     x ^= x * 0x3D20ADEA

@@ -11,10 +11,10 @@ import numpy as np
 from app.core.arrays import Floats
 from app.core.models.lognormal_sum import LognormalSum
 
-_SEARCHED = 6
+_SEARCHED = 6  # The size of the subspace in which axes are sought.
 _MOST_AXES = 4
-_LEAST_SHARE = 0.1  # Of the quadratic form's variance.
-_EXTRA_VARIANCE = 4.0  # For an axis that holds all of it.
+_LEAST_SHARE = 0.1  # An axis must hold this much of the quadratic form's variance.
+_EXTRA_VARIANCE = 4.0  # What is added to the variance along an axis that holds all of it.
 
 
 def curved_axes(total: LognormalSum, shares: Floats, direction: Floats) -> tuple[Floats, Floats]:
@@ -24,7 +24,7 @@ def curved_axes(total: LognormalSum, shares: Floats, direction: Floats) -> tuple
         return vectors - np.outer(vectors @ direction, direction)
 
     def bent(vectors: Floats) -> Floats:
-        """Times the Hessian of the sum."""
+        """The vectors times the Hessian of the sum."""
         return across(total.combine(shares * total.loadings(vectors)))
 
     # Subspace iteration (Halko, Martinsson and Tropp, 2011), from waves of unrelated lengths.

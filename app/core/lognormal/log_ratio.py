@@ -36,14 +36,14 @@ class LogRatio:
         return loadings
 
     def balance(self, log_factors: Floats) -> Balance:
-        """When each term is its forward times a factor."""
+        """The two legs, when each term is its forward times a factor."""
         return Balance(*weigh(self.amounts, self._log_amounts + log_factors))
 
     def at(self, normals: Floats) -> Balance:
         return self.balance(self.loadings(normals) - self.variances / 2)
 
     def gradient(self, shares: Floats) -> Floats:
-        """Of the logarithm of a leg, or of the ratio, with respect to the normals."""
+        """The gradient, in the normals, of the log of a leg or of the ratio, from its `shares`."""
         return self._total.combine(shares[:-1])
 
 

@@ -19,9 +19,9 @@ from app.core.sampling.problem import Problem
 from app.core.stratified.strata import FARTHEST
 
 _DEPTH = 18.0  # A way that is e^18 times less likely than the main one is left out.
-_STRAY = 0.7  # Standard deviations short of a flat boundary.
-_MOST_RIDGES = 4
-_LEAST_ODDS = 0.1  # Of another mode to the main one.
+_STRAY = 0.7  # A mode must lie this many standard deviations before the boundary's tangent.
+_MOST_RIDGES = 4  # With up to so many modes, paths are also sent between each and the main one.
+_LEAST_ODDS = 0.1  # Each other mode gets at least this many paths for one of the main mode's.
 
 
 class Boundary:
@@ -66,7 +66,7 @@ def _other_modes(problem: Problem, ratio: LogRatio, nearest: Floats) -> tuple[Fl
 
 
 def _early(cosine: float, distance: float) -> float:
-    """How far a way may go and be both likely enough and short of the tangent."""
+    """How far along a direction a mode may lie, to be likely enough and before the tangent."""
     likely = math.sqrt(distance**2 + 2 * _DEPTH)
     return likely if cosine * likely < distance - _STRAY else (distance - _STRAY) / cosine
 

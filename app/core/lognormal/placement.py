@@ -23,12 +23,12 @@ class Band(NamedTuple):
 
     @classmethod
     def around(cls, root: float, crossings: Floats, samples: float) -> "Band":
-        """Wide enough that what lies beyond is a small part of the error of so many paths."""
+        """A band so wide that what lies beyond it is a small part of the error of `samples`."""
         depth = 3 + math.log(samples) / 2
         return cls(root, _reach(-root, -crossings, depth), _reach(root, crossings, depth))
 
     def edges(self, count: int, *, are_few: bool) -> Floats:
-        """The root, then evenly out to each end. The last few leap on, in case the tail is fat."""
+        """Edges at the root and out to each end. The last lies further, in case of a fat tail."""
         share = math.sqrt(self.below) / (math.sqrt(self.below) + math.sqrt(self.above))
         lower = round(share * (count - 1))
         spacing = _crowded if are_few else _spacing
@@ -55,7 +55,7 @@ def _spacing(count: int) -> Floats:
 
 
 def _crowded(count: int) -> Floats:
-    """Packets afford a handful of strata, which must share the residual about equally."""
+    """The spacing for packets, whose few strata must share the residual about equally."""
     steps = np.arange(1, count + 1) / max(count, 1)
     return np.where(steps < 1, -np.log1p(-steps * (steps < 1)) / 4, 1.0).clip(max=1.0)
 

@@ -29,7 +29,7 @@ class Projection:
         self._half_squares = self._loadings**2 / 2
 
     def region(self) -> Region:
-        """Where it is positive. A spread can cross zero twice, or never."""
+        """Where the conditional mean is positive. A spread's can cross zero twice, or never."""
         # Between turning points it is monotone, so no pair of close roots slips through.
         slopes = self._ratio.amounts * self._loadings
         may_turn = slopes.min() < 0 < slopes.max()
@@ -53,7 +53,7 @@ class Projection:
         return self._balance(z).signed[:-1]
 
     def root_near(self, z: float, steps: int) -> float:
-        """Newton steps of a fixed number, so that the answer is smooth in the market."""
+        """The root near z, by a fixed number of Newton steps, so that it is smooth in a bump."""
         root = z
         for _ in range(steps):
             ratio, slope = self._log_ratio(root)
@@ -61,7 +61,7 @@ class Projection:
         return root
 
     def _log_ratio(self, z: float) -> tuple[float, float]:
-        """Of the legs, and its slope."""
+        """The log ratio of the legs at z, and its slope."""
         balance = self._balance(z)
         return balance.log_ratio, float(balance.signed @ self._loadings)
 
@@ -70,7 +70,7 @@ class Projection:
 
 
 def _zeros(function: Callable[[float], float], points: list[float]) -> list[float]:
-    """One between each two neighbouring points at which the function's signs differ."""
+    """A zero between each two neighbouring points at which the function's signs differ."""
     signs = [(point, function(point) > 0) for point in points]
     return [
         brentq(function, low, high, xtol=1e-14)

@@ -14,7 +14,7 @@ _DEVIATIONS = 1e-7, 20.0  # An implied one stays within these.
 
 
 def log_price(moneyness: Floats, deviations: Floats) -> Floats:
-    """Of a call above the forward, and of a put below it."""
+    """The log price of a call above the forward, and of a put below it."""
     distance = np.abs(moneyness)
     first = log_ndtr(deviations / 2 - distance / deviations)
     second = log_ndtr(-deviations / 2 - distance / deviations) + distance
@@ -29,7 +29,7 @@ def log_vega(moneyness: Floats, deviations: Floats) -> Floats:
 
 
 def implied_deviations(moneyness: Floats, log_prices: Floats) -> Floats:
-    """By Newton's method. The log price is concave in the log deviation, and it starts below."""
+    """Newton's method, which converges from below: the log price is concave in log deviation."""
     distance = np.abs(moneyness)
     as_call = np.minimum(log_prices - np.minimum(moneyness, 0.0), -1e-12)
     lower_bound = np.maximum(distance / np.sqrt(2 * (distance - as_call)) / 2, np.exp(as_call))

@@ -17,7 +17,7 @@ from app.core.market.regression import Point, Regression
 from app.core.market.spline import Spline
 from app.core.market.surface import between_rows
 
-_MOST_QUOTES = 1500  # That are fitted: about twice the most coefficients.
+_MOST_QUOTES = 1500  # Any more are thinned. It is about twice the most coefficients.
 
 # Noise is relative: 1e-4 is 0.002 points on a volatility of 20%.
 _FIRST_NOISE, _LEAST_NOISE, _EXACT_NOISE = 0.02, 1e-4, 3e-5

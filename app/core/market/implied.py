@@ -24,7 +24,7 @@ LARGEST_REPAIR, _LARGEST_SHARE, _LARGEST_PRICE = 0.03, 0.1, 1e-4
 _NO_ARBITRAGE = 2.5e-3
 
 _LEAST_VOLATILITY = 1e-4
-_DEEPEST_FALL = 0.75  # Of the lowest quote, that is refitted.
+_DEEPEST_FALL = 0.75  # A fall of up to this share of the lowest quote is refitted.
 _CACHED = 256  # Enough for a model of the most assets.
 
 
@@ -132,7 +132,7 @@ def _refit(calibration: Calibration, shift: float, rate: ByValue[Curve]) -> Surf
 class _Fit:
     surface: Surface
     worst: int | None = None  # The quote that it changes most.
-    fitted: float = np.nan  # To this.
+    fitted: float = np.nan  # The volatility that it gives that quote.
     is_too_far: bool = False
 
 

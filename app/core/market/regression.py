@@ -9,10 +9,10 @@ from scipy.linalg import cho_solve, cholesky, solve_triangular
 from app.core.arrays import Floats
 
 _MAX_ITERATIONS = 12
-_LONGEST_STEP = 1.0  # In any coefficient.
-_SHORT_STEP = 0.15  # Over which the Jacobian is as good as constant.
+_LONGEST_STEP = 1.0  # The most that one step changes any coefficient.
+_SHORT_STEP = 0.15  # Over a step this short, the Jacobian is as good as constant.
 
-_DEGREES = 4  # Of freedom, in Student's law for noisy data.
+_DEGREES = 4  # The degrees of freedom of Student's law, for noisy data.
 # Until the data show otherwise, the coefficients spread this many times as far as `roughness`
 # expects. That guess counts as much as this many data.
 _SPREAD, _SPREAD_WEIGHT = 3.0, 3

@@ -29,13 +29,13 @@ _CURVATURE, _SLOPE, _LEVEL_CHANGE, _SLOPE_CHANGE = 0.5, 1.0, 0.5, 0.2
 class Spline:
     """Its coefficients run by group and then by knot."""
 
-    ends: Floats  # Of the periods.
-    groups: Counts  # Of the periods, from 0.
-    deviations: Floats  # Of the log price at each end, roughly.
-    levels: Floats  # Of the table.
+    ends: Floats  # The time at which each period ends.
+    groups: Counts  # The group of each period, from 0. A group shares its coefficients.
+    deviations: Floats  # Roughly, the deviation of the log price at each end.
+    levels: Floats  # The prices at which the table of local volatilities is kept.
     places: Floats  # By period and level, in knots from the first.
     knots: int
-    spacing: float  # Of the knots.
+    spacing: float  # The distance between knots.
 
     @classmethod
     def for_quotes(cls, quotes: Quotes, growth: Growth) -> Self:

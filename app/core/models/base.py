@@ -23,7 +23,7 @@ class Law(NamedTuple):
     is_lognormal: bool = False  # `Model.paths` is then exact.
     # Given its other normals, log prices are linear in those of the first block.
     is_conditionally_gaussian: bool = False
-    has_gaussian_steps: bool = False  # Further, each of those normals moves its own step alone.
+    has_gaussian_steps: bool = False  # Whether each of those normals also moves one step alone.
     # The order of the bias in taking a step for a Brownian bridge; 0 if it is one.
     bridge_order: float = 1
 
@@ -41,7 +41,7 @@ class Model(ABC):
 
     @abstractmethod
     def variances(self, times: Floats) -> Floats:
-        """The log prices' variances, by time and asset. Rough ones will do, if zeros are true."""
+        """The log prices' variances, by time and asset. They may be rough, but a 0 must be true."""
 
     @abstractmethod
     def terms(self, grid: Grid, axis: Floats | None) -> tuple[Any, ...]:
@@ -54,12 +54,12 @@ class Model(ABC):
     # Labelled parameters.
 
     def labels(self) -> list[Label]:
-        """Those that `moved` takes."""
+        """The parameters that `moved` can move."""
         assets = range(len(self.assets))
         return [RATE, *map(spot, assets), *map(volatility, assets)]
 
     def moved(self, label: Label, amount: float) -> Self:
-        """With `amount` added to a parameter. A subclass handles its own and passes on the rest."""
+        """The model with `amount` added to one parameter. A subclass handles its own labels."""
         if label == RATE:
             return self._with(rate=self.rate.shifted(amount))
         if label.name != "spot":

@@ -60,7 +60,7 @@ def diffuse(terms: Diffusion, path: Path, has_jumped: bool) -> None:
 
 @inline
 def describe(deviations: Floats, inverse_loadings: Floats, path: Path) -> None:
-    """Fill in what the payoff asked to know, where it is the same on every path."""
+    """Fill in a path's loadings and steps, for a model in which they are not random."""
     for row in range(len(inverse_loadings)):
         store(path.inverse_loadings, row, splat(inverse_loadings[row]))
     for row in range(len(deviations) if path.needs_steps else 0):

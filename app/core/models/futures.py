@@ -22,10 +22,10 @@ from app.core.models.path import Path
 
 @dataclass(frozen=True)
 class RollingPaths(Paths):
-    """One normal a date. On the first date of each later contract, all earlier ones count too."""
+    """One normal a date. On a roll, the new contract's price depends on every normal so far."""
 
-    rolls: Counts  # Those dates.
-    loadings: Floats  # Of the log price on each of them, by normal.
+    rolls: Counts  # The first date of each later contract.
+    loadings: Floats  # The slope of the log price in each normal, on each of those dates.
 
     def moves(self, normals: Floats) -> Floats:
         moves = super().moves(normals)
@@ -45,7 +45,7 @@ class RollingPaths(Paths):
         return self.rolls.searchsorted(np.arange(len(self.forwards)), side="right")
 
 
-class _Terms(NamedTuple):
+class FuturesTerms(NamedTuple):
     log_medians: Floats
     deviations: Floats
     inverse_loadings: Floats
@@ -77,11 +77,11 @@ class Futures(Model):
     def variances(self, times: Floats) -> Floats:
         return self._by_contract(times)[np.arange(len(times)), self._fronts(times), None]
 
-    def terms(self, grid: Grid, axis: Floats | None) -> _Terms:
+    def terms(self, grid: Grid, axis: Floats | None) -> FuturesTerms:
         paths = self.paths(grid)
         rolls = np.append(paths.rolls, -1)
         inverse = inverse_loadings(paths, axis)
-        return _Terms(paths.log_medians, paths.deviations, inverse, rolls, paths.loadings)
+        return FuturesTerms(paths.log_medians, paths.deviations, inverse, rolls, paths.loadings)
 
     def labels(self) -> list[Label]:
         return super().labels() + correlations(self.correlation)
@@ -143,7 +143,7 @@ class Futures(Model):
 
 
 @Routine
-def _simulate(terms: _Terms, path: Path) -> None:
+def _simulate(terms: FuturesTerms, path: Path) -> None:
     steps, roll, move = len(terms.deviations), 0, splat(0.0)
     store(path.log_prices, 0, splat(terms.log_medians[0]))
     for date in range(1, steps + 1):

@@ -22,14 +22,14 @@ class Grid:
     """
 
     knots: Floats  # From 0.
-    counts: Counts  # Of steps, from each knot to the next.
-    ages: Flags  # By knot. Today and the pillars of curves stand still.
+    counts: Counts  # The number of steps from each knot to the next.
+    ages: Flags  # Whether theta brings each knot closer. Today and curves' pillars stand still.
     is_dense: bool = False
     elapsed: float = 0.0
 
     @classmethod
     def of(cls, dates: Floats, events: Floats, pillars: Floats, *, is_dense: bool) -> Self:
-        """With one step between knots. `events` are dates that the market fixes."""
+        """The grid with one step between knots. `events` are dates that the market fixes."""
         dates = np.union1d(0.0, dates)
         if events.size:
             nearest = dates[np.minimum(dates.searchsorted(events - SAME_TIME), len(dates) - 1)]
@@ -43,12 +43,12 @@ class Grid:
         return cls(knots, np.ones(len(knots) - 1, np.int64), ages, is_dense)
 
     def with_steps(self, count: float) -> "Grid":
-        """With no step longer than the horizon over `count`."""
+        """The grid with no step longer than the horizon over `count`."""
         shares = np.diff(self.knots) / max(self.horizon, SAME_TIME)
         return replace(self, counts=np.maximum(np.ceil(count * shares - 1e-6), 1).astype(np.int64))
 
     def refined(self, multiple: float) -> "Grid":
-        """With each step cut in `multiple`. A half joins them in pairs."""
+        """The grid with each step cut in `multiple`. A multiple of 0.5 joins steps in pairs."""
         counts = np.where(self._is_instant, 1, self.counts * multiple)
         return replace(self, counts=counts.astype(np.int64))
 
@@ -67,7 +67,7 @@ class Grid:
 
     @property
     def room_to_age(self) -> float:
-        """The time in which a knot would meet one that stands still."""
+        """How far theta may age the grid before a moving knot meets one that stands still."""
         return float(np.diff(self.knots)[self.ages[1:] & ~self.ages[:-1]].min(initial=np.inf))
 
     @cached_property

@@ -73,7 +73,9 @@ class Heston(Model, TimeStepped, HasHiddenFactors, HasTransform, HasExplodingMom
         return float(np.sqrt(min(self.v0, self.theta)))
 
     def fewest_steps(self, horizon: float) -> float:
-        return max(horizon * max(2, self.kappa, 4 * self.vol_of_vol), 4)
+        """A step must be short beside the times in which the variance reverts, and reaches 0."""
+        level = max(self.theta + (self.v0 - self.theta) * exprel(-self.kappa * horizon), 1e-12)
+        return float(max(horizon * max(2, self.kappa, self.vol_of_vol**2 / (2 * level)), 4))
 
     @property
     def order(self) -> float:

@@ -17,7 +17,7 @@ from app.core.kernels.tiles import load, store
 from app.core.models.jumps import JumpTerms, fill_jumps
 from app.core.models.path import HUGE, Carry, Path, after_dividend
 
-_SWITCH = 1.5  # Of the variance's variance over its squared mean.
+_SWITCH = 1.5  # Past this ratio of Var v' to (E v')^2, the exponential form is used.
 _TINY = 1e-100
 _LEAST_DIVISOR = 0.05  # Below it, a step is too long for the price to have a finite mean.
 
@@ -31,7 +31,7 @@ class HestonTerms(NamedTuple):
     vol_of_vol: float
     rho: float
     date_steps: Counts
-    spans: Floats  # Of the steps into each date.
+    spans: Floats  # The length of the steps into each date.
     fading: Floats  # (1 - exp(-kappa span)) / kappa
     axis: Floats
 
@@ -49,9 +49,9 @@ def _simulate(terms: HestonTerms, path: Path) -> None:
     for date in range(dates):
         span, fading = terms.spans[date], terms.fading[date]
         decay = 1 - kappa * fading
-        share = fading / (1 + decay)  # Of v' - E v', in the integrated variance.
-        carried = 2 / (1 + decay)  # Of e, in the integral of sqrt(v) dW.
-        exposure = rho * carried - 0.5 * rho * rho * share * xi  # Of e, in the log price.
+        share = fading / (1 + decay)  # The weight of v' - E v' in the integrated variance.
+        carried = 2 / (1 + decay)  # The weight of e in the integral of sqrt(v) dW.
+        exposure = rho * carried - 0.5 * rho * rho * share * xi  # And in the log price.
 
         integrated, unexplained, divisors = splat(0.0), splat(0.0), splat(1.0)
         for step in range(terms.date_steps[date], terms.date_steps[date + 1]):
@@ -84,7 +84,7 @@ def _simulate(terms: HestonTerms, path: Path) -> None:
 
 @inline
 def _step(mean: Lanes, spread: Lanes, xi: float, a: float, z: Lanes) -> tuple[Lanes, Lanes, Lanes]:
-    """e, and a move m and a divisor d such that exp(m) sqrt(d) is exp(a e) over its mean."""
+    """The surprise e; and a move m and a divisor d with exp(m) sqrt(d) = exp(a e) / E exp(a e)."""
     square, variance = mean * mean, xi * xi * spread
 
     # v' is a multiple of (constant + z)^2, so e = linear * z + curved * (z^2 - 1).

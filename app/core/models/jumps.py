@@ -25,7 +25,7 @@ _NEGLIGIBLE = 1e-13  # The chance of more jumps than there are normals for.
 class JumpTerms(NamedTuple):
     mean: float
     volatility: float
-    first_row: int  # Among the shocks.
+    first_row: int  # Where the jumps' normals start among the shocks.
     thresholds: Floats  # The count's normal passes one more of these for each jump.
     dates: Floats  # A time's normal passes one more of these for each date before it.
     compensation: Floats  # By date.
@@ -87,7 +87,7 @@ class Jumps:
         return math.expm1(self.mean + self.volatility**2 / 2)
 
     def _most(self, grid: Grid) -> int:
-        """Where jumps lift the price, its mean rests on paths with more of them than is usual."""
+        """The most jumps of a path. It is higher where they lift the price, and so its mean."""
         expected = self.intensity * grid.horizon * min(max(1 + self._mean_return, 1), 2)
         counts = np.arange(1, expected + 10 * math.sqrt(expected) + 20)
         return int(counts[np.argmax(pdtrc(counts, expected) < _NEGLIGIBLE)])

@@ -32,7 +32,7 @@ from app.core.market.surface import Surface
 from app.core.models.grid import Grid
 from app.core.models.path import Carry, Path, after_dividend
 
-_REACH = 7.0  # Standard deviations.
+_REACH = 7.0  # The mesh spans this many standard deviations each way.
 _MOST_NODES = 600
 _MOST_ENTRIES = 250_000  # Nodes times steps.
 _LOG = 1.0, 1.0, 4 / 3, 2.0, 16 / 5  # -log(1 - 2c) / 2c
@@ -82,7 +82,7 @@ class StepTable(NamedTuple):
         spans, steps = np.diff(times)[:, None], np.arange(len(times) - 1)[:, None]
         rows = np.sqrt(mean_variances(surface, times)).ravel()
         levels = surface.levels / max(surface.levels[-1], 1e-300)
-        knots = np.ravel(levels + 2 * steps)  # The steps end to end, for one call to interpolate.
+        knots = np.ravel(levels + 2 * steps)  # All steps in one row, to interpolate at once.
 
         def a(x: Floats) -> Floats:
             price = np.exp(np.minimum(x - math.log(max(surface.levels[-1], 1e-300)), 0.0))

@@ -21,12 +21,12 @@ class LocalVolatility(Model, TimeStepped):
     surfaces: tuple[Surface, ...]
     correlation: Floats
 
-    # See `beside`.
+    # Today's model, if this is a bump of it, and the tables of steps that the two share.
     unbumped: "LocalVolatility | None" = None
     tables: dict[tuple[Any, ...], tuple[Any, StepTable]] = field(default_factory=dict)
 
     def variances(self, times: Floats) -> Floats:
-        """Those met by a price that follows its forward."""
+        """The variances met by a price that follows its forward."""
         spans, columns = np.diff(times), []
         for asset, surface in zip(self.assets, self.surfaces, strict=True):
             forwards = asset.spot * np.exp(asset.log_growth(self.rate, times[:-1] + spans / 2))
@@ -59,7 +59,7 @@ class LocalVolatility(Model, TimeStepped):
         return super().moved(label, amount)
 
     def beside(self, today: Self) -> Self:
-        """Its tables take today's nodes, and those that the move leaves alone are made once."""
+        """This model on today's nodes, sharing the tables that the move leaves unchanged."""
         return self._with(unbumped=today.unbumped or today, tables=today.tables)
 
     def volatility_room(self, asset: int) -> float:
@@ -70,7 +70,7 @@ class LocalVolatility(Model, TimeStepped):
 
     @property
     def order(self) -> float:
-        """The scheme's is 2, but a corner of the table at the spot costs half of one."""
+        """The scheme is of order 2, but a corner of the surface at the spot lowers that to 1.5."""
         return 1.5
 
     def blocks(self, grid: Grid) -> tuple[Block, ...]:

@@ -1,4 +1,4 @@
-"""Log prices as an affine function of a Gaussian vector."""
+"""Log prices as a linear function of a Gaussian vector."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -36,13 +36,13 @@ class Paths:
         return _running_total(self.deviations * self._times(shocks, self.factor.T))
 
     def gradient(self, weights: Floats) -> Floats:
-        """Of a weighted sum of log prices, with respect to the normals. Leading axes are kept."""
+        """The gradient of a weighted sum of log prices in the normals, by leading axis."""
         later = weights[..., :0:-1, :].cumsum(axis=-2)[..., ::-1, :]
         by_step = self._times(self.deviations * later, self.factor)
         return by_step.reshape(*weights.shape[:-2], self.dimension)
 
     def normals_for(self, shocks: Floats) -> Floats:
-        """The shortest whose correlated shocks, by step and asset, come nearest to these."""
+        """The shortest normals whose correlated shocks, by step and asset, come nearest to these."""
         if len(self.factor) == 1:
             return shocks.ravel()
         return np.asarray(

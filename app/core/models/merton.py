@@ -17,7 +17,7 @@ from app.core.models.labels import Label
 from app.core.models.path import Path
 
 
-class _Terms(NamedTuple):
+class MertonTerms(NamedTuple):
     diffusion: Diffusion
     jumps: JumpTerms
 
@@ -30,10 +30,10 @@ class Merton(Model, HasHiddenFactors, HasTransform):
     def variances(self, times: Floats) -> Floats:
         return (self.volatility.total_variance(times) + self.jumps.variance_rate * times)[:, None]
 
-    def terms(self, grid: Grid, axis: Floats | None) -> _Terms:
+    def terms(self, grid: Grid, axis: Floats | None) -> MertonTerms:
         variances = self.volatility.total_variance(grid.times)[:, None]
         diffusion = Diffusion.of(self.carry(grid), variances, self.factor, axis)
-        return _Terms(diffusion, self.jumps.terms(grid, len(grid.times) - 1))
+        return MertonTerms(diffusion, self.jumps.terms(grid, len(grid.times) - 1))
 
     def labels(self) -> list[Label]:
         return super().labels() + JUMP_LABELS
@@ -76,6 +76,6 @@ class Merton(Model, HasHiddenFactors, HasTransform):
 
 
 @Routine
-def _simulate(terms: _Terms, path: Path) -> None:
+def _simulate(terms: MertonTerms, path: Path) -> None:
     fill_jumps(terms.jumps, path)
     diffuse(terms.diffusion, path, True)

@@ -27,12 +27,12 @@ class Path(NamedTuple):
 
     log_prices: Floats
     inverse_loadings: Floats
-    variances: Floats  # Of the Brownian move of the log price, in the step that ends at the date.
+    variances: Floats  # The variance of the log price's Brownian move, in the step into the date.
     skews: Floats  # The slope of that variance in the log price.
-    deviations: Floats  # Of the part of the move that is the step's own normal.
+    deviations: Floats  # How far that step's own normal moves the log price.
 
     scratch: Floats
-    values: Floats  # What the payoff gives: its present value, and then any other measures.
+    values: Floats  # What the payoff gives: its present value, and then its named outputs.
 
 
 class Carry(NamedTuple):

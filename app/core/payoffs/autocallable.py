@@ -36,7 +36,7 @@ _TOUCHING = 1e-13  # A price this near a barrier is on it.
 class Autocallable(
     Payoff, DrawsNormals, RemembersHits, HasRoutes, PreIntegrates, Discontinuous, Kinked
 ):
-    """Barriers, coupons and the strike are fractions. Each array has an entry an observation."""
+    """Barriers, coupons and the strike are fractions. Each array runs by observation."""
 
     notional: float
     observations: Floats
@@ -89,7 +89,7 @@ class Autocallable(
         return "extremes" if isinstance(self._monitoring, Window) else None
 
     def spare_blocks(self, grid: Grid) -> tuple[Block, ...]:
-        """They draw each step's lowest point, and are correlated as the assets are."""
+        """Normals that draw each step's lowest point. They are correlated as the assets are."""
         assets = len(self.initial_levels)
         block = Block(grid.times, assets, is_correlated=True, is_brownian=False)
         return (block,) * self.is_continuous

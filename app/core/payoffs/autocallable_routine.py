@@ -102,7 +102,7 @@ def _worst_cut(terms: NoteTerms, path: Path, date: int, barrier: float) -> Lanes
 
 @inline
 def _coupons_paid(terms: NoteTerms, path: Path, k: int, chance_alive: Lanes) -> Lanes:
-    """On observation k. The scratch tile holds each observation's chance of missing its coupon."""
+    """The coupons paid on observation k. The scratch tile holds each one's chance of a miss."""
     missed, top = load(path.scratch, k), chance_alive
     paid = terms.coupons[k] * maximum(top - missed, 0.0)
     if not terms.memory:

@@ -34,7 +34,7 @@ from app.core.payoffs.line import ABOVE_ANY, Payout, log_level
 from app.core.payoffs.monitoring import Monitoring, Window, monitored
 
 _TOUCH_TIMES = 0.0, 0.15, 0.3, 0.5, 0.75, 1  # As fractions of the monitored dates.
-_FAR = 2.0  # Standard deviations.
+_FAR = 2.0  # A barrier this many standard deviations away gets more routes.
 _NARROW = 0.1  # The chance of staying inside, below which paths are kept there.
 
 
@@ -137,7 +137,7 @@ class Barrier(
             return 1.0
         paths = model.paths(grid := self.grid(model))
         if self.is_continuous and len(grid.dates) == 2 and not model.law.bridge_order:
-            return 1.0  # One bridge gives the chance whole.
+            return 1.0  # One bridge gives the exact chance, however small.
         steps = np.diff(paths.variances[monitored(self.monitoring, grid), 0], prepend=0.0)
         if not (steps := steps[steps > 0]).size:
             return 1.0

@@ -25,8 +25,8 @@ class Knock(NamedTuple):
     lower: float
     upper: float
     monitored: Counts  # Dates.
-    rebate: float  # At the payment date.
-    rebates_at_hit: Floats  # In its place: by monitored date.
+    rebate: float  # A rebate that is paid on the payment date.
+    rebates_at_hit: Floats  # Or one that is paid at the hit, by monitored date.
 
 
 class OnDates(NamedTuple):
@@ -39,7 +39,7 @@ class Continuously(NamedTuple):
 
 @Routine
 def _pay_on_dates(terms: OnDates, path: Path) -> None:
-    """It stays inside on an interval of Z, which each date narrows."""
+    """The path stays between the barriers on an interval of Z, which each date narrows."""
     knock = terms.knock
     low, high = splat(-HUGE), splat(HUGE)
     hit = rebate = splat(0.0)

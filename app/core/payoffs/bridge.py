@@ -37,7 +37,7 @@ def exponential(spare: Floats, row: int) -> Lanes:
 
 @inline
 def peak(start: Lanes, end: Lanes, variance: Lanes, skew: Lanes, exponential_draw: Lanes) -> Lanes:
-    """A draw of the bridge's maximum, under the variance of `variance_toward` it."""
+    """A draw of the bridge's maximum. The skew corrects the variance as in `variance_toward`."""
     rise, lean = end - start, 0.25 * skew * exponential_draw
     spread = rise * rise + 2.0 * variance * exponential_draw
     height = maximum(lean + sqrt(lean * lean + spread), absolute(rise))
@@ -58,10 +58,10 @@ def mean_excess(start: Lanes, end: Lanes, variance: Lanes, record: Lanes, side: 
 
 @inline
 def variance_toward(path: Path, row: int, distance: Lanes) -> Lanes:
-    """For a step that strays this far from its middle, where the variance is another.
+    """A step's variance, given that it strays by `distance` from its middle.
 
-    It spends its time halfway there on average. Allowing for that lifts the order of the grid's
-    bias from 1 to 3/2.
+    Under a skew, the variance depends on the price, and such a step spends its time halfway there
+    on average. Allowing for that lifts the order of the grid's bias from 1 to 3/2.
     """
     variance = load(path.variances, row)
     strayed = fused(0.5 * load(path.skews, row), distance, variance)
@@ -70,7 +70,7 @@ def variance_toward(path: Path, row: int, distance: Lanes) -> Lanes:
 
 @inline
 def to_nearer(start: Lanes, end: Lanes, lower: float, upper: float) -> Lanes:
-    """From the middle of a step to the nearer barrier."""
+    """The distance from the middle of a step to the nearer barrier."""
     middle = 0.5 * (start + end)
     return where(middle - lower < upper - middle, lower, upper) - middle
 

@@ -29,7 +29,7 @@ class Exchange(NamedTuple):
     powers: Floats  # By product and date.
 
 
-# These two can change the price.
+# A contract that needs one of these two is priced wrongly without it.
 
 
 class DrawsNormals(ABC):

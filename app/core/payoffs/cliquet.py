@@ -18,7 +18,7 @@ from app.core.payoffs.capabilities import HasRoutes, Route, Waypoint
 from app.core.payoffs.line import log_level
 
 
-class _Terms(NamedTuple):
+class CliquetTerms(NamedTuple):
     start: int  # A date; or -1, for `log_start_level`.
     log_start_level: float
     resets: Counts
@@ -47,8 +47,8 @@ class Cliquet(Payoff, HasRoutes):
     def dates(self) -> Floats:
         return np.append(self.start, self.resets)
 
-    def terms(self, setting: Setting) -> _Terms:
-        return _Terms(
+    def terms(self, setting: Setting) -> CliquetTerms:
+        return CliquetTerms(
             -1 if self.start_level else int(setting.grid.index(self.start)[0]),
             log_level(self.start_level),
             setting.grid.index(self.resets),
@@ -65,7 +65,7 @@ class Cliquet(Payoff, HasRoutes):
         return min(self.local_cap, self.global_cap) < np.inf
 
     def routes(self, paths: Paths, grid: Grid) -> list[Route]:
-        """An even climb to the global floor."""
+        """One route: a climb, by equal returns, to where the sum passes the global floor."""
         climb = self.global_floor - self.accrued_return
         if not (0 < climb < 1e3 and self.resets.size):
             return []
@@ -74,7 +74,7 @@ class Cliquet(Payoff, HasRoutes):
 
 
 @Routine
-def _pay(terms: _Terms, path: Path) -> None:
+def _pay(terms: CliquetTerms, path: Path) -> None:
     level = load(path.log_prices, terms.start) if terms.start >= 0 else splat(terms.log_start_level)
     total = splat(terms.accrued_return)
     for k in range(len(terms.resets)):

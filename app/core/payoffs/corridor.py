@@ -23,7 +23,9 @@ from app.core.payoffs.line import below, between, mean_payout
 # A barrier on dates acts like a continuous one this many step deviations further out (Broadie,
 # Glasserman and Kou, 1997).
 OVERSHOOT = 0.5826
-_LEAN = 0.9  # The deviation of the bell that stands in for cos(pi x / width), times pi / width.
+# Surviving paths are spread like cos(pi x / width). A normal bell stands in for that shape, with
+# a deviation of this many times width / pi.
+_LEAN = 0.9
 
 
 class CorridorTerms(NamedTuple):
@@ -92,7 +94,7 @@ def _surviving(low: Lanes, high: Lanes, reach: Lanes, normal: Lanes) -> tuple[La
     centre, deviation = (1.0 - shrink) * 0.5 * (low + high), sqrt(shrink)
     start, end = (low - centre) / deviation, (high - centre) / deviation
 
-    side = where(start + end > 0.0, -1.0, 1.0)  # The left tail has the digits.
+    side = where(start + end > 0.0, -1.0, 1.0)  # Small chances are exact in the left tail only.
     before = below(minimum(side * start, side * end))
     chance = maximum(below(maximum(side * start, side * end)) - before, 0.0)
     y = side * quantile(fused(below(side * normal), chance, before))

@@ -38,7 +38,7 @@ class European(LinearPayoff, Simplifies):
 
 
 class Vanilla(European, Control, PreIntegrates):
-    """On one asset, in the form that pre-integrates."""
+    """A European on one asset, in the form that pre-integrates and serves as a control."""
 
     def terms(self, setting: Setting) -> LeaderTerms:
         payout = Payout.positive_part(self.sign * self.asset_weights[0], -self.sign * self.strike)

@@ -21,7 +21,7 @@ from app.core.payoffs.line import Payout, mean_payout
 from app.core.payoffs.monitoring import Window
 
 
-class _Terms(NamedTuple):
+class GeometricTerms(NamedTuple):
     powers: Floats
     payout: Payout  # On the product, if `final` is 0.
     amount: float
@@ -41,11 +41,11 @@ class Geometric(Control, HasMoneyness, PreIntegrates):
         fixings = np.asarray(self.average.fixings)
         return np.append(fixings, self.maturity) if self.final else fixings
 
-    def terms(self, setting: Setting) -> _Terms:
+    def terms(self, setting: Setting) -> GeometricTerms:
         discount = setting.discount(self.payment)
         payout = Payout.positive_part(self.amount, self.constant).times(discount)
         powers = self.average.shares(setting.grid)
-        return _Terms(powers, payout, self.amount * discount, self.final * discount)
+        return GeometricTerms(powers, payout, self.amount * discount, self.final * discount)
 
     @property
     def between_dates(self) -> BetweenDates:
@@ -70,7 +70,7 @@ class Geometric(Control, HasMoneyness, PreIntegrates):
 
 
 @Routine
-def _pay(terms: _Terms, path: Path) -> None:
+def _pay(terms: GeometricTerms, path: Path) -> None:
     dates = len(terms.powers)
     level = dot(terms.powers, 0, dates, path.log_prices)
     if terms.final != 0:

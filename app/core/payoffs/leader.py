@@ -15,7 +15,7 @@ from app.core.payoffs.line import Contest, Payout, mean_payout_of_leader
 class LeaderTerms(NamedTuple):
     payout: Payout
     contest: Contest
-    sure: float = 0.0  # Paid besides.
+    sure: float = 0.0  # An amount that every path is paid as well.
 
     @classmethod
     def on_one_price(cls, payout: Payout, row: Counts) -> Self:

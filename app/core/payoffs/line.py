@@ -2,7 +2,7 @@
 
 Log prices rise along straight lines in Z. So each barrier, strike or coupon condition holds on one
 side of a point, its *cut*; a payoff is made of intervals between cuts; and the mean of cash or of a
-price over an interval is a normal integral. What jumped becomes continuous.
+price over an interval is a normal integral. So a discontinuous payoff becomes continuous.
 
 Where no Z is left undrawn the lines are flat, every cut is far out on one side or the other, and
 the same code gives the plain payoff.
@@ -29,7 +29,7 @@ from app.core.kernels.tiles import load, store
 from app.core.models.path import HUGE, Path
 
 BELOW_ANY, ABOVE_ANY = -1e4, 1e4  # Log prices.
-_OUT_OF_SIGHT = 38.0  # Standard deviations.
+_OUT_OF_SIGHT = 38.0  # Standard deviations, beyond which a normal tail underflows.
 
 
 def log_level(level: float | None, missing: float = BELOW_ANY) -> float:
@@ -87,7 +87,7 @@ def between(low: Lanes, high: Lanes) -> Lanes:
 
 @shared
 def mean_payout(payout: Payout, level: Lanes, inverse: Lanes, low: Lanes, high: Lanes) -> Lanes:
-    """Over Z from `low` to `high`, where the log price is `level + Z / inverse`."""
+    """The payout's mean for Z from `low` to `high`, at a log price of `level + Z / inverse`."""
     strike = (payout.log_strike - level) * inverse
     if payout.sign > 0:
         low = maximum(low, strike)
@@ -116,7 +116,10 @@ class Contest(NamedTuple):
 
 @inline
 def mean_payout_of_leader(payout: Payout, contest: Contest, path: Path, high: Lanes) -> Lanes:
-    """Over Z up to `high`. Each line leads on one interval, between its crossings with the rest."""
+    """The mean of a payout on the leading price, for Z up to `high`.
+
+    Each price is a line in Z, and leads on one interval, between its crossings with the others.
+    """
     lines, side, total = _unparallel(contest, path), contest.side, splat(0.0)
     for line in range(lines):
         level, inverse = load(path.scratch, 2 * line), load(path.scratch, 2 * line + 1)

@@ -32,7 +32,7 @@ class LinearPayoff(Option, HasParity):
     def terms(self, setting: Setting) -> tuple[Any, ...]:
         weights, constant = self._weights(setting.grid)
         rows = np.flatnonzero(weights)
-        return _Terms(rows, weights.ravel()[rows], constant, setting.discount(self.payment))
+        return LinearTerms(rows, weights.ravel()[rows], constant, setting.discount(self.payment))
 
     def moneyness(self, paths: Paths, grid: Grid) -> LognormalSum:
         return LognormalSum.of_prices(paths, *self._weights(grid))
@@ -49,7 +49,7 @@ class LinearPayoff(Option, HasParity):
         return self.sign * np.outer(by_date, self.asset_weights), self.sign * float(constant)
 
 
-class _Terms(NamedTuple):
+class LinearTerms(NamedTuple):
     rows: Counts
     weights: Floats
     constant: float
@@ -57,7 +57,7 @@ class _Terms(NamedTuple):
 
 
 @Routine
-def _pay(terms: _Terms, path: Path) -> None:
+def _pay(terms: LinearTerms, path: Path) -> None:
     total = splat(0.0)
     for k in range(len(terms.rows)):
         total = fused(terms.weights[k], exp(load(path.log_prices, terms.rows[k])), total)

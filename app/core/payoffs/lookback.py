@@ -31,15 +31,15 @@ from app.core.payoffs.leader import LeaderTerms
 from app.core.payoffs.line import Contest, Payout, log_level
 from app.core.payoffs.monitoring import Monitoring, Window, monitored
 
-_FEW_DATES = 8  # Pre-integration's cost grows with their square.
+_FEW_DATES = 8  # The most that are pre-integrated, as the cost grows with their square.
 _PEAK_TIMES = 0.0, 0.15, 0.3, 0.45, 0.6, 0.7, 0.8, 0.9, 1  # As fractions of the monitored dates.
 
 
-class _Terms(NamedTuple):
+class LookbackTerms(NamedTuple):
     side: float  # 1 for the maximum, -1 for the minimum.
     record: float  # `side` times the logarithm of the extreme so far.
-    dates: Counts  # Those that count.
-    bridged: Counts  # Those that end a step that counts too.
+    dates: Counts  # The dates whose prices count toward the extreme.
+    bridged: Counts  # The dates that end a continuously monitored step.
     last: int  # The date of a floating strike's final price; otherwise -1.
     log_strike: float
     discount: float
@@ -68,7 +68,7 @@ class Lookback(Option, DrawsNormals, Simplifies, HasRoutes, PreIntegrates, Kinke
             contest = Contest(self._side, dates, np.zeros(len(dates)))
             return LeaderTerms(payout, contest, discount * self.sign * (to_beat - self.strike))
         extreme = self.running_extreme
-        return _Terms(
+        return LookbackTerms(
             side=self._side,
             record=-math.inf if extreme is None else self._side * math.log(extreme),
             dates=dates,
@@ -130,7 +130,7 @@ class Lookback(Option, DrawsNormals, Simplifies, HasRoutes, PreIntegrates, Kinke
 
 
 @Routine
-def _pay(terms: _Terms, path: Path) -> None:
+def _pay(terms: LookbackTerms, path: Path) -> None:
     side, record = terms.side, splat(terms.record)
     for k in range(len(terms.dates)):
         record = maximum(record, side * load(path.log_prices, terms.dates[k]))
@@ -143,7 +143,7 @@ def _pay(terms: _Terms, path: Path) -> None:
             draw = bridge.exponential(path.spare, 2 * (date - 1))
             variance, skew = load(path.variances, date), side * load(path.skews, date)
             record = maximum(record, bridge.peak(start, end, variance, skew, draw))
-        else:  # A far extreme comes late, and by a rare draw. So this step's is integrated.
+        else:  # A far extreme tends to come late, so the last step's is integrated, not drawn.
             variance = bridge.variance_toward(path, date, side * (record - 0.5 * (start + end)))
             beyond = bridge.mean_excess(start, end, variance, record, side)
     store(path.values, 0, terms.discount * (side * (exp(side * record) - exp(other)) + beyond))

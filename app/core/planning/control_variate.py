@@ -21,10 +21,10 @@ from app.core.lognormal.projection import Projection
 from app.core.planning import sizes, tuning
 from app.core.planning.pilot import Task
 from app.core.planning.plan import Method
+from app.core.sampling.evaluations import Evaluation
 from app.core.sampling.proposal import Proposal
 from app.core.sampling.region import Region
 from app.core.sampling.sampler import Sampler
-from app.core.sampling.scenarios import Scenario
 from app.core.stratified.strata import FARTHEST, weighable
 
 _ROUNDING = 5e-14  # Of a payoff, relative to its legs.
@@ -66,7 +66,7 @@ def controlled(task: Task, boundary: Boundary) -> Controlled:
         edges = band_strata(bands, count, are_few=task.points.packet > 1).edges
         has_room = not settings.strata and count + 2 * len(tuning.LEAPS) <= settings.most_strata
         if has_room and len(problem.model.assets) > 1 and len(edges) > 1:
-            edges = _with_far_strata(task, Scenario(problem, drift), proposal, region, edges)
+            edges = _with_far_strata(task, Evaluation(problem, drift), proposal, region, edges)
         edges = np.unique(weighable(edges)) if drift.any() else edges
 
     method = Method(
@@ -83,14 +83,14 @@ def controlled(task: Task, boundary: Boundary) -> Controlled:
 
 
 def _with_far_strata(
-    task: Task, scenario: Scenario, proposal: Proposal, region: Region, edges: Floats
+    task: Task, evaluation: Evaluation, proposal: Proposal, region: Region, edges: Floats
 ) -> Floats:
     """A basket's boundary can bend far out of its band. So strata follow while residuals show."""
     leaps = np.minimum(
         (edges[-1] - edges[0]) * np.array(tuning.LEAPS), np.arange(1.0, 1 + len(tuning.LEAPS))
     )
     rungs = np.array([edges[0] - np.append(0, leaps), edges[-1] + np.append(0, leaps)])
-    sampler = Sampler.of(scenario, proposal, region)
+    sampler = Sampler.of(evaluation, proposal, region)
     values = sampler.draw(task.streams, rungs[:, :-1].repeat(tuning.PROBES)).values
     has_residual = np.abs(values).reshape(2, len(leaps), tuning.PROBES).sum(axis=-1) > 0
     is_wanted = np.logical_or.accumulate(has_residual[:, ::-1], axis=1)[:, ::-1]
@@ -100,6 +100,6 @@ def _with_far_strata(
 def _sum_given(task: Task, direction: Floats, projections: Floats) -> Floats:
     """Draws of A given Z = z, in a row for each z."""
     signed = Region(np.empty(0), -1.0)  # It turns the residual into A + max(A, 0).
-    sampler = Sampler.of(Scenario(task.problem), Proposal(direction), signed)
+    sampler = Sampler.of(Evaluation(task.problem), Proposal(direction), signed)
     values = sampler.draw(task.streams, np.repeat(projections, tuning.PROBES)).values
     return np.minimum(values, values / 2).reshape(-1, tuning.PROBES) / task.problem.discount

@@ -16,11 +16,11 @@ from app.core.kernels.lanes import WIDTH
 from app.core.lognormal.drift import within_reach
 from app.core.planning import sizes, tuning
 from app.core.planning.pilot import Task
+from app.core.sampling.evaluations import Evaluation
 from app.core.sampling.points import RANDOM
 from app.core.sampling.problem import Problem
 from app.core.sampling.proposal import Proposal
 from app.core.sampling.sampler import Sampler
-from app.core.sampling.scenarios import Scenario
 from app.core.stratified.strata import Strata
 
 
@@ -96,7 +96,7 @@ class DriftSearch:
         count = WIDTH * max(budget // WIDTH, 3 * len(centres))
         drifts, shares = centres @ self._basis, np.full(len(centres) - 1, 1 / len(centres))
         proposal = Proposal(self._basis[0], offsets=drifts[1:] - drifts[0], shares=shares)
-        sampler = Sampler.of(Scenario(self._task.problem, drifts[0], self._axis), proposal)
+        sampler = Sampler.of(Evaluation(self._task.problem, drifts[0], self._axis), proposal)
         projections = RANDOM.projections(self._task.streams, Strata(np.empty(0)), np.array([count]))
         values, log_weights, points = sampler.draw(self._task.streams, projections, self._basis)
         self._payoffs = np.append(self._payoffs, values[0] * np.exp(np.minimum(-log_weights, 709)))

@@ -12,10 +12,10 @@ from app.core.lognormal.log_ratio import LogRatio
 from app.core.lognormal.projection import Projection
 from app.core.models.path import Path
 from app.core.planning.integrand import extrapolation
+from app.core.sampling.evaluations import Evaluation
 from app.core.sampling.problem import Problem
 from app.core.sampling.proposal import Proposal
 from app.core.sampling.sampler import Sampler
-from app.core.sampling.scenarios import Scenario
 
 _STEPS_OF_AN_INTEGRAL = 1_000
 
@@ -33,7 +33,7 @@ def exact_price(problem: Problem) -> float:
 
 def integrated_price(problem: Problem, axis: Floats) -> float:
     """The price of a problem with a single normal, which pre-integration takes whole."""
-    sampler = Sampler.of(Scenario(problem, axis=axis), Proposal(axis))
+    sampler = Sampler.of(Evaluation(problem, axis=axis), Proposal(axis))
     return float(sampler.draw(new_streams(0), np.zeros(WIDTH)).values[0, 0])
 
 

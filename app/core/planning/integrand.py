@@ -1,4 +1,4 @@
-"""A price as an exact part and a weighted sum of scenarios, which is what a run samples.
+"""A price as an exact part and a weighted sum of evaluations, which is what a run samples.
 
 Control variates and extrapolation change only that function of the normals, so the paper's
 allocation and its interval hold for them as they stand.
@@ -13,9 +13,9 @@ from app.core.lognormal.projection import Projection
 from app.core.payoffs.capabilities import Control, HasControl
 from app.core.planning.fourier import exchange_value
 from app.core.planning.plan import Method
+from app.core.sampling.evaluations import Evaluation, Sum
 from app.core.sampling.problem import Problem
 from app.core.sampling.region import Region
-from app.core.sampling.scenarios import Scenario, Sum
 
 
 def extrapolation(problem: Problem) -> list[tuple[float, Problem]]:
@@ -33,13 +33,13 @@ class Integrand:
     # The problem in whose normals the drift and direction are given, when it is not this one.
     finest: Problem | None = None
 
-    def scenarios(self, axis: Floats | None) -> Sum:
+    def evaluations(self, axis: Floats | None) -> Sum:
         drift, terms = self.method.drift, []
         for weight, problem in self._grids:
-            terms.append((weight, Scenario(problem, drift, axis, self.method.baseline)))
+            terms.append((weight, Evaluation(problem, drift, axis, self.method.baseline)))
             if self.control:
                 terms.append(
-                    (-weight, Scenario(replace(problem, payoff=self.control), drift, axis))
+                    (-weight, Evaluation(replace(problem, payoff=self.control), drift, axis))
                 )
         return terms
 

@@ -9,7 +9,7 @@ import numpy as np
 from app.core.arrays import Words
 from app.core.planning import sizes, tuning
 from app.core.planning.integrand import Integrand, integrand
-from app.core.planning.plan import Method, Settings
+from app.core.planning.plan import Brief, Method
 from app.core.sampling.cost import nominal_seconds
 from app.core.sampling.points import Points
 from app.core.sampling.problem import Problem
@@ -23,7 +23,7 @@ class Task:
     """What is being planned, and the streams that its pilots draw from."""
 
     problem: Problem
-    settings: Settings
+    settings: Brief
     streams: Words
 
     @cached_property
@@ -39,7 +39,7 @@ class Pilot:
         strata = method.strata
         paths = sizes.pilot_paths(task.problem, task.settings.samples)
         self._points, each = sizes.spread(paths, task.points, len(strata))
-        outputs = [self.integrand.scenarios(method.axis)]
+        outputs = [self.integrand.evaluations(method.axis)]
         self._sampler = Sampler(task.problem, outputs, method.proposal, self._points, method.region)
 
         counts = np.full(len(strata), each)

@@ -21,7 +21,7 @@ Reduction = Literal["control_variate", "importance_sampling", "none"]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings:
+class Brief:
     """None leaves a choice to the planner."""
 
     samples: int  # The budget that the strata and the pilot are sized for.

@@ -13,13 +13,13 @@ from app.core.planning.choice import Choice, Chooser
 from app.core.planning.exact import exact_price
 from app.core.planning.integrand import integrand
 from app.core.planning.pilot import Pilot, Task
-from app.core.planning.plan import NO_METHOD, Method, Plan, Reduction, Settings, TimeGrid
+from app.core.planning.plan import NO_METHOD, Brief, Method, Plan, Reduction, TimeGrid
 from app.core.planning.time_grid import GridStudy
 from app.core.sampling.points import Points
 from app.core.sampling.problem import Problem
 
 
-def plan(problem: Problem, settings: Settings, streams: Words) -> Plan:
+def plan(problem: Problem, settings: Brief, streams: Words) -> Plan:
     if problem.is_decided:
         return _exact(problem, "none")
     may_steer = settings.reduction != "none" and settings.drift is None

@@ -4,7 +4,7 @@ import math
 
 from app.core.kernels.sobol import LONGEST
 from app.core.planning import tuning
-from app.core.planning.plan import Settings
+from app.core.planning.plan import Brief
 from app.core.sampling.cost import nominal_seconds
 from app.core.sampling.points import RANDOM, Points
 from app.core.sampling.problem import Problem
@@ -12,7 +12,7 @@ from app.core.sampling.problem import Problem
 _FEWEST_DRAWS = 4  # That can show a stratum's spread.
 
 
-def points(problem: Problem, settings: Settings, strata: int = tuning.PACKET_STRATA[1]) -> Points:
+def points(problem: Problem, settings: Brief, strata: int = tuning.PACKET_STRATA[1]) -> Points:
     """Sobol points in packets as long as still leave enough of them to measure the error."""
     # With one normal, thin strata around a step do better, and a packet's mean is far from normal.
     is_a_step = problem.dimension == 1 and problem.can_integrate and problem.discontinuities
@@ -31,7 +31,7 @@ def points(problem: Problem, settings: Settings, strata: int = tuning.PACKET_STR
     return _packets(length) if length >= tuning.SHORTEST_PACKET or settings.sobol else RANDOM
 
 
-def strata(settings: Settings, points: Points, *, are_placed: bool = False) -> int:
+def strata(settings: Brief, points: Points, *, are_placed: bool = False) -> int:
     count = round(tuning.STRATA_PER_ROOT[are_placed] * math.sqrt(settings.samples))
     count = tuning.PACKET_STRATA[are_placed] if points.packet > 1 else count
     return max(min(count, tuning.MOST_STRATA[are_placed], settings.most_strata), 1)
@@ -58,7 +58,7 @@ def pilot_paths(problem: Problem, samples: int) -> int:
     return round(min(wanted, tuning.PILOT_SECONDS / nominal_seconds(problem)))
 
 
-def steering_paths(problem: Problem, settings: Settings, strata: int) -> int:
+def steering_paths(problem: Problem, settings: Brief, strata: int) -> int:
     """More where a user asks for many strata, or the averaged draws would do all the steering."""
     for_the_strata = min(tuning.STEERING_PER_STRATUM * strata, 3 * settings.samples)
     wanted = max(tuning.STEERING_PER_ROOT * math.sqrt(settings.samples), for_the_strata)

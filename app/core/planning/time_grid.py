@@ -17,9 +17,9 @@ from app.core.planning.integrand import integrand
 from app.core.planning.pilot import Task
 from app.core.planning.plan import Method, TimeGrid
 from app.core.sampling.cost import nominal_seconds
+from app.core.sampling.evaluations import Sum
 from app.core.sampling.problem import Problem
 from app.core.sampling.sampler import Sampler
-from app.core.sampling.scenarios import Sum
 from app.core.stratified.estimator import Estimate
 from app.core.stratified.moments import Moments
 
@@ -127,7 +127,7 @@ class GridStudy:
         method = self.method.refined(finest.coarsening(base))
         on_finest = replace(integrand(base, method), finest=finest)
         grids = [replace(on_finest, problem=base.refined(level)) for level in levels]
-        scenarios = [each.scenarios(method.axis) for each in grids]
+        evaluations = [each.evaluations(method.axis) for each in grids]
 
         # Weights on the grids, finest last: an estimate, and its change from half the steps.
         excess = 1 / (2**order - 1)
@@ -135,7 +135,7 @@ class GridStudy:
         mixes = np.vstack([mixes, mixes[2] - np.roll(mixes[2], -1)])
         mixes = mixes if len(levels) == 3 else mixes[:2, 1:]
         outputs: list[Sum] = [
-            [(a * b, each) for a, terms in zip(mix, scenarios, strict=True) for b, each in terms]
+            [(a * b, each) for a, terms in zip(mix, evaluations, strict=True) for b, each in terms]
             for mix in mixes
         ]
 

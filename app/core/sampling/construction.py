@@ -16,18 +16,21 @@ from app.core.kernels.routines import Packed, Routine
 from app.core.kernels.tiles import load, store
 from app.core.models.grid import Block
 
-_COMPONENTS = 8  # Principal ones, for each of the bridge's first nodes.
-_ROTATED_NODES = 16
+_COMPONENTS = 8  # How many principal components of the assets are put first,
+_ROTATED_NODES = 16  # and at how many of the bridge's nodes.
 
-Mirror = tuple[int, Floats]  # x less w (w'x), on the rows from a first one.
+# A first row and a vector w. It reflects the rows x from there on to x - w (w'x).
+Mirror = tuple[int, Floats]
 
 
 class Reflections(NamedTuple):
+    """A `Construction` as its routine takes it: mirrors, and then turns of pairs of rows."""
+
     first_rows: Counts
-    ends: Counts  # Of each w, within `mirrors`.
+    ends: Counts  # Where each vector w ends, within `mirrors`.
     mirrors: Floats
-    pairs: Counts  # Then, of two rows at a time: (a, b) becomes (c a + s b, s a - c b).
-    angles: Floats  # c and s.
+    pairs: Counts  # Two rows at a time. Their values (a, b) become (c a + s b, s a - c b).
+    angles: Floats  # The cosine c and the sine s of each pair.
 
 
 class Frame(NamedTuple):
@@ -65,9 +68,9 @@ class Construction(NamedTuple):
         return cls(order, tuple(mirrors), *joined)
 
     def led_by(self, axes: Floats) -> tuple["Construction", Counts, Floats]:
-        """With each of some orthonormal vectors on a row of its own; those rows, and their signs.
+        """A construction that gives each of some orthonormal axes a row; those rows; their signs.
 
-        Each takes the place of the row that is nearest to it, which moves the others least.
+        An axis takes the row that is nearest to it, which moves the other rows least.
         """
         if self.mirrors or self.pairs.size:
             tile = np.zeros((axes.shape[1], WIDTH))
@@ -99,7 +102,7 @@ class Construction(NamedTuple):
 
 
 def _bridge(times: Floats) -> tuple[Floats, Counts, Floats]:
-    """Each row's importance; and the pairs of rows and the angles, from the coarsest split on."""
+    """A Brownian bridge: each row's importance, and the pairs and angles that build the path."""
     first, middle, last = _splits(len(times) - 1)
     left, right = times[middle] - times[first], times[last] - times[middle]
     scores = np.ones(len(times) - 1)
@@ -111,7 +114,7 @@ def _bridge(times: Floats) -> tuple[Floats, Counts, Floats]:
 @lru_cache(maxsize=64)
 def _splits(steps: int) -> Counts:
     splits, spans = [], [(0, steps)]
-    for first, last in spans:  # It grows as it goes.
+    for first, last in spans:  # The list grows as spans are split.
         if last - first > 1:
             splits.append((first, middle := (first + last) // 2, last))
             spans += [(first, middle), (middle, last)]
@@ -119,7 +122,7 @@ def _splits(steps: int) -> Counts:
 
 
 def _principal_components(loadings: Floats) -> tuple[Floats, list[Floats]]:
-    """Their variances, and the mirrors that take the first axes to them, in the order of use."""
+    """The components' variances, and the mirrors that take the first axes to the components."""
     if len(loadings) == 1 or not loadings.any():
         return np.ones(1), []
     _, lengths, rows = np.linalg.svd(loadings)

@@ -6,11 +6,12 @@ Choices that change a price's digits go by it and never by the clock, so they ar
 from app.core.sampling.problem import Problem
 
 
-def nominal_seconds(problem: Problem, scenarios: float = 1, *, integrates: bool = False) -> float:
+def nominal_seconds(problem: Problem, passes: float = 1, *, integrates: bool = False) -> float:
+    """For one draw of the normals, on which the model and the payoff run `passes` times."""
     assets = len(problem.model.assets)
     prices = len(problem.grid.dates) * assets
     normals = 10 + problem.dimension * (2.0 + assets / 20)
     payoff = 3 + prices * (2.5 if problem.needs_steps else 0.6) + len(problem.payoff.outputs)
     if integrates:
         payoff += 10 + 0.3 * prices + 3 * len(problem.payoff.outputs)
-    return 1e-9 * (normals + scenarios * (problem.model.nanoseconds(problem.grid) + payoff))
+    return 1e-9 * (normals + passes * (problem.model.nanoseconds(problem.grid) + payoff))

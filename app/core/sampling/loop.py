@@ -17,7 +17,7 @@ from app.core.sampling.region import Region, is_inside
 
 
 class Valuation(NamedTuple):
-    """One payoff in one market, and what it adds to the outputs."""
+    """An `Evaluation` as the loop takes it, with its weight in each output."""
 
     simulate: int  # A routine's address; 0 keeps the path of the valuation before.
     model_terms: int
@@ -26,7 +26,7 @@ class Valuation(NamedTuple):
     baseline: float  # Taken off before the likelihood ratio is applied.
     outputs: Counts
     weights: Floats
-    named_weight: float  # Its other values go to the last outputs.
+    named_weight: float  # The weight of the payoff's named outputs, which come last.
 
 
 class View(NamedTuple):
@@ -36,8 +36,8 @@ class View(NamedTuple):
     half_square: float
     targets: Counts  # A `Coarsening`; empty for none.
     weights: Floats
-    dimension: int  # After that.
-    axis: Floats  # The normals' part along it is left undrawn.
+    dimension: int  # The number of normals after any coarsening.
+    axis: Floats  # The axis of pre-integration. The normals' part along it is removed.
     correlated: Counts  # The first row of each set that `factor` applies to.
     valuations: Records
 
@@ -46,11 +46,11 @@ class Recipe(NamedTuple):
     """All that stays the same from block to block."""
 
     dimension: int
-    fill_normals: int  # Routines.
+    fill_normals: int  # The addresses of two routines, and of the second one's terms.
     reflect: int
     reflections: int
-    leading_rows: Counts  # The projection's, and then the stretched ones'.
-    sign: float  # Of the projection on its row.
+    leading_rows: Counts  # The row of the projection, and then those of the stretched axes.
+    sign: float  # The projection's row holds the projection times this.
     stretches: Floats
     direction: Floats
     mixture: MixtureTerms
@@ -60,7 +60,7 @@ class Recipe(NamedTuple):
     views: Records
 
 
-class Batch(NamedTuple):
+class Workspace(NamedTuple):
     """One call's input, memory and output."""
 
     projections: Floats
@@ -70,56 +70,54 @@ class Batch(NamedTuple):
     source: int
     frame: int
     paths: Records  # By view.
-    common: Floats  # Tiles. With one plain view they are the same.
-    own: Floats
+    common: Floats  # The tile of the normals that all views share.
+    own: Floats  # The tile of one view's shocks. A lone view uses `common` for it.
     outputs: Floats  # By output and path.
-    log_weights: Floats  # The first view's, by path; or empty.
+    log_weights: Floats  # The first view's log likelihood ratio, by path; or empty.
     probed: Floats  # The common normals' inner products, by probe and path.
 
 
 @Routine
-def sample_paths(recipe: Recipe, batch: Batch) -> None:
+def sample_paths(recipe: Recipe, work: Workspace) -> None:
     """Draw X given u'X for each of `projections`, and evaluate f_mu(X) (section 3.2.1)."""
-    dimension, common, columns = recipe.dimension, batch.common, len(batch.projections) // WIDTH
-    first_named = len(batch.outputs) // len(batch.projections) - recipe.named
+    dimension, common, columns = recipe.dimension, work.common, len(work.projections) // WIDTH
+    first_named = len(work.outputs) // len(work.projections) - recipe.named
     for column in range(columns):
-        batch.column[0] = column
-        call(recipe.fill_normals, batch.normals_request, batch.source)
-        z = load(batch.projections, column)
+        work.column[0] = column
+        call(recipe.fill_normals, work.normals_request, work.source)
+        z = load(work.projections, column)
         store(common, recipe.leading_rows[0], recipe.sign * z)
         log_ratio = stretch(recipe.leading_rows[1:], recipe.stretches, common)
-        call(recipe.reflect, recipe.reflections, batch.frame)
+        call(recipe.reflect, recipe.reflections, work.frame)
         if len(recipe.mixture.shares):
             log_ratio += mix(recipe.mixture, dimension, common)
             z = dot(recipe.direction, 0, dimension, common)
-        for probe in range(len(batch.probes) // dimension):
-            store(
-                batch.probed, probe * columns + column, dot(batch.probes, probe, dimension, common)
-            )
+        for probe in range(len(work.probes) // dimension):
+            store(work.probed, probe * columns + column, dot(work.probes, probe, dimension, common))
         inside = is_inside(recipe.region, z)
 
         for index in range(len(recipe.views)):
-            view, path = unpack(recipe.views[index], View), unpack(batch.paths[index], Path)
+            view, path = unpack(recipe.views[index], View), unpack(work.paths[index], Path)
             log_weight = log_ratio - dot(view.drift, 0, len(view.drift), common) - view.half_square
-            if index == 0 and len(batch.log_weights):
-                store(batch.log_weights, column, log_weight)
+            if index == 0 and len(work.log_weights):
+                store(work.log_weights, column, log_weight)
             weight = exp(log_weight)
-            _show(view, recipe, path.assets, common, batch.own)
+            _show(view, recipe, path.assets, common, work.own)
 
             for k in range(len(view.valuations)):
                 valuation = unpack(view.valuations[k], Valuation)
                 if valuation.simulate:
-                    call(valuation.simulate, valuation.model_terms, batch.paths[index])
-                call(valuation.pay, valuation.payoff_terms, batch.paths[index])
+                    call(valuation.simulate, valuation.model_terms, work.paths[index])
+                call(valuation.pay, valuation.payoff_terms, work.paths[index])
                 value = load(path.values, 0) - valuation.baseline
                 if recipe.region.start or len(recipe.region.roots):
                     value -= inside * load(path.values, 1)
                 for at in range(len(valuation.outputs)):
                     row = valuation.outputs[at] * columns + column
-                    add(batch.outputs, row, valuation.weights[at] * (value * weight))
+                    add(work.outputs, row, valuation.weights[at] * (value * weight))
                 for at in range(recipe.named if valuation.named_weight else 0):
                     named = valuation.named_weight * weight * load(path.values, 1 + at)
-                    add(batch.outputs, (first_named + at) * columns + column, named)
+                    add(work.outputs, (first_named + at) * columns + column, named)
 
 
 @inline

@@ -27,7 +27,7 @@ class Points:
         return strata.draw(self.source(streams, 1), counts * self._lanes)
 
     def means(self, values: Floats, draws: int) -> Floats:
-        """From values by output and path, to values by output and draw."""
+        """Turn values by output and path into values by output and draw, by averaging packets."""
         if not self.is_sobol:
             return values[:, :draws]
         packets = values.reshape(len(values), draws, self._lanes)[..., : self.packet]

@@ -29,14 +29,14 @@ def rising_axis(
 
 
 def late_axis(problem: Problem) -> Floats | None:
-    """One that leaves the first date alone."""
+    """An axis that lifts every date but the first."""
     variances = problem.paths.variances.mean(axis=1)
     rises = np.diff(np.sqrt(np.maximum(variances - variances[1], 0.0)))[:, None]
     return _axis(problem, rises / np.where(rises > 0, problem.paths.deviations + 1e-100, 1.0))
 
 
 def own_axis(problem: Problem, asset: int) -> Floats | None:
-    """The one that lifts a single asset, and leaves the others where they are."""
+    """The axis that lifts a single asset, and leaves the others where they are."""
     deviations = problem.paths.deviations
     return _axis(problem, deviations * (np.arange(deviations.shape[1]) == asset))
 

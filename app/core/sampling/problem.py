@@ -39,7 +39,7 @@ _MOMENT_FOR_AN_INTERVAL = 3  # Berry and Esseen's bound on a mean's distance fro
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """It also answers for the optional capabilities, where the payoff or the model lacks them."""
+    """A payoff, a model and a time grid, with defaults for the capabilities that those lack."""
 
     payoff: Payoff
     model: Model
@@ -48,7 +48,10 @@ class Problem:
 
     @classmethod
     def of(cls, contract: Payoff, model: Model, time_steps: int | None = None) -> "Problem":
-        """On the coarsest grid that is of any use, unless the steps to maturity are given."""
+        """The problem on its coarsest useful grid, or with `time_steps` up to the maturity.
+
+        A call whose price has a heavy tail becomes its put, which is bounded.
+        """
         payoff = contract.simplified(model) if isinstance(contract, Simplifies) else contract
         problem = cls(payoff, model, grid := payoff.grid(model))
         if problem.order:
@@ -64,12 +67,12 @@ class Problem:
         return problem
 
     def under(self, model: Model) -> "Problem":
-        """In a market so near this one that the same normals serve both."""
+        """The problem in a market so near this one that the same normals serve both."""
         return replace(self, model=model.beside(self.model))
 
     @cached_property
     def conditioned(self) -> "Problem":
-        """With the form of the payoff that keeps paths between its barriers, if it needs one."""
+        """The problem with paths kept between its barriers, if few would stay there unaided."""
         form = self.payoff.conditioned(self.model) if isinstance(self.payoff, Confines) else None
         return replace(self, payoff=form) if form else self
 
@@ -91,7 +94,7 @@ class Problem:
 
     @property
     def monitoring_order(self) -> float:
-        """The same, for the bias of reading a continuous path from its dates alone."""
+        """The power of the time step in the bias of reading a continuous path from its dates."""
         if self.payoff.between_dates == "extremes":  # Assets' bridges are correlated only roughly.
             return self.model.law.bridge_order if len(self.model.assets) == 1 else 1
         return 2 if self.payoff.between_dates == "average" else 0
@@ -118,7 +121,7 @@ class Problem:
 
     @property
     def has_heavy_tail(self) -> bool:
-        """Whether the payoff grows with a price whose tail is too heavy for a sample to named."""
+        """Whether the payoff grows with a price whose tail is too heavy for a sample to measure."""
         if self.payoff.is_bounded or not isinstance(self.model, HasExplodingMoments):
             return False
         return self.model.explosion_time(_MOMENT_FOR_AN_INTERVAL) < self.grid.horizon
@@ -142,7 +145,7 @@ class Problem:
 
     @cached_property
     def hidden_factors(self) -> list[Floats]:
-        """The model's, each as rows in all the normals."""
+        """The model's `hidden_factors`, with each row padded to a vector in all the normals."""
         if not isinstance(self.model, HasHiddenFactors):
             return []
         starts = np.cumsum([block.size for block in self.blocks])
@@ -179,7 +182,7 @@ class Problem:
 
     @cached_property
     def paths(self) -> Paths:
-        """Exact if the model is lognormal, and otherwise a guide."""
+        """Lognormal paths, which are exact if the model is lognormal and otherwise a guide."""
         return self.model.paths(self.grid)
 
     @cached_property
@@ -204,7 +207,7 @@ class Problem:
 
     @cached_property
     def construction(self) -> Construction:
-        """How Sobol points best become its normals."""
+        """The rotation that turns Sobol points into this problem's normals."""
         scales = np.sqrt(self.paths.variances[-1])[:, None]
         bridged = not isinstance(self.payoff, SteersPaths)
         return Construction.of(self.blocks, scales * self.model.factor, bridged=bridged)
@@ -222,7 +225,7 @@ class Problem:
         return self.model.law.is_lognormal or has_true_forwards or is_worthless or is_known
 
     def coarsening(self, coarse: "Problem") -> Coarsening:
-        """To the normals of a coarser grid, or of a control that has no spare ones."""
+        """The map from these normals to a coarser problem's, which may lack the spare ones."""
         # Steps are matched by their times before any ageing.
         short, long = (
             (each.aged(0) if each.grid.elapsed else each).blocks for each in (self, coarse)

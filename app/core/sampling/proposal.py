@@ -1,4 +1,4 @@
-"""The law that the normals are drawn from, before a scenario's drift is added."""
+"""The law that the normals are drawn from, before an evaluation's drift is added."""
 
 import math
 from typing import NamedTuple

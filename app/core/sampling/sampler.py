@@ -11,12 +11,12 @@ from app.core.kernels.routines import Packed
 from app.core.kernels.tiles import new_tiles
 from app.core.models.path import Path
 from app.core.sampling.construction import Construction, Frame, reflect
-from app.core.sampling.loop import Batch, Recipe, sample_paths
+from app.core.sampling.evaluations import Evaluation, Sum, Views
+from app.core.sampling.loop import Recipe, Workspace, sample_paths
 from app.core.sampling.points import RANDOM, Points
 from app.core.sampling.problem import Problem
 from app.core.sampling.proposal import Proposal, mixture_terms
 from app.core.sampling.region import NOWHERE, Region
-from app.core.sampling.scenarios import Scenario, Sum, Views
 from app.core.stratified.moments import Moments
 from app.core.stratified.strata import Strata
 
@@ -25,14 +25,14 @@ _NO_PROBES = np.empty((0, 0))
 
 class Draws(NamedTuple):
     values: Floats  # By output and path.
-    log_weights: Floats  # The first scenario's log likelihood ratio, by path.
-    probed: Floats  # Its normals' inner products, before its drift, by probe and path.
+    log_weights: Floats  # The first evaluation's log likelihood ratio, by path.
+    probed: Floats  # Each probe's inner product with the normals before any drift, by path.
 
 
 class Sampler:
-    """Each output is a `Sum` of scenarios. The first's is followed by the payoff's named outputs.
+    """It samples a list of outputs, each a `Sum`, and then the payoff's named outputs if asked.
 
-    The normals are those of `problem`. A scenario may be on a coarser grid.
+    The normals are those of `problem`. An evaluation may be on a coarser grid.
     """
 
     def __init__(
@@ -84,11 +84,11 @@ class Sampler:
         )
 
     @classmethod
-    def of(cls, scenario: Scenario, proposal: Proposal, region: Region = NOWHERE) -> "Sampler":
-        return cls(scenario.problem, [[(1.0, scenario)]], proposal, region=region)
+    def of(cls, evaluation: Evaluation, proposal: Proposal, region: Region = NOWHERE) -> "Sampler":
+        return cls(evaluation.problem, [[(1.0, evaluation)]], proposal, region=region)
 
     def moments(self, streams: Words, strata: Strata, counts: Counts, extra: int = 0) -> Moments:
-        """Of `counts[i]` draws in each stratum. One of them takes the `extra` paths."""
+        """The moments of `counts[i]` draws in each stratum. One packet takes the `extra` paths."""
         if extra:
             longer = (np.arange(len(counts)) == counts.argmax()).astype(np.int64)
             points = Points(is_sobol=True, packet=self.points.packet + extra)
@@ -105,7 +105,7 @@ class Sampler:
         *,
         with_weights: bool = True,
     ) -> Draws:
-        """A path for each value of u'X."""
+        """Draw one path for each value of the projection u'X."""
         count, problem, views = len(projections), self._problem, self._views
         draws = Draws(
             np.zeros((self._outputs, count)),
@@ -135,8 +135,8 @@ class Sampler:
         source = Packed((points or self.points).source(streams, 1 + len(self._rows)))
         frame = Packed(Frame(common))
         addresses = request.address, source.address, frame.address
-        batch = Batch(projections, probes, column, *addresses, paths, common, own, *draws)
-        sample_paths(self._recipe, Packed(batch))
+        work = Workspace(projections, probes, column, *addresses, paths, common, own, *draws)
+        sample_paths(self._recipe, Packed(work))
         return draws
 
     def _moments(self, streams: Words, strata: Strata, counts: Counts, points: Points) -> Moments:

@@ -29,7 +29,7 @@ class Estimate:
     sigma_star: float  # sum(p_i sigma_i): a draw's deviation under the optimal allocation.
     sigma_proportional: float  # sqrt(sum(p_i sigma_i^2)): the same under the proportional one.
     realized_error: float  # sqrt(sum(p_i^2 sigma_i^2 / N_i)), for the draws really made.
-    degrees: float  # Of freedom in that error (Satterthwaite, 1946); 0 for too many to matter.
+    degrees: float  # That error's degrees of freedom (Satterthwaite, 1946); 0 for very many.
 
     @classmethod
     def of(cls, probabilities: Floats, moments: Moments, output: int = 0) -> Self:
@@ -86,7 +86,7 @@ class State:
         return Estimate.of(self.probabilities, self.moments, output)
 
     def merged(self, step: Step, moments: Moments) -> "State":
-        """With all or the next part of a step's draws added."""
+        """The state after all of a step's draws, or the next part of them."""
         merged = self.moments.merged(moments)
         latest = Estimate.of(self.probabilities, merged)
         return replace(self, moments=merged, history=(*self.history[: step.number], latest))
@@ -98,7 +98,7 @@ class Estimator:
 
     probabilities: Floats
     rule: Rule = "min_variance"
-    pilot: Moments | None = None  # Draws that are not averaged, on which the safeguards lean.
+    pilot: Moments | None = None  # Draws that steer the allocation and are not averaged.
     in_packets: bool = False
 
     def start(self) -> State:
@@ -116,7 +116,7 @@ class Estimator:
             deviations = moments.deviations()
         else:
             deviations = np.ones(len(self.probabilities))
-        if self.in_packets and not state.history:  # It takes a few to show any spread.
+        if self.in_packets and not state.history:  # A spread takes a few packets to show.
             forced = max(min(safeguards.FIRST_PACKETS, size // len(deviations)), 1)
         elif self.in_packets and self.pilot is not None:  # The safeguards starve no stratum.
             forced = 0

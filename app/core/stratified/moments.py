@@ -16,11 +16,11 @@ class Moments:
     A draw is one path, or the mean of a packet of them.
     """
 
-    counts: Counts  # Of draws.
-    paths: Counts  # N_i
+    counts: Counts  # The number of draws in each stratum.
+    paths: Counts  # The number of paths in each stratum, N_i.
     means: Floats  # By output and stratum.
     squares: Floats  # The sums of squared deviations from those means.
-    least: Floats  # Of the first output, by stratum.
+    least: Floats  # The first output's extremes, by stratum.
     greatest: Floats
 
     @classmethod

@@ -13,14 +13,16 @@ import numpy as np
 from app.core.arrays import Floats
 from app.core.stratified.moments import Moments
 
-_PILOT_WEIGHT = 4
-_UNSEEN_DRAW = 0.5  # Of the largest deviation next door.
-_FEW_TELLING = 3
-_EVEN_SHARE = 0.02
-_FADES_AFTER = 100_000  # Draws.
+# With random points.
+_PILOT_WEIGHT = 4  # A pilot's draw counts as this many of the run's.
+_UNSEEN_DRAW = 0.5  # The size of a stratum's unseen outlier, beside its neighbours' largest.
+_FEW_TELLING = 3  # Where fewer draws make a stratum's spread, strata are treated alike.
+_EVEN_SHARE = 0.02  # No stratum's weight falls below this share of the mean weight,
+_FADES_AFTER = 100_000  # until the run has this many draws, and the share starts to shrink.
 
-FIRST_PACKETS = 3
-_PILOT_PACKETS = 2
+# With packets.
+FIRST_PACKETS = 3  # What the first step gives every stratum.
+_PILOT_PACKETS = 2  # The pilot counts as this many packets in each stratum.
 _EVEN_PACKET_SHARE = 0.08
 
 
@@ -34,7 +36,7 @@ def guarded_deviations(probabilities: Floats, pilot: Moments, moments: Moments) 
     squares = _PILOT_WEIGHT * pilot.squares[0] + moments.squares[0]
     variances = squares / np.maximum(_PILOT_WEIGHT * pilot.counts + moments.counts, 1)
 
-    # Each stratum is presumed to hide one draw like its neighbours' wildest, until many say not.
+    # Each stratum is presumed to hide one outlier like its neighbours'. More draws dilute it.
     seen = pilot.merged(moments)
     hidden = _UNSEEN_DRAW * _next_door(probabilities, seen.reach())
     deviations = np.hypot(np.sqrt(variances), hidden / np.sqrt(np.maximum(seen.counts, 1)))
@@ -51,7 +53,7 @@ def guarded_deviations(probabilities: Floats, pilot: Moments, moments: Moments) 
 
 
 def packet_deviations(probabilities: Floats, pilot: Moments, moments: Moments) -> Floats:
-    """A packet's mean is nearly normal, so it hides no tail. But there are only a few hundred."""
+    """Deviations for packets, whose means are nearly normal and hide no tail, but are few."""
     degrees = np.maximum(moments.counts - 1, 0)
     prior = probabilities * pilot.deviations()
     prior = np.sqrt(prior * prior.mean())  # Few packets exaggerate how strata differ.
@@ -66,7 +68,7 @@ def packet_deviations(probabilities: Floats, pilot: Moments, moments: Moments) -
 
 
 def _telling_draws(seen: Moments) -> float:
-    """How many draws like its wildest would give a stratum its spread, on average."""
+    """How many draws as far out as a stratum's farthest would make its spread, on average."""
     reach = seen.reach()
     return float(np.mean((np.sqrt(seen.squares[0]) / np.where(reach > 0, reach, np.inf)) ** 2))
 

@@ -30,7 +30,7 @@ class Step:
     def divided(
         cls, number: int, draws: Counts, seconds_per_path: float, packet: int = 1, extra: int = 0
     ) -> Self:
-        """In blocks of milliseconds each. The cost must be nominal, not measured."""
+        """A step in blocks of some milliseconds each. The cost must be nominal, not measured."""
         total = int(draws.sum())
         seconds = total * packet * seconds_per_path
         worthwhile = 2 ** math.floor(math.log2(max(seconds / _SHORTEST_BLOCK, 1)))
@@ -44,7 +44,7 @@ class Step:
 
     @property
     def batches(self) -> int:
-        """One, or an even number, so that a pair of workers ends the step together."""
+        """The number of batches: one, or an even number, so that two workers end together."""
         fewest = math.ceil(self.blocks / _BLOCKS_IN_BATCH)
         return fewest + fewest % 2 if fewest > 1 else 1
 
@@ -53,9 +53,9 @@ class Step:
         return range(self.blocks * index // self.batches, self.blocks * (index + 1) // self.batches)
 
     def block_draws(self, block: int) -> Counts:
-        """Each block is the step in miniature.
+        """A block's draws by stratum, which are in the same proportions as the step's.
 
-        The first of a run visits every stratum, so a run can stop after any block.
+        The first block of a run visits every stratum, so a run can stop after any block.
         """
         return self._draws_before(block + 1) - self._draws_before(block)
 

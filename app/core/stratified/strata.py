@@ -44,7 +44,7 @@ class Strata:
 
     @classmethod
     def between(cls, thresholds: Floats, count: int) -> Self:
-        """At most `count`, whose edges are among some thresholds: evenly spread, then upward."""
+        """At most `count` strata, whose edges are evenly spread among some thresholds."""
         thresholds = thresholds[np.abs(thresholds) < 6]
         if len(thresholds) < count:
             return cls(thresholds)
@@ -81,16 +81,16 @@ class Strata:
         return draws
 
     def around(self, point: float) -> "Strata":
-        """With two more edges, for a thin stratum that holds a jump of the function."""
+        """These strata and a thin one, which holds a discontinuity of the function."""
         point = float(weighable(point))
         reach = 0.1 / (len(self) * max(abs(point), 1.0))
         others = self.edges[np.abs(self.edges - point) > 2 * reach]
         return Strata(np.sort(np.append(others, [point - reach, point + reach])))
 
     def straddling(self, point: float) -> "Strata":
-        """With a jump of the function a third of the way through a stratum.
+        """These strata, changed so that a discontinuity lies a third of the way through one.
 
-        No packet of 2^k points divides there, so every packet shows the error that the jump causes.
+        No packet of 2^k points divides there, so the packets' spread shows the error it causes.
         """
         if abs(point) > 6:
             return self

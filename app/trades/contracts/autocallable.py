@@ -10,7 +10,7 @@ from app.errors import InvalidRequestError
 from app.schemas.option.autocallable import AutocallableOption
 from app.schemas.schedule import CalendarSchedule, Monitoring
 from app.trades.contracts.autocallable_warnings import warn_of_note
-from app.trades.monitoring import Watch, read_monitoring
+from app.trades.monitoring import Monitored, read_monitoring
 from app.trades.observations import Observations
 from app.trades.reading import Reading
 from app.trades.schedules import ROUNDING, distinct_observations, is_in_order, is_last_business_day
@@ -113,7 +113,7 @@ def _payments(option: AutocallableOption, schedule: Observations, reading: Readi
     return payments
 
 
-def _knock_in(option: AutocallableOption, maturity: float, reading: Reading) -> Watch:
+def _knock_in(option: AutocallableOption, maturity: float, reading: Reading) -> Monitored:
     given = option.knock_in_monitoring
     monitoring: Monitoring = [maturity] if given == "at_maturity" else given
     return read_monitoring(monitoring, "/option/knock_in_monitoring", reading).until(maturity)

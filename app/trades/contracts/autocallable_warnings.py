@@ -6,7 +6,7 @@ import numpy as np
 
 from app.core.payoffs.autocallable import Autocallable
 from app.schemas.option.autocallable import AutocallableOption
-from app.trades.monitoring import Watch
+from app.trades.monitoring import Monitored
 from app.trades.reading import Reading
 
 _UNUSUAL_YIELD = 0.4  # The coupons of a year.
@@ -14,7 +14,7 @@ _UNUSUAL_PERFORMANCE = 10
 
 
 def warn_of_note(
-    option: AutocallableOption, note: Autocallable, watch: Watch, reading: Reading
+    option: AutocallableOption, note: Autocallable, watch: Monitored, reading: Reading
 ) -> None:
     if reading.past_count or watch.has_begun:
         _warn_of_past(option, watch, reading)
@@ -31,7 +31,7 @@ def warn_of_note(
         )
 
 
-def _warn_of_past(option: AutocallableOption, watch: Watch, reading: Reading) -> None:
+def _warn_of_past(option: AutocallableOption, watch: Monitored, reading: Reading) -> None:
     if option.initial_levels is None:
         reading.warn(
             "past_state_assumed",

@@ -20,7 +20,7 @@ from app.errors import InvalidRequestError
 from app.schemas.model import LocalVolatilityAsset, LocalVolatilityModel, Smile
 from app.trades.markets.assets import read_whole_asset
 from app.trades.markets.reading import UNUSUAL_VOLATILITY, MarketReading
-from app.trades.markets.tables import Table, read_quotes, read_table
+from app.trades.markets.tables import QuoteTable, read_quotes, read_table
 
 _MOST_PAID = 0.99  # The share of a quote's forward that cash dividends may take.
 
@@ -66,7 +66,7 @@ def read_surface(
     return surface
 
 
-def _check_forwards(table: Table, growth: Growth, pointer: str) -> None:
+def _check_forwards(table: QuoteTable, growth: Growth, pointer: str) -> None:
     for time in table.times[growth.paid(table.times) > _MOST_PAID]:
         raise InvalidRequestError(
             pointer,
@@ -75,7 +75,7 @@ def _check_forwards(table: Table, growth: Growth, pointer: str) -> None:
         )
 
 
-def _fitted(table: Table, asset: Asset, rate: Curve, reading: MarketReading) -> Surface:
+def _fitted(table: QuoteTable, asset: Asset, rate: Curve, reading: MarketReading) -> Surface:
     try:
         surface, repair = fit_surface(table.times, table.prices, table.values, asset, rate)
     except OutOfReachError:
@@ -101,7 +101,7 @@ def _fitted(table: Table, asset: Asset, rate: Curve, reading: MarketReading) -> 
     return surface
 
 
-def _move(repair: Repair, table: Table) -> str:
+def _move(repair: Repair, table: QuoteTable) -> str:
     return (
         f"{100 * abs(repair.fitted - repair.quoted):.2f} volatility points, from "
         f"{repair.quoted:.6g} to {repair.fitted:.4f} at the strike "

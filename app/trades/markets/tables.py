@@ -15,7 +15,7 @@ _SHORTEST_EXPIRY = 1e-6  # Half a minute. An option that is expiring says nothin
 
 
 @dataclass(frozen=True)
-class Table:
+class QuoteTable:
     pointer: str
     times: Floats
     prices: Floats
@@ -29,7 +29,7 @@ class Table:
 
 def read_table(
     given: LocalVolatilities | ImpliedVolatilities, pointer: str, reading: MarketReading
-) -> Table:
+) -> QuoteTable:
     if isinstance(given, LocalVolatilities):
         name, prices = "levels", np.array(given.levels)
     else:
@@ -37,10 +37,10 @@ def read_table(
     columns = in_order(prices, [f"{pointer}/{name}/{index}" for index in range(len(prices))])
     times, rows = _times(given.times, f"{pointer}/times", reading)
     values = np.array(given.values, dtype=float)[np.ix_(rows, columns)]
-    return Table(pointer, times, prices[columns], values, rows, columns)
+    return QuoteTable(pointer, times, prices[columns], values, rows, columns)
 
 
-def read_quotes(given: ImpliedVolatilities, pointer: str, reading: MarketReading) -> Table:
+def read_quotes(given: ImpliedVolatilities, pointer: str, reading: MarketReading) -> QuoteTable:
     """Only the rows that have a quote and are still to expire."""
     table = read_table(given, pointer, reading)
     kept = (table.times >= _SHORTEST_EXPIRY) & ~np.isnan(table.values).all(axis=1)

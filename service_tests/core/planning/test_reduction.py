@@ -5,10 +5,10 @@ import pytest
 from scipy.optimize import minimize
 
 from app.core.kernels.random import new_streams
+from app.core.sampling.evaluations import Evaluation
 from app.core.sampling.problem import Problem
 from app.core.sampling.proposal import Proposal
 from app.core.sampling.sampler import Sampler
-from app.core.sampling.scenarios import Scenario
 from app.schemas.request import PriceRequest
 from app.trades.resolve import resolve
 from service_tests.support.measured import asian
@@ -45,7 +45,7 @@ def test_given_the_projection_the_rest_is_standard_normal(z):
     trade, count = resolve(PriceRequest(**asian(0.2, FIXINGS, strike=1))), 2**16
     problem = Problem.of(trade.contract, trade.market)
     u = problem.direction_of(np.arange(1.0, FIXINGS + 1))
-    sampler = Sampler.of(Scenario(problem), Proposal(u))
+    sampler = Sampler.of(Evaluation(problem), Proposal(u))
     values, _, normals = sampler.draw(new_streams(1), np.full(count, z), np.eye(FIXINGS))
 
     assert np.abs(u @ normals - z).max() < 1e-12

@@ -1,4 +1,8 @@
-"""Weighted sums of scenarios, arranged so that they share all the work that they can."""
+"""What a sampler computes: weighted sums of payoffs, each in a market and under a drift.
+
+A price is one such evaluation, or two with a control. A Greek is a difference of several. They are
+grouped so that they share their normals and their paths wherever they can.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -18,32 +22,32 @@ _NOTHING = np.empty(0)
 
 
 @dataclass(frozen=True, eq=False)
-class Scenario:
-    """A payoff in a market. Its vectors are on the sampler's grid, which may be finer than its."""
+class Evaluation:
+    """A payoff in a market. The drift and the axis are in the sampler's normals, not its own."""
 
     problem: Problem
     drift: Floats = field(default_factory=lambda: _NOTHING)  # mu; empty for none.
-    axis: Floats | None = None  # To integrate along.
+    axis: Floats | None = None  # The axis of pre-integration, if any.
     baseline: float = 0.0  # A constant that is taken off the payoff.
 
 
-Sum = list[tuple[float, Scenario]]
+Sum = list[tuple[float, Evaluation]]
 
 
 def scaled(factor: float, terms: Sum) -> Sum:
-    return [(factor * weight, scenario) for weight, scenario in terms]
+    return [(factor * weight, evaluation) for weight, evaluation in terms]
 
 
 class Views:
-    """Scenarios grouped by the normals that they see."""
+    """Evaluations grouped by the normals that they see: by drift, by axis and by grid."""
 
     def __init__(self, problem: Problem, outputs: Sequence[Sum]) -> None:
         self._problem = problem
-        self._weights: dict[Scenario, dict[int, float]] = defaultdict(lambda: defaultdict(float))
+        self._weights: dict[Evaluation, dict[int, float]] = defaultdict(lambda: defaultdict(float))
         for output, terms in enumerate(outputs):
-            for weight, scenario in terms:
-                self._weights[scenario][output] += weight
-        groups: dict[tuple[int, ...], list[Scenario]] = defaultdict(list)
+            for weight, evaluation in terms:
+                self._weights[evaluation][output] += weight
+        groups: dict[tuple[int, ...], list[Evaluation]] = defaultdict(list)
         for each in self._weights:
             groups[id(each.drift), id(each.axis), each.problem.dimension].append(each)
 
@@ -51,7 +55,7 @@ class Views:
         self.needs = [_needs(group[0]) for group in groups.values()]
         self.is_lone = len(groups) == 1 and not self.packed[0].record.targets.size
 
-    def _view(self, group: list[Scenario]) -> View:
+    def _view(self, group: list[Evaluation]) -> View:
         problem, drift, axis = group[0].problem, group[0].drift, group[0].axis
         targets, weights = np.empty(0, np.int64), _NOTHING
         if problem.dimension != self._problem.dimension:
@@ -78,18 +82,18 @@ class Views:
         )
 
     def _valuation(
-        self, scenario: Scenario, last: Problem | None, axis: Floats | None
+        self, evaluation: Evaluation, last: Problem | None, axis: Floats | None
     ) -> Valuation:
-        problem, weights = scenario.problem, self._weights[scenario]
+        problem, weights = evaluation.problem, self._weights[evaluation]
         model, payoff, grid = problem.model, problem.payoff, problem.grid
         simulate = 0, 0
         if not (last and last.model is model and last.grid is grid):
-            simulate = self._routine(lambda: model.terms(grid, axis), model, grid, scenario.axis)
+            simulate = self._routine(lambda: model.terms(grid, axis), model, grid, evaluation.axis)
         pay = self._routine(lambda: payoff.terms(problem.setting), payoff, grid, model.rate)
         return Valuation(
             *simulate,
             *pay,
-            scenario.baseline,
+            evaluation.baseline,
             np.array(list(weights)),
             np.array(list(weights.values())),
             named_weight=weights.get(0, 0.0) if payoff.outputs else 0.0,
@@ -104,8 +108,8 @@ class Views:
         return ROUTINES[type(terms.record)].address, terms.address
 
 
-def _needs(scenario: Scenario) -> tuple[bool, bool, int]:
-    """Whether its paths are integrated, and described by step; where its spare normals start."""
-    problem = scenario.problem
+def _needs(evaluation: Evaluation) -> tuple[bool, bool, int]:
+    """The `integrates` and `needs_steps` of its `Path`, and where its spare normals start."""
+    problem = evaluation.problem
     spare = problem.dimension - sum(block.size for block in problem.spare_blocks)
-    return scenario.axis is not None, problem.needs_steps, spare * WIDTH
+    return evaluation.axis is not None, problem.needs_steps, spare * WIDTH
