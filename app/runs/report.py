@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from app.core.greeks.outputs import Outputs
-from app.core.planning.lower_bound import provably_zero
+from app.core.lognormal.lower_bound import provably_zero
 from app.core.planning.plan import Plan
 from app.core.sampling.problem import Problem
 from app.core.stratified.estimator import Estimate, State
@@ -190,7 +190,9 @@ class RunReport:
             "std": deviations,
             "share": moments.paths / estimate.samples,
             "optimal_share": weights / weights.sum(),
-            "provably_zero": provably_zero(self.problem, method),
+            "provably_zero": provably_zero(
+                self.problem, method.drift, method.direction, method.strata
+            ),
         }
         rows = zip(*(column.tolist() for column in columns.values()), strict=True)
         return [Stratum(**dict(zip(columns, row, strict=True))) for row in rows]

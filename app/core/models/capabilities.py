@@ -24,10 +24,7 @@ class HasHiddenFactors(ABC):
 
     @abstractmethod
     def hidden_factors(self, grid: Grid) -> list[Floats]:
-        """For each block after the first, rows along which a pilot should look for a drift.
-
-        The first row of each is the way to the farthest prices.
-        """
+        """For each block after the first, rows along which a pilot should look for a drift."""
 
     @abstractmethod
     def jump_thresholds(self, grid: Grid) -> Floats | None:

@@ -36,13 +36,13 @@ class Paths:
         return _running_total(self.deviations * self._times(shocks, self.factor.T))
 
     def gradient(self, weights: Floats) -> Floats:
-        """The gradient of a weighted sum of log prices in the normals, by leading axis."""
+        """The gradient of a weighted sum of log prices. Leading axes are kept."""
         later = weights[..., :0:-1, :].cumsum(axis=-2)[..., ::-1, :]
         by_step = self._times(self.deviations * later, self.factor)
         return by_step.reshape(*weights.shape[:-2], self.dimension)
 
     def normals_for(self, shocks: Floats) -> Floats:
-        """The shortest normals whose correlated shocks, by step and asset, come nearest to these."""
+        """The shortest normals whose correlated shocks, by step and asset, are nearest these."""
         if len(self.factor) == 1:
             return shocks.ravel()
         return np.asarray(

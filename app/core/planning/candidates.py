@@ -69,10 +69,6 @@ class Candidates:
             guesses += [
                 problem.lifted(each) for each in (*boundary.other_modes[0], drift / 2, drift)
             ]
-        # A smile's far prices are reached by jumps or by a high variance, which routes omit.
-        guesses += [
-            tuning.HIDDEN_REACH * problem.direction_of(h[0]) for h in problem.hidden_factors
-        ]
         self._search = DriftSearch(self._task, np.array(guesses), self._axis)
         return self._search.drift, self._search.slope
 
@@ -152,8 +148,6 @@ class Candidates:
         count = settings.strata or sizes.strata(settings, self._task.points)
         if settings.strata or settings.rule == "proportional":
             return Strata.equiprobable(count)
-        if step is None or count < 4:
+        if step is None or count < 4 or self._task.points.packet > 1:
             return Strata.wide(count)
-        if self._task.points.packet > 1:
-            return Strata.wide(count).straddling(step)
         return Strata.wide(count - 2).around(step)

@@ -101,12 +101,6 @@ class Chooser:
             still.is_informed and 0 < tuning.DECISIVE_CONTROL * sigma < still.estimate.sigma_star
         )
         drifted = [] if is_settled else [*self._plain.importance_sampling()]
-        # Where the residual is most of the price, it is no thin band, and its tail is unknown.
-        is_band = abs(control.estimate.value) < abs(control.price) / 2
-        has_rival = drifted and "importance_sampling" in self.reductions
-        if has_rival and not is_band and control.price:
-            self._samples += control.samples
-            return [*drifted, still]
         return [control, *drifted, still]
 
     def _pre_integrated(self) -> list[Pilot]:

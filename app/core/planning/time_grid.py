@@ -40,17 +40,6 @@ class _Option(NamedTuple):
             refinement, self.is_extrapolated, self.bias * scale, self.bias_error * scale
         )
 
-    def joined(self, coarser: "_Option") -> "_Option":
-        """With what a coarser measurement predicts, if they agree. That may be the sharper one."""
-        predicted = coarser.at(self.refinement)
-        # The law is only asymptotic, so a prediction is good to a half at best.
-        doubt = math.hypot(predicted.bias_error, predicted.bias / 2)
-        both = math.hypot(doubt, self.bias_error)
-        if not abs(self.bias - predicted.bias) < 2 * both:
-            return self
-        bias = self.bias + (predicted.bias - self.bias) * (self.bias_error / both) ** 2
-        return self._replace(bias=bias, bias_error=self.bias_error * doubt / both)
-
     def needs(self, error: float) -> float:
         """The refinement that suits a standard error."""
         excess = math.hypot(self.bias, 1.5 * self.bias_error) / max(tuning.BIAS_AIM * error, 1e-300)
@@ -99,8 +88,7 @@ class GridStudy:
                 levels = [
                     level * max(min(round(beyond / tuning.GRID_REACH), 4), 2) for level in levels
                 ]
-                pairs = zip(self._measure(levels), options, strict=True)
-                options, effort = [new.joined(old) for new, old in pairs], 1.0
+                options, effort = self._measure(levels), 1.0
             else:
                 return best
 

@@ -44,7 +44,6 @@ RARE_DRAW = 30  # A draw worth this many prices is too rare for a pilot to count
 DRAWS_PER_UNKNOWN = 30  # With fewer effective draws, the search for a drift looks again.
 ROUTE_SPACING = 0.5  # Standard deviations. Routes nearer than this share their draws.
 LEAST_ROUTE_SHARE = 0.02  # Of a mixture's paths. A route's part of the price is only roughly known.
-HIDDEN_REACH = 2.5  # Standard deviations along a variance's or a jump's normals, for a route.
 USUAL_SHARE = 0.7  # What so many of the paths pay is taken off, and a drift serves the others.
 KNOTS = 1 / 32, 1 / 8, 1 / 4, 1 / 2, 3 / 4, 15 / 16, 1  # Where a drift may bend, in its dates.
 

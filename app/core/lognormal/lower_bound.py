@@ -3,14 +3,13 @@
 import numpy as np
 from scipy.special import xlogy
 
-from app.core.arrays import Flags
-from app.core.planning.plan import Method
+from app.core.arrays import Flags, Floats
 from app.core.sampling.problem import Problem
+from app.core.stratified.strata import Strata
 
 
-def provably_zero(problem: Problem, method: Method) -> Flags:
+def provably_zero(problem: Problem, drift: Floats, direction: Floats, strata: Strata) -> Flags:
     """The strata in which s* is above the strike of a put on one asset, so that it never pays."""
-    drift, direction, strata = method.drift, method.direction, method.strata
     unproven = np.zeros(len(strata), dtype=np.bool_)
     model, total, paths = problem.model, problem.moneyness, problem.paths
     is_plain = model.law.is_lognormal and model.law.has_gaussian_steps and len(model.assets) == 1
