@@ -108,7 +108,9 @@ class BookRequest(Input):
     greeks: Greeks = Field(default=[], description="The sensitivities to estimate for each trade.")
     scenarios: Annotated[
         list[Scenario], Field(max_length=limits.MAX_BOOK_SCENARIOS, fail_fast=True)
-    ] = Field(default=[], description="Each is priced on the paths of the book itself.")
+    ] = Field(
+        default=[], description="A small move shares a trade's paths, and a large one gets its own."
+    )
     diagnostics: Flag = Field(default=False, description="Ignored: a book's answer has none.")
     valuation_date: Day | None = Field(
         default=None, description="The date of time 0. Required if any time is a date."

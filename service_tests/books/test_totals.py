@@ -75,7 +75,7 @@ def test_equal_trades_draw_apart_and_sum_with_their_signs():
     assert total["confidence_interval"]["upper"] == pytest.approx(total["value"] + 2.575829 * error)
 
 
-def test_a_scenario_is_priced_on_the_books_own_paths():
+def test_a_small_scenario_is_priced_on_the_books_own_paths():
     scenarios = [{"id": "none"}, {"id": "tiny", "spot": 1e-4}]
     result = priced(book(lookback("a", 10), scenarios=scenarios, samples=4096))
     nothing, tiny = result["scenarios"]

@@ -1,4 +1,4 @@
-"""A small `make calibrate`, and the warnings for intervals that should not be trusted."""
+"""A small `make coverage`, and the warnings for intervals that should not be trusted."""
 
 from functools import partial
 
@@ -44,7 +44,7 @@ def pooled(**sampling):
     )
 
 
-def is_calibrated(coverage):
+def is_nominal(coverage):
     """Three standard deviations around 95%, for 600 runs."""
     return 0.923 <= coverage.realized <= 0.977 and abs(coverage.bias) < 0.2
 
@@ -55,11 +55,11 @@ def is_calibrated(coverage):
     ids=["auto", "the paper's strata", "tolerance"],
 )
 def test_the_interval_covers(sampling):
-    assert is_calibrated(pooled(**sampling))
+    assert is_nominal(pooled(**sampling))
 
 
 def test_without_the_safeguards_it_does_not():
-    assert not is_calibrated(pooled(**PAPER, strata=100, safeguards=False))
+    assert not is_nominal(pooled(**PAPER, strata=100, safeguards=False))
 
 
 def test_a_payoff_that_no_drift_makes_common_is_covered():

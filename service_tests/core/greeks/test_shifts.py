@@ -1,6 +1,4 @@
-"""A scenario's change in the price, on the price's own paths, against two exact prices."""
-
-import json
+"""A scenario's change in the price, against two exact prices."""
 
 import numpy as np
 import pytest
@@ -12,7 +10,17 @@ from app.runs.stepping import take_steps
 from app.schemas.request import PriceRequest
 from service_tests.core.models.contracts import MODELS, PAIRINGS
 from service_tests.oracles import exact_price
-from service_tests.support.pricing import SIGMAS, amended, market, trade
+from service_tests.support.pricing import (
+    SIGMAS,
+    amended,
+    error_of,
+    market,
+    priced,
+    several,
+    trade,
+    within,
+)
+from service_tests.support.scenarios import moved
 
 SHIFTS = [
     Shift(spot=-0.2),
@@ -47,18 +55,7 @@ def changes(request, shifts):
 
 
 def shifted(request, shift):
-    moved = json.loads(json.dumps(amended(request, initial_levels=[100])))
-    model = moved["model"]
-    model["rate"] += shift.rate
-    for fields in model.get("assets") or model.get("contracts") or [model]:
-        fields["price" if "expiry" in fields else "spot"] *= 1 + shift.spot
-        if "v0" in fields:
-            fields |= {k: (fields[k] ** 0.5 + shift.volatility) ** 2 for k in ("v0", "theta")}
-        elif table := fields.get("local_volatilities"):
-            table["values"] = np.add(table["values"], shift.volatility).tolist()
-        else:
-            fields["volatility"] += shift.volatility
-    return moved
+    return moved(request, vars(shift))
 
 
 @pytest.mark.parametrize("name", TRADES)
@@ -84,3 +81,56 @@ def test_a_shift_can_bring_volatility_to_a_market_that_has_none():
 
     assert found.value == pytest.approx(exact, abs=SIGMAS * found.standard_error)
     assert 0 < found.standard_error < 0.05 * exact
+
+
+WEEK = {"maturity": 0.02, "right": "put"}
+CALM = several((100, 0.01), (100, 0.01))
+FAR_MOVES = {
+    "a crash through a knock-in": (
+        trade("barrier", **WEEK, strike=100, knock="in", lower=72, monitoring="continuous"),
+        Shift(spot=-0.35),
+    ),
+    "a crash to a far strike": (trade("digital", **WEEK, strike=75), Shift(spot=-0.25)),
+    "the same under heston": (
+        trade("european", MODELS["heston"], **WEEK, strike=75),
+        Shift(spot=-0.25),
+    ),
+    "volatility for a far basket": (
+        trade("european", CALM, strike=170, asset_weights=[0.5, 0.5]),
+        Shift(volatility=0.4),
+    ),
+}
+
+
+@pytest.mark.parametrize("name", FAR_MOVES)
+def test_a_far_move_is_as_sharp_as_pricing_the_moved_market_afresh(name):
+    request, shift = FAR_MOVES[name]
+    (found,) = changes(request, [shift])
+    today, afresh = (priced(each, samples=2**15) for each in (request, shifted(request, shift)))
+    exact = exact_price(shifted(request, shift)) - exact_price(request)
+
+    assert found.value == within(found.standard_error, exact, 1e-6)
+    assert found.standard_error <= 2 * error_of(today, afresh)
+
+
+def test_a_digital_that_expires_today_follows_the_spot_through_its_strike():
+    (found,) = changes(trade("digital", strike=105, maturity=0, cash=10), [Shift(spot=0.1)])
+    assert (found.value, found.standard_error) == (10, 0)
+
+
+def test_a_barrier_that_the_spot_has_hit_stays_hit():
+    hit = trade("barrier", strike=100, knock="in", lower=102, monitoring="continuous")
+    plain, rally = trade("european", strike=100), Shift(spot=0.2)
+    knocked_in, knocked_out = (changes(amended(hit, knock=k), [rally])[0] for k in ("in", "out"))
+
+    assert knocked_out.value == 0
+    assert knocked_in.value == pytest.approx(
+        exact_price(shifted(plain, rally)) - exact_price(plain)
+    )
+
+
+def test_a_small_move_keeps_the_draws_of_today_and_a_large_one_does_not():
+    found = stressed(TRADES["a lookback"], [Shift(spot=-0.4), Shift(spot=0.002)])
+
+    assert list(found.apart) == [0]
+    assert found.changes[1].standard_error < 0.2 * error_of(found.result)

@@ -1,9 +1,14 @@
 """The time grid, and what the result says of the bias that it leaves."""
 
+import math
+
 import pytest
 
+from app.runs.direct import finish
+from app.runs.run import Run
+from app.schemas.request import PriceRequest
 from service_tests.core.models.contracts import MODELS, PAIRINGS, model
-from service_tests.oracles import exact_price
+from service_tests.oracles import NoOracleError, exact_price
 from service_tests.support.pricing import assert_worth, codes, error_of, priced, trade, within
 
 WILD = model("heston", spot=100, v0=0.04, kappa=0.5, theta=0.04, vol_of_vol=1, rho=-0.9)
@@ -36,14 +41,30 @@ def test_exact_paths_have_no_grid_and_ignore_time_steps(name):
     assert priced(PAIRINGS[name], samples=4096, time_steps=3).price == result.price
 
 
+def without_bias(request, steps):
+    """A price and its error: an oracle's, or else that on sixteen times the steps."""
+    try:
+        return exact_price(request), 0.0
+    except NoOracleError:
+        fine = priced(request, samples=2**17, seed=2, time_steps=16 * steps)
+        return fine.price, error_of(fine)
+
+
 @pytest.mark.parametrize(
     "name",
     [*STEPPED, "knock-in, continuous under merton", "note, window under black_scholes_multi"],
 )
-def test_by_default_the_bias_is_under_a_third_of_the_error(name):
-    result = priced(PAIRINGS[name], samples=2**14)
+def test_by_default_the_true_bias_is_small_beside_the_error(name):
+    """The run's plan is given many more paths, whose mean then shows the bias of its grid."""
+    request = PriceRequest(**PAIRINGS[name], sampling={"samples": 2**13, "seed": 1})
+    run = Run.planned(request)
+    result, sampling = finish(run), request.sampling.model_copy(update={"samples": 2**19})
+    long = finish(Run(request.model_copy(update={"sampling": sampling}), run.plan))
+    truth, doubt = without_bias(PAIRINGS[name], result.discretization.time_steps)
+    noise = math.hypot(error_of(long), doubt)
 
-    assert abs(result.discretization.bias) < result.standard_error / 3
+    assert noise < error_of(result) / 3
+    assert abs(long.price - truth) < error_of(result) / 3 + 3 * noise
     assert "time_step_bias" not in codes(result)
 
 
@@ -76,12 +97,13 @@ def test_a_coarse_grid_is_kept_and_its_bias_is_told(request_, steps):
     assert grid.bias == within(error_of(result) + grid.bias_standard_error, true_bias, 0.6)
 
 
-def test_a_bias_of_many_errors_is_warned_of_even_if_the_pilot_cannot_measure_it():
+def test_a_bias_of_a_few_errors_is_warned_of_on_every_seed():
     request = PAIRINGS["knock-out, continuous under heston"]
-    result = priced(request, samples=2**18, time_steps=5)
-    is_biased = result.price != within(error_of(result), exact_price(request))
+    results = [priced(request, samples=2**18, time_steps=5, seed=seed) for seed in range(4)]
+    bias = sum(result.price for result in results) / len(results) - exact_price(request)
 
-    assert "time_step_bias" in codes(result) or not is_biased
+    assert abs(bias) > 2 * error_of(results[0])
+    assert all("time_step_bias" in codes(result) for result in results)
 
 
 def test_the_trades_own_dates_join_the_steps():

@@ -109,7 +109,7 @@ function ladder(asked, scenarios, quantile) {
     `Spot ${write(spot)}: ${withMargin(change, quantile * error)}`;
   return chart({
     title: "Spot ladder",
-    caption: "The change in the total as every spot moves, on the paths of the book itself.",
+    caption: "The change in the total as every spot moves.",
     describe: (index) => describe(points[index]),
     x: { label: "Move of every spot", values: points.map(([spot]) => spot), write },
     series: [
@@ -128,7 +128,7 @@ function bars(scenarios, quantile) {
     scenarios.length > 1 &&
     chart({
       title: "Change by scenario",
-      caption: "The change in the total, on the paths of the book itself.",
+      caption: "The change in the total under each scenario.",
       describe: (index) => describe(scenarios[index]),
       x: { label: "Scenario", whole: true, values: scenarios.map((_, index) => index + 1) },
       series: [{ style: "bars", values: scenarios.map(({ change }) => change) }],

@@ -1,0 +1,123 @@
+"""Trades whose draws can look calm and be wrong: heavy tails, rare routes, and biased Greeks."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy.integrate import solve_ivp
+
+from app.schemas.request import PriceRequest
+from app.trades.resolve import resolve
+from service_tests.core.models.contracts import flat, model
+from service_tests.oracles import exact_greek, exact_price
+from service_tests.support.pricing import (
+    amended,
+    assert_worth,
+    codes,
+    error_of,
+    market,
+    priced,
+    trade,
+    within,
+)
+
+RISING = model("heston", spot=100, v0=0.1, kappa=0.5, theta=0.1, vol_of_vol=1, rho=0.75)
+CALL = trade("european", RISING, strike=120, maturity=8)
+
+
+@pytest.mark.parametrize(
+    ("rho", "kappa", "vol_of_vol"), [(0.75, 0.5, 1), (0.98, 0.1, 1), (0, 1, 1), (-0.7, 2, 0.3)]
+)
+def test_a_moment_explodes_when_its_riccati_equation_does(rho, kappa, vol_of_vol):
+    heston = RISING | {"rho": rho, "kappa": kappa, "vol_of_vol": vol_of_vol}
+    found = resolve(PriceRequest(**CALL | {"model": heston})).market.explosion_time(3)
+
+    def slope(_, b):
+        return 3 + (3 * rho * vol_of_vol - kappa) * b + vol_of_vol**2 / 2 * b**2
+
+    def escape(_, b):
+        return b[0] - 1e7
+
+    escape.terminal = True
+    (times,) = solve_ivp(slope, (0, 100), [0.0], events=escape, rtol=1e-9).t_events
+    assert found == pytest.approx(times[0] if times.size else math.inf, rel=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_call_with_no_variance_is_priced_from_its_put(seed):
+    result = priced(CALL, samples=8192, seed=seed)
+
+    assert_worth(result, exact_price(CALL), 1e-6)
+    assert "heavy_tail" not in codes(result)
+
+
+@pytest.mark.parametrize(("right", "warns"), [("call", True), ("put", False)])
+def test_a_payoff_that_grows_with_such_a_price_and_has_no_parity_warns(right, warns):
+    request = trade("lookback", RISING, right=right, strike=100, maturity=8, monitoring=4)
+    assert ("heavy_tail" in codes(priced(request, samples=8192, time_steps=64))) == warns
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_drift_toward_a_far_strike_does_not_leave_the_rebate_behind(seed):
+    terms = {"strike": 35, "lower": 93, "upper": 106, "knock": "in", "monitoring": 12, "rebate": 2}
+    request = trade("barrier", market(volatility=0.2, dividend_yield=0), right="put", **terms)
+    result = priced(
+        request | {"model": model("local_volatility", spot=100, **flat(0.2))}, seed=seed
+    )
+    assert result.price == within(error_of(result), exact_price(request))
+
+
+def test_a_short_digital_keeps_its_jumps_on_every_seed():
+    jumps = {"intensity": 1.2, "mean": -0.1, "volatility": 0.2}
+    merton = model("merton", spot=100, volatility=0.35, jumps=jumps)
+    request = trade("digital", merton, strike=95, maturity=0.02)
+    with_cash = request | {"model": merton | {"dividends": [{"time": 0.01, "amount": 1e-7}]}}
+    results = [priced(with_cash, samples=8192, seed=seed) for seed in range(40)]
+
+    assert max(abs(each.price - exact_price(request)) / error_of(each) for each in results) < 4.5
+
+
+def test_asking_for_gamma_does_not_move_delta():
+    heston = model("heston", spot=100, v0=0.05, kappa=0.4, theta=0.04, vol_of_vol=0.9, rho=-0.9)
+    request = trade("european", heston, strike=100, maturity=6)
+    alone, both = (priced(request, greeks=names) for names in (["delta"], ["delta", "gamma"]))
+
+    for result in alone, both:
+        for name, greek in result.greeks.items():
+            assert greek.value == within(greek.standard_error, exact_greek(request, name))
+
+
+def test_a_continuous_average_across_a_roll_is_the_limit_of_dense_fixings():
+    strip = [
+        {"expiry": expiry, "price": price, "volatility": 0.3}
+        for expiry, price in [(0.4, 100), (1.1, 102)]
+    ]
+    futures = model("futures", contracts=strip, correlation=0.9)
+    request = trade("asian", futures, strike=100, fixings="continuous")
+    midpoints = ((np.arange(500) + 0.5) / 500).tolist()
+    result, dense = priced(request, greeks=["theta"]), priced(amended(request, fixings=midpoints))
+    # A day later, that day's part of the average is fixed at the spot.
+    day, theta = 1 / 500, result.greeks["theta"]
+    later = futures | {"contracts": [each | {"expiry": each["expiry"] - day} for each in strip]}
+    aged = trade("asian", later, strike=100, maturity=1 - day, fixings=midpoints[:-1])
+    aged = priced(amended(aged, past_fixings=[100]))
+
+    assert result.price == within(error_of(result, dense), dense.price, 1e-5)
+    assert theta.standard_error < 0.01 * abs(theta.value)
+    error = theta.standard_error + error_of(aged, dense) / day
+    assert theta.value == within(error, (aged.price - dense.price) / day, 0.01)
+
+
+@pytest.mark.parametrize("strike", [90, 100, 115])
+def test_a_digital_with_proportional_dividends_has_errors_that_hold(strike):
+    dividends = [{"time": 0.3, "fraction": 0.02}, {"time": 0.7, "fraction": 0.01}]
+    result = priced(
+        trade("digital", market() | {"dividends": dividends}, strike=strike),
+        greeks=["delta", "gamma"],
+    )
+    same = trade("digital", market(spot=100 * 0.98 * 0.99), strike=strike)
+
+    assert result.price == within(error_of(result), exact_price(same))
+    for order, (name, greek) in enumerate(result.greeks.items(), 1):
+        expected = exact_greek(same, name) * (0.98 * 0.99) ** order
+        assert greek.value == within(greek.standard_error, expected, 1e-6)
