@@ -14,6 +14,7 @@ from service_tests.support.pricing import (
     amended,
     assert_worth,
     codes,
+    curve,
     error_of,
     market,
     priced,
@@ -121,3 +122,20 @@ def test_a_digital_with_proportional_dividends_has_errors_that_hold(strike):
     for order, (name, greek) in enumerate(result.greeks.items(), 1):
         expected = exact_greek(same, name) * (0.98 * 0.99) ** order
         assert greek.value == within(greek.standard_error, expected, 1e-6)
+
+
+def test_such_a_call_with_a_worthless_put_is_worth_its_forward():
+    result = priced(amended(CALL, strike=0), greeks=["delta"])
+    assert (result.price, result.greeks["delta"].value) == pytest.approx((100, 1))
+
+
+def test_theta_stops_short_of_a_pillar_just_before_a_date():
+    """The forward rises steeply up to the pillar, and is flat from there to the maturity."""
+    forwards = curve({0: 100, 0.4: 90, 0.499: 105})
+    heston = {k: v for k, v in RISING.items() if k != "spot"} | {"rho": -0.5}
+    steep, level = (
+        priced(trade("european", heston | each, strike=105, maturity=0.5), greeks=["theta"])
+        for each in ({"forwards": forwards}, {"forwards": curve({0: 105})})
+    )
+    ours, theirs = steep.greeks["theta"], level.greeks["theta"]
+    assert ours.value == within(ours.standard_error + theirs.standard_error, theirs.value)

@@ -80,7 +80,8 @@ class Bump:
 
     @property
     def stencil(self) -> Stencil:
-        parameter, step = self.greek.parameter, self.part * self.greek.parameter.scale
+        parameter = self.greek.parameter
+        step = min(self.part * parameter.scale, parameter.room / 2)
         side = parameter.side(step * (self.points // 2))
         if self.points == 2:
             return {0.0: -1 / (step := step * (side or 1)), step: 1 / step}

@@ -14,6 +14,7 @@ from app.core.models.path import NOTHING
 from app.core.sampling.problem import Problem
 
 _LEAST_DEVIATION = 1e-6
+_LEAST_AGEING = 1e-5  # Years. A corner nearer than this, five minutes, counts as passed.
 _WITHOUT_VARIANCE = 1e-2  # The deviation that sizes bumps when nothing is random.
 
 
@@ -29,6 +30,11 @@ class Parameter(ABC):
     @abstractmethod
     def scale(self) -> float:
         """A change over which the price bends markedly. Bumps are small parts of it."""
+
+    @cached_property
+    def room(self) -> float:
+        """The farthest that it may be bumped before the price has a corner."""
+        return math.inf
 
     def side(self, reach: float) -> int:
         """0 if it may be bumped this far both ways, else the sign of the way that is safe."""
@@ -131,6 +137,14 @@ class Age(Parameter):
     def scale(self) -> float:
         payment = self.problem.payoff.payment
         return max(min(self.problem.grid.room_to_age, payment or 1.0), 1e-12)
+
+    @cached_property
+    def room(self) -> float:
+        """Until a date of the trade passes a time at which the market's rates change."""
+        dates = np.append(self.problem.grid.knots, self.problem.payoff.payment)
+        corners = np.union1d(-math.inf, self.problem.model.corners())
+        gaps = dates - corners[corners.searchsorted(dates - _LEAST_AGEING) - 1]
+        return float(gaps.min())
 
     def side(self, reach: float) -> int:
         return 1

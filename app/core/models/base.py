@@ -88,6 +88,10 @@ class Model(ABC):
         curves = [self.rate, *(each.forwards or each.dividend_yield for each in self.assets)]
         return pillars_of(curves) if is_continuous else _NO_TIMES
 
+    def corners(self) -> Floats:
+        """The times at which a drift or a volatility leaps. Theta's bump stops short of them."""
+        return self.pillars(is_continuous=True)
+
     def blocks(self, grid: Grid) -> tuple[Block, ...]:
         """The layout of its normals. The first block moves the prices themselves."""
         return (Block(grid.times, len(self.assets), is_correlated=True),)

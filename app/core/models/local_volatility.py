@@ -65,6 +65,9 @@ class LocalVolatility(Model, TimeStepped):
     def volatility_room(self, asset: int) -> float:
         return float(self.surfaces[asset].values.min())
 
+    def corners(self) -> Floats:
+        return np.concatenate([super().corners(), *(each.times for each in self.surfaces)])
+
     def fewest_steps(self, horizon: float) -> float:
         return max(4 * horizon, 8)
 

@@ -8,7 +8,7 @@ import numpy as np
 from app.core.arrays import Complexes, Floats
 from app.core.kernels.routines import Routine
 from app.core.market.curves import Curve
-from app.core.models.base import Law, Model
+from app.core.models.base import Law, Model, pillars_of
 from app.core.models.capabilities import HasHiddenFactors, HasTransform
 from app.core.models.diffusion import Diffusion, diffuse, room_to_fall, shifted_volatility
 from app.core.models.grid import Block, Grid
@@ -47,6 +47,9 @@ class Merton(Model, HasHiddenFactors, HasTransform):
 
     def volatility_room(self, asset: int) -> float:
         return room_to_fall(self.volatility)
+
+    def corners(self) -> Floats:
+        return np.append(super().corners(), pillars_of([self.volatility]))
 
     def blocks(self, grid: Grid) -> tuple[Block, ...]:
         return *super().blocks(grid), *self.jumps.blocks(grid)

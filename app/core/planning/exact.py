@@ -26,9 +26,9 @@ def exact_price(problem: Problem) -> float:
     It also holds, to first order, in the slightly bumped markets that give their Greeks.
     """
     if problem.monitoring_order != 2 or not problem.order:
-        return _on_its_grid(problem)
+        return _on_its_grid(problem) + problem.parity
     fine = problem.refined(2 * max(_STEPS_OF_AN_INTEGRAL // problem.time_steps, 1))
-    return sum(weight * _on_its_grid(each) for weight, each in extrapolation(fine))
+    return sum(weight * (_on_its_grid(each) + each.parity) for weight, each in extrapolation(fine))
 
 
 def integrated_price(problem: Problem, axis: Floats) -> float:
