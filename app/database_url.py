@@ -1,5 +1,6 @@
 """The one reading of `NEYMAN_DATABASE_URL`. No error quotes it, as it may hold a password."""
 
+import re
 from contextlib import suppress
 from pathlib import Path
 
@@ -9,6 +10,10 @@ from sqlalchemy.exc import SQLAlchemyError
 _FORMS = "write sqlite:///FILE or postgresql://USER:PASSWORD@HOST/DATABASE"
 _SQLITE = ("sqlite", "sqlite+pysqlite")
 _POSTGRES = ("postgres", "postgresql", "postgresql+psycopg")
+# A list of hosts in which one before the last has a port or is in brackets.
+_SEVERAL_HOSTS = re.compile(
+    r"(?P<start>postgres[^:/]*://(?:[^:/@]*(?::[^@]*)?@)?+)(?P<hosts>[^/?@]*[:\]][^/?@]*,[^/?@]*)"
+)
 _SSL_MODES = ("disable", "allow", "prefer", "require", "verify-ca", "verify-full")
 # Without these, a host that has vanished holds a connection for many minutes.
 _TIMEOUTS = {"connect_timeout": "2", "keepalives_idle": "10", "tcp_user_timeout": "15000"}
@@ -20,7 +25,7 @@ def read_database_url(text: str) -> URL:
     if any(character < " " for character in text):
         raise ValueError("it holds a line break or another control character")
     try:
-        url = make_url(text)
+        url = _parsed(text)
     except (SQLAlchemyError, ValueError):
         raise ValueError(f"{_FORMS}, with any @ in the password as %40") from None
     if url.drivername in _SQLITE:
@@ -30,6 +35,22 @@ def read_database_url(text: str) -> URL:
     if url.password is not None and _has_second_at_sign(text):
         raise ValueError("write an @ in the password or the database's name as %40")
     return _postgres(url)
+
+
+def _parsed(text: str) -> URL:
+    """SQLAlchemy takes libpq's `host1:5432,host2:5432` only as options after the `?`."""
+    if not (listed := _SEVERAL_HOSTS.match(text)):
+        return make_url(text)
+    places = [make_url(f"postgresql://{each}") for each in listed["hosts"].split(",")]
+    if not all(each.host and 0 < (each.port or 5432) < 2**16 for each in places):
+        raise ValueError
+    url = make_url(listed["start"] + text[listed.end() :])
+    options = {
+        "host": ",".join(str(each.host) for each in places),
+        "port": ",".join(str(each.port or 5432) for each in places),
+        "target_session_attrs": "read-write",  # The first host to answer may be a standby.
+    }
+    return url.set(query={**options, **url.query})
 
 
 def _sqlite(url: URL) -> URL:

@@ -6,11 +6,11 @@ from fastapi import APIRouter, Request, Response
 
 from app.api import metrics, problems
 from app.api.body import BOOK_BODY, FILE_BODY, BookBody, FileBody
-from app.api.direct_runs import ShouldStop
 from app.api.job_routes import IdempotencyKey, accepted
 from app.api.price_routes import JSON, PrefersAsync
 from app.api.state import direct_runs_of, runtime_of
 from app.books.direct import OverrunError, price_book
+from app.core.stopping import ShouldStop
 from app.schemas.book_result import BookResult, SheetMarkets, SheetTrades
 from app.schemas.job import BookJob
 

@@ -1,6 +1,7 @@
 """POST /price and POST /price/batch."""
 
 import re
+from contextlib import suppress
 from functools import partial
 from typing import Annotated
 
@@ -8,15 +9,16 @@ from fastapi import APIRouter, Depends, Header, Request, Response
 
 from app.api import problems
 from app.api.body import BATCH_BODY, PRICE_BODY, BatchBody, PriceBody
-from app.api.direct_runs import ShouldStop
 from app.api.job_routes import IdempotencyKey, accepted
 from app.api.pricer import TooLongError, price_batch, price_directly
 from app.api.state import direct_runs_of, runtime_of
+from app.core.stopping import ShouldStop
 from app.schemas.batch import BatchResult
 from app.schemas.job import Job
 from app.schemas.result import PriceResult
 
 JSON = "application/json"
+SMALL_SECONDS = 0.2  # A run this short need not wait behind long ones.
 
 router = APIRouter(tags=["Pricing"])
 
@@ -61,8 +63,14 @@ async def price(
     def work(should_stop: ShouldStop) -> str:
         return price_directly(runtime, body, should_stop).model_dump_json()
 
+    def if_small(should_stop: ShouldStop) -> str | None:
+        limit = min(SMALL_SECONDS, runtime.settings.sync_seconds)
+        with suppress(TooLongError):
+            return price_directly(runtime, body, should_stop, limit).model_dump_json()
+        return None
+
     try:
-        return Response(await direct_runs_of(request).run(request, work), media_type=JSON)
+        return Response(await direct_runs_of(request).run(request, work, if_small), media_type=JSON)
     except TooLongError:
         return accepted(await runtime.jobs.submit(body, idempotency_key))
 

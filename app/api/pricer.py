@@ -7,10 +7,11 @@ from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
 
 from app.api import metrics
-from app.api.direct_runs import ShouldStop
+from app.core.stopping import ShouldStop, StoppedError, stoppable
 from app.errors import BusyError, InvalidRequestError, NeymanError
 from app.runs.direct import finish
 from app.runs.run import Run
+from app.runs.setting_up import CANCEL_GRACE, Lasting, after, set_up
 from app.runtime import Runtime
 from app.schemas.batch import BatchItem, Priced, Refused
 from app.schemas.problem import Problem
@@ -27,21 +28,43 @@ class TooLongError(InvalidRequestError):
 
     code = "too_long_for_batch"
 
+    def __init__(self, time: str, limit: float) -> None:
+        super().__init__(
+            "/sampling",
+            f"This run would take {time}, and the limit for a direct answer is {limit:g} s. "
+            "Ask for less, or send it to /jobs.",
+        )
+
 
 class BatchLimitError(BusyError):
     code = "batch_limit"
 
 
-def price_directly(runtime: Runtime, request: PriceRequest, should_stop: ShouldStop) -> PriceResult:
+def price_directly(
+    runtime: Runtime,
+    request: PriceRequest,
+    should_stop: ShouldStop,
+    limit: float | None = None,
+    setting_up_limit: float | None = None,
+) -> PriceResult:
+    """Raises TooLongError as soon as it seems that the run will take over `limit` seconds."""
     runtime.wait_until_warm()
-    run = Run.planned(request)
-    seconds, limit = run.estimated_seconds(runtime.threads.count), runtime.settings.sync_seconds
-    if seconds > limit:
-        raise TooLongError(
-            "/sampling",
-            f"This run would take about {seconds:.3g} s, and the limit for a direct answer is "
-            f"{limit:g} s. Ask for less, or send it to /jobs.",
-        )
+    limit = runtime.settings.sync_seconds if limit is None else limit
+
+    def plan() -> Run:
+        run = Run.planned(request)
+        if (seconds := run.estimated_seconds(runtime.threads.count)) > limit:
+            raise TooLongError(f"about {seconds:.3g} s", limit)
+        return run
+
+    is_too_long = Lasting(after(setting_up_limit or limit), CANCEL_GRACE)
+    try:
+        with stoppable(is_too_long):
+            run = set_up(plan, request, should_stop, after(request.sampling.max_seconds))
+    except StoppedError as error:
+        if error.reason is is_too_long:
+            raise TooLongError("too long to set up", limit) from None
+        raise
     result = finish(run, runtime.threads, should_stop=should_stop)
     metrics.DIRECT_SAMPLES.inc(result.samples)
     return result
@@ -70,7 +93,10 @@ def _entry(
     if isinstance(item, NeymanError):
         return Refused(error=Problem.of(item))
     try:
-        return Priced(result=price_directly(runtime, item, should_stop))
+        seconds = runtime.settings.batch_seconds  # No job can take over, so it has more patience.
+        return Priced(result=price_directly(runtime, item, should_stop, setting_up_limit=seconds))
+    except StoppedError:
+        raise
     except Exception as error:
         if not isinstance(error, NeymanError):
             logger.exception("A request of a batch failed")

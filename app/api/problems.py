@@ -1,12 +1,13 @@
 """Every error leaves the service as application/problem+json."""
 
 from collections.abc import Mapping
-from http import HTTPStatus
+from http import HTTPMethod, HTTPStatus
 from typing import Any
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
+from starlette.routing import Match, Mount
 
 from app.errors import NeymanError
 from app.schemas.problem import Problem
@@ -45,8 +46,22 @@ def problem_response(error: Exception) -> Response:
     return _response(Problem.of(error), error.headers if isinstance(error, NeymanError) else None)
 
 
-async def _handle(_: Request, error: Exception) -> Response:
-    return problem_response(error)
+async def _handle(request: Request, error: Exception) -> Response:
+    response = problem_response(error)
+    if response.status_code == HTTPStatus.METHOD_NOT_ALLOWED and (allowed := _methods(request)):
+        response.headers["Allow"] = ", ".join(allowed)  # Starlette names one route's alone.
+    return response
+
+
+def _methods(request: Request) -> list[str]:
+    """The methods that some route takes at the request's path."""
+
+    def is_taken(method: str) -> bool:
+        scope = {"type": "http", "path": request.scope["path"], "method": method, "headers": []}
+        routes = (each for each in request.app.routes if not isinstance(each, Mount))
+        return any(route.matches(scope)[0] is Match.FULL for route in routes)
+
+    return sorted(filter(is_taken, HTTPMethod.__members__))
 
 
 def _routing_problem(error: HTTPException) -> Problem:

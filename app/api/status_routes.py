@@ -20,11 +20,13 @@ class Status(BaseModel):
     status: Literal["ok"] = Field(description="Always `ok`: a probe that fails gets a problem.")
 
 
+@router.head("/health", include_in_schema=False)
 @router.get("/health", summary="Is the process alive?")
 async def health() -> Status:
     return Status(status="ok")
 
 
+@router.head("/ready", include_in_schema=False)
 @router.get("/ready", summary="Can it price and take jobs?", responses=problems.responses(503))
 async def ready(request: Request) -> Status:
     """Passes once the kernels are warm, while the job store takes writes and any embedded

@@ -10,7 +10,8 @@ from contextlib import closing
 from contextvars import copy_context
 
 from app.books.ledger import Ledger, seed_for
-from app.books.pieces import Outcome, Piece, StoppedError, price_piece
+from app.books.pieces import Outcome, Piece, price_piece
+from app.core.stopping import StoppedError
 from app.runs.direct import OnProgress, ShouldStop, Threads
 from app.schemas.book import Book
 from app.schemas.book_result import BookResult

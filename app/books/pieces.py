@@ -14,6 +14,7 @@ import numpy as np
 from app import limits
 from app.books.estimates import TradeEstimate
 from app.core.models.shift import Shift
+from app.core.stopping import StoppedError, allow_stop, stoppable
 from app.core.stratified.estimator import State
 from app.errors import InvalidRequestError, NeymanError
 from app.runs.budget import Budget
@@ -38,10 +39,6 @@ _PRICE_SEED, _PILOT_SEED, _SCENARIO_SEEDS = range(3)  # A piece has a seed for e
 logger = logging.getLogger(__name__)
 
 Outcome = TradeEstimate | Problem
-
-
-class StoppedError(Exception):
-    """A piece was cut short, and so has no digits to give."""
 
 
 @dataclass(frozen=True)
@@ -83,7 +80,8 @@ def price_piece(
 ) -> Outcome:
     """Raises StoppedError alone: whatever is wrong with a trade is its outcome."""
     try:
-        return _Pricing(book, seed, piece, threads, should_stop).estimate()
+        with stoppable(should_stop):
+            return _Pricing(book, seed, piece, threads).estimate()
     except StoppedError:
         raise
     except Exception as error:
@@ -98,10 +96,9 @@ class _Pricing:
     seed: int
     piece: Piece
     threads: Threads | None
-    should_stop: ShouldStop
 
     def estimate(self) -> TradeEstimate:
-        self._raise_if_stopped()
+        allow_stop()
         trade, model = self.book.trade(self.piece.trade)
         shared = self.book.request.model_dump(include={"greeks", "valuation_date", "day_count"})
         try:
@@ -161,16 +158,16 @@ class _Pricing:
         pilot = Run(self._sized(run.request, samples, _PILOT_SEED), run.plan, run.posed)
         state = pilot.start()
         step = pilot.step_to(state, min(max(wanted, 4 * run.least_step), samples))
-        for moments in batches(pilot, self.threads, self._raise_if_stopped)(step, 0):
+        for moments in batches(pilot, self.threads, _raise_if_stopped)(step, 0):
             state = state.merged(step, moments)
         error = pilot.progress(state, 0.0).standard_error or 0.0
         return error * math.sqrt(state.samples / samples)
 
     def _finish(self, run: Run) -> State:
-        stop = self._raise_if_stopped
-        return take_steps(run, batches(run, self.threads, stop), stop)
+        return take_steps(run, batches(run, self.threads, _raise_if_stopped), _raise_if_stopped)
 
-    def _raise_if_stopped(self) -> bool:
-        if self.should_stop():
-            raise StoppedError
-        return False
+
+def _raise_if_stopped() -> bool:
+    """A piece that is cut short has no digits to give."""
+    allow_stop()
+    return False

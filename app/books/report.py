@@ -2,11 +2,11 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from functools import cached_property
 
 from app.books.estimates import BIAS, FIRST_GREEK, PRICE, TradeEstimate, summed, total
 from app.books.rounds import Rounds, known_bias
 from app.core.arrays import Floats
+from app.core.caching import cached_property
 from app.errors import InvalidRequestError, NeymanError
 from app.runs.budget import Budget
 from app.runs.run import Interruption

@@ -1,8 +1,10 @@
 """Which trades get more paths after each round, and when a book has drawn enough."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -66,7 +68,11 @@ class Rounds:
     def first(self) -> list[Order]:
         samples, small = self._budget.samples, first_samples(self._book)
         samples = small if self.starts_small and samples >= 2 * small else samples
-        return [Order(trade, samples) for trade in range(len(self._book))]
+        # A market's trades go together, so that they find its fitted surfaces still in the cache.
+        by_market: dict[str | None, list[Order]] = defaultdict(list)
+        for trade in range(len(self._book)):
+            by_market[self._book.label(trade, "market")].append(Order(trade, samples))
+        return list(chain.from_iterable(by_market.values()))
 
     def after(self, round: int, estimates: dict[int, TradeEstimate]) -> tuple[list[Order], float]:
         """The next round, if any, and the nominal seconds that may be left after it."""

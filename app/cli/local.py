@@ -3,7 +3,8 @@
 from threading import Event
 from typing import TYPE_CHECKING
 
-from app.cli.pricer import OnProgress
+from app.cli.pricer import NotStartedError, OnProgress
+from app.core.stopping import StoppedError
 from app.cpus import available_cpus
 from app.schemas.book import Book
 from app.schemas.book_result import BookResult
@@ -24,7 +25,11 @@ class LocalPricer:
     def price(self, request: PriceRequest, stop: Event, on_progress: OnProgress) -> PriceResult:
         from app.runs import direct
 
-        return direct.price(request, self._pool(), should_stop=stop.is_set, on_progress=on_progress)
+        try:
+            pool = self._pool()
+            return direct.price(request, pool, should_stop=stop.is_set, on_progress=on_progress)
+        except StoppedError:
+            raise NotStartedError("Interrupted before this request drew a path.") from None
 
     def price_book(self, book: Book, stop: Event, on_progress: OnProgress) -> BookResult:
         from app.books.direct import price_book

@@ -20,17 +20,15 @@ from app.schemas.job import UNFINISHED
 def sample(batch: Batch, threads: Threads, stopping: threading.Event) -> Moments:
     """The draws depend on the seed, the step and the index alone, so a repeat is harmless."""
     watch = Watch(batch.job_id, lambda job: status_of(job) in UNFINISHED, stopping)
-    watch.check()
-    run = _planned_run(batch.job_id, batch.plan_id)
-    moments = sample_batch(run, load(Step, batch.step), batch.index, threads, watch)
-    watch.check()
-    return moments
+    with watch.guarding():
+        run = _planned_run(batch.job_id, batch.plan_id)
+        return sample_batch(run, load(Step, batch.step), batch.index, threads, watch)
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=8)
 def _planned_run(job_id: str, plan_id: str) -> Run:
     job = DBOS.get_workflow_status(job_id)
     stored = DBOS.get_event(job_id, records.PLAN_EVENT, timeout_seconds=0)
     if job is None or stored is None or (plan := StoredPlan.model_validate(stored)).id != plan_id:
         raise Abandoned
-    return Run(Submission.of(job).seeded_request, load(Plan, plan.design))
+    return Run(Submission.of(job).seeded_request, load(Plan, plan.design)).prepared()

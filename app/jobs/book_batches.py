@@ -6,7 +6,8 @@ from functools import lru_cache
 
 from dbos import DBOS
 
-from app.books.pieces import Piece, StoppedError, dump_outcome, price_piece
+from app.books.pieces import Piece, dump_outcome, price_piece
+from app.core.stopping import StoppedError
 from app.jobs.book_records import BookSubmission, Outcomes, Pieces
 from app.jobs.client import OUTAGES
 from app.jobs.records import status_of

@@ -2,17 +2,17 @@
 
 import logging
 from functools import cache
-from typing import NoReturn
+from typing import Any, NoReturn
 
-from dbos import DBOSClient, DBOSPortableJSONSerializer
+from dbos import DBOS, DBOSClient, DBOSPortableJSONSerializer
 from dbos import error as dbos_errors
 from dbos._serialization import DefaultSerializer
-from sqlalchemy import Engine, event
+from sqlalchemy import Dialect, Engine, event, make_url
 from sqlalchemy.engine import ExceptionContext
 from sqlalchemy.exc import SQLAlchemyError
 
 from app.jobs import records
-from app.jobs.database import IDLE_TRANSACTION_SECONDS
+from app.jobs.database import IDLE_TRANSACTION_SECONDS, Database
 
 # The store's faults, as against a job's.
 OUTAGES = (SQLAlchemyError, dbos_errors.DBOSQueryTimeoutError)
@@ -32,6 +32,18 @@ def connect(url: str, connections: int, *, waits: bool) -> DBOSClient:
     )
 
 
+def migrate(database: Database) -> None:
+    """Make or upgrade the tables. DBOS also makes a database that is missing, and says nothing."""
+    is_new = database.is_missing()
+    DBOS.migrate(database.url)
+    if is_new:
+        logging.getLogger(__name__).warning(
+            "The database %s did not exist, so an empty one was made. If it should have had jobs, "
+            "check NEYMAN_DATABASE_URL.",
+            make_url(database.url).database,
+        )
+
+
 @cache
 def prepare_dbos() -> None:
     """Call before any other use of DBOS. What it sets holds for the whole process."""
@@ -43,10 +55,17 @@ def prepare_dbos() -> None:
     # DBOS gives a row tagged as a pickle to this class, whatever serializer it is told to use.
     DefaultSerializer.deserialize = _refuse_pickle  # type: ignore[method-assign,assignment]
     event.listen(Engine, "handle_error", _hang_up_on_a_standby)
+    event.listen(Engine, "do_connect", _prepare_no_statement)
 
 
 def _refuse_pickle(_serializer: object, _data: str) -> NoReturn:
     raise ValueError("A row of the store is tagged as a pickle, and Neyman reads only JSON.")
+
+
+def _prepare_no_statement(dialect: Dialect, _: object, __: object, options: dict[str, Any]) -> None:
+    """Behind PgBouncer, the next transaction may reach a server that has not prepared it."""
+    if dialect.driver == "psycopg":
+        options["prepare_threshold"] = None
 
 
 def _hang_up_on_a_standby(context: ExceptionContext) -> None:

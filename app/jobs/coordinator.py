@@ -5,6 +5,7 @@ import threading
 import time
 import uuid
 from collections.abc import Generator
+from functools import partial
 
 from dbos import DBOS, DBOSClient
 
@@ -18,6 +19,7 @@ from app.jobs.watch import Watch
 from app.jobs.window import Backlog
 from app.runs.direct import Threads, sample_batch
 from app.runs.run import ALGORITHM_VERSION, Interruption, Run
+from app.runs.setting_up import set_up
 from app.runs.stepping import Place, take_steps
 from app.runs.stored import dump, load
 from app.schemas.request import PriceRequest
@@ -41,8 +43,9 @@ class Coordinator:
         self._threads = threads
         self._watch = Watch(job_id, is_ours, stopping)
         self._checkpoints = Checkpoints(job_id, request.sampling.max_seconds)
-        plan, self._run = self._resume_plan(request)
-        self._plan_id, self._restarted = plan.id, plan.restarted
+        self._plan_id, self._restarted = uuid.uuid4().hex, False
+        with self._watch.guarding():
+            self._run = self._resume_run(request)
         self._place = self._resume_place()
         self._window = Backlog(job_id, records.BATCH_WORKFLOW, client, threads.count)
         self._window.forget_other_releases()
@@ -63,8 +66,8 @@ class Coordinator:
             self._window.forget_collected()
         # The queue would only delay a lone batch, and `max_seconds` must find an estimate.
         if step.batches == 1 or self._place.state.samples == 0:
-            moments = sample_batch(self._run, step, first, self._threads, self._should_stop)
-            self._watch.check()
+            with self._watch.guarding():
+                moments = sample_batch(self._run, step, first, self._threads, self._should_stop)
             yield moments
         else:
             yield from self._from_the_fleet(step, first)
@@ -102,25 +105,26 @@ class Coordinator:
         progress = self._run.progress(state, elapsed)
         return {records.CHECKPOINT_EVENT: checkpoint, records.ESTIMATE_EVENT: estimate}, progress
 
-    def _resume_plan(self, request: PriceRequest) -> tuple[StoredPlan, Run]:
-        if (stored := self._checkpoints.stored(records.PLAN_EVENT)) is None:
-            return self._plan(request, restarted=False)
-        plan = StoredPlan.model_validate(stored)
-        if plan.algorithm == ALGORITHM_VERSION:
-            return plan, Run(request, load(Plan, plan.design))
-        self._checkpoints.restart()
-        return self._plan(request, restarted=True)
+    def _resume_run(self, request: PriceRequest) -> Run:
+        if (stored := self._checkpoints.stored(records.PLAN_EVENT)) is not None:
+            plan = StoredPlan.model_validate(stored)
+            if plan.algorithm == ALGORITHM_VERSION:
+                self._plan_id, self._restarted = plan.id, plan.restarted
+                return Run(request, load(Plan, plan.design)).prepared()
+            self._checkpoints.restart()
+            self._restarted = True
+        return set_up(partial(self._plan, request), request, bool, self._checkpoints.is_out_of_time)
 
-    def _plan(self, request: PriceRequest, *, restarted: bool) -> tuple[StoredPlan, Run]:
-        run = Run.planned(request)
+    def _plan(self, request: PriceRequest) -> Run:
+        run = Run.planned(request).prepared()
         plan = StoredPlan(
-            id=uuid.uuid4().hex,
+            id=self._plan_id,
             algorithm=ALGORITHM_VERSION,
             design=dump(run.plan),
-            restarted=restarted,
+            restarted=self._restarted,
         )
         DBOS.set_event(records.PLAN_EVENT, as_json(plan))
-        return plan, run
+        return run
 
     def _resume_place(self) -> Place:
         stored = self._checkpoints.stored(records.CHECKPOINT_EVENT)

@@ -1,10 +1,11 @@
 """Where the store lives: a SQLite file for one process, or PostgreSQL for many."""
 
 import sqlite3
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 
-from sqlalchemy import URL
+from sqlalchemy import URL, NullPool, create_engine, make_url, text
+from sqlalchemy.exc import SQLAlchemyError
 
 from app.jobs.errors import StoreLockedError
 
@@ -19,6 +20,16 @@ class Database:
         self.url = url.render_as_string(hide_password=False)
         self.file = Path(str(url.database)) if url.drivername == "sqlite" else None
         self._lock: sqlite3.Connection | None = None
+
+    def is_missing(self) -> bool:
+        """Whether PostgreSQL is known to have no database of this name."""
+        if self.file:
+            return False
+        url, listed = make_url(self.url), text("SELECT 1 FROM pg_database WHERE datname = :name")
+        engine = create_engine(url.set(database="postgres"), poolclass=NullPool)
+        with suppress(SQLAlchemyError), engine.connect() as connection:
+            return connection.scalar(listed, {"name": url.database}) is None
+        return False
 
     def claim(self) -> None:
         """Take a SQLite file for the life of this process, and put it in WAL mode.

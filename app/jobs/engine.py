@@ -44,6 +44,12 @@ class JobsConfig:
     worker_timeout_seconds: float
 
 
+def _queue_for(request: PriceRequest) -> str:
+    from app.jobs.queues import for_request  # It imports DBOS, which is slow.
+
+    return for_request(request)
+
+
 class Jobs:
     """Accepts and shows jobs, and runs them too if given `threads`. A process may have one."""
 
@@ -59,6 +65,7 @@ class Jobs:
         self._stopping = threading.Event()
         # Threads of its own, so that a store that hangs cannot take those that price.
         self._calls = ThreadPoolExecutor(_CONNECTIONS, thread_name_prefix="job-store")
+        self._checks = ThreadPoolExecutor(_CONNECTIONS, thread_name_prefix="job-check")
 
     def start(self) -> None:
         """Return at once, or raise `StoreLockedError`. The store opens in the background."""
@@ -88,7 +95,9 @@ class Jobs:
             raise WorkerNotReadyError
 
     async def submit(self, request: PriceRequest, idempotency_key: str | None = None) -> Job:
-        return await self._call(lambda store: store.submit(request, idempotency_key))
+        # Checking a request fits its surfaces, which must not hold up the store's threads.
+        queue = await asyncio.wrap_future(self._checks.submit(_queue_for, request))
+        return await self._call(lambda store: store.submit(request, queue, idempotency_key))
 
     async def submit_book(self, book: Book, idempotency_key: str | None = None) -> AnyJob:
         return await self._whole(lambda store: store.submit_book(book, idempotency_key))

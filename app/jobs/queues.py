@@ -5,26 +5,31 @@ A worker moves to its queues the waiting jobs of other releases that it is fit t
 """
 
 import hashlib
+import math
 import re
+from importlib.metadata import version
 from pathlib import Path
 
 from dbos import DBOSClient
 from pydantic import ValidationError
 
+from app.core.stopping import StoppedError, stoppable
 from app.jobs import records
 from app.jobs.book_records import BookSubmission
-from app.runs.run import ALGORITHM_VERSION
+from app.runs.run import ALGORITHM_VERSION, Run
+from app.runs.setting_up import after
 from app.schemas.request import PriceRequest
 
-_SHORT_SAMPLES = 10_000_000
 _SHORT_SECONDS = 10.0
+_CHECK_SECONDS = 3.0
 
 
 def _readers_digest() -> str:
-    """Of the code that reads requests: two builds that share it accept the same ones."""
+    """A digest of all that reads requests. Two builds that share it read each one alike."""
     app = Path(__file__).parent.parent
     sources = sorted([*app.glob("schemas/**/*.py"), *app.glob("trades/**/*.py")])
-    return hashlib.sha256(b"".join(map(Path.read_bytes, sources))).hexdigest()[:8]
+    parts = [*map(Path.read_bytes, sources), version("holidays").encode()]
+    return hashlib.sha256(b"".join(parts)).hexdigest()[:8]
 
 
 _RELEASE = f":{ALGORITHM_VERSION}:{_readers_digest()}"
@@ -42,10 +47,15 @@ _JOB_QUEUE = re.compile(rf"(?P<kind>short-runs|long-runs|books|{UNREAD})(:(?P<al
 
 
 def for_request(request: PriceRequest) -> str:
-    sampling = request.sampling
-    few = (sampling.samples or max(sampling.steps or [0])) <= _SHORT_SAMPLES
-    brief = sampling.max_seconds is not None and sampling.max_seconds <= _SHORT_SECONDS
-    return SHORT if few or brief else LONG
+    """Raises for a request that cannot be priced, unless its fits are too slow to find that out."""
+    try:
+        with stoppable(after(_CHECK_SECONDS)):
+            seconds = Run.check(request)
+    except StoppedError:
+        seconds = math.inf
+    return (
+        SHORT if min(seconds, request.sampling.max_seconds or seconds) <= _SHORT_SECONDS else LONG
+    )
 
 
 def in_place_of(queue: str) -> str | None:

@@ -9,11 +9,11 @@ from contextlib import suppress
 from datetime import timedelta
 from typing import Any, cast
 
-from dbos import DBOS, WorkflowStatus
+from dbos import WorkflowStatus
 
 from app.jobs import queues, records
 from app.jobs.book_records import BookSubmission
-from app.jobs.client import OUTAGES, connect, prepare_dbos
+from app.jobs.client import OUTAGES, connect, migrate, prepare_dbos
 from app.jobs.database import Database
 from app.jobs.errors import (
     IdempotencyConflictError,
@@ -24,7 +24,7 @@ from app.jobs.errors import (
 from app.jobs.records import DBOS_STATUSES, Json, Submission, as_json, status_of
 from app.jobs.rows import Rows
 from app.jobs.views import EPOCH, View, request_text, show
-from app.runs.run import Run, with_seed
+from app.runs.run import with_seed
 from app.schemas.book import Book
 from app.schemas.job import UNFINISHED, AnyJob, Job, JobKind, JobStatus
 from app.schemas.request import PriceRequest
@@ -47,7 +47,7 @@ class Store:
 
     def __init__(self, database: Database, connections: int, max_jobs: int) -> None:
         prepare_dbos()
-        DBOS.migrate(database.url)
+        migrate(database)
         self.client = connect(database.url, connections, waits=False)
         self._rows = Rows(database)
         self._max_jobs = max_jobs
@@ -59,13 +59,9 @@ class Store:
         if not self._rows.touch_queue(queues.UNREAD):
             self.client.register_queue(queues.UNREAD, on_conflict="always_update")
 
-    def submit(self, request: PriceRequest, idempotency_key: str | None) -> Job:
-        seeded = with_seed(request)
-        Run.check(seeded)
-        record = Submission(request=request, seed=seeded.sampling.seed).stored()
-        job = self._admit(
-            idempotency_key, records.RUN_WORKFLOW, queues.for_request(request), record
-        )
+    def submit(self, request: PriceRequest, queue: str, idempotency_key: str | None) -> Job:
+        record = Submission(request=request, seed=with_seed(request).sampling.seed).stored()
+        job = self._admit(idempotency_key, records.RUN_WORKFLOW, queue, record)
         if _request_of(job) != request:
             raise IdempotencyConflictError(job.workflow_id)
         return cast(Job, show(self.client, job))

@@ -2,9 +2,12 @@
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 
 from dbos import DBOS, WorkflowStatus
+
+from app.core.stopping import StoppedError, stoppable
 
 _LOOK_SECONDS = 0.25
 
@@ -37,6 +40,16 @@ class Watch:
                 self._lost = True
             self._next_look = time.monotonic() + _LOOK_SECONDS
         return self._lost or self._stopping.is_set()
+
+    @contextmanager
+    def guarding(self) -> Iterator[None]:
+        """Abandon the work within as soon as nobody wants it, at whatever stage it is."""
+        self.check()
+        with suppress(StoppedError), stoppable(self):
+            yield
+            self.check()
+            return
+        raise Abandoned
 
     def check(self) -> None:
         """Call after sampling too, as a batch that was cut short must never be kept."""

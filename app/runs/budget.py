@@ -1,7 +1,6 @@
 """A request's `sampling`, with its defaults filled in and checked against the trade."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -9,6 +8,7 @@ from scipy.special import ndtri, stdtrit
 
 from app import limits
 from app.core.arrays import Floats
+from app.core.caching import cached_property
 from app.core.planning.plan import Brief
 from app.core.sampling.problem import Problem
 from app.core.stratified.strata import Strata
@@ -63,6 +63,7 @@ class Budget:
         is_open = self.has_tolerance and not sampling.steps
         settings = Brief(
             samples=self.samples,
+            most_samples=self.samples,
             smallest_step=smallest,
             most_strata=min(smallest // 8, limits.MAX_ALLOCATIONS // len(steps)),
             reduction=reduction,

@@ -2,10 +2,10 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from app.core.caching import cached_property
 from app.core.greeks.outputs import Outputs
 from app.core.lognormal.lower_bound import provably_zero
 from app.core.planning.plan import Plan

@@ -5,13 +5,13 @@
 
 import math
 import secrets
-import threading
 import time
 from collections.abc import Sequence
-from functools import cached_property
+from dataclasses import replace
 from typing import Literal
 
 from app import limits
+from app.core.caching import cached_property
 from app.core.greeks.outputs import Outputs
 from app.core.greeks.time_grid import for_greeks
 from app.core.kernels.random import new_streams
@@ -26,12 +26,15 @@ from app.runs.budget import Budget
 from app.runs.pacing import Pacing
 from app.runs.report import RunReport, measure
 from app.runs.warm_up import slowness
+from app.runs.warnings import not_planned
 from app.schemas.request import PriceRequest
 from app.schemas.result import Measure, PriceResult, Progress, StopReason
 from app.trades.resolve import Trade, resolve
 
 # Raise it with any change to what a stored plan, step or state means, or to a seed's draws.
 ALGORITHM_VERSION = 3
+
+_USUAL_REFINEMENT = 8  # Of a time grid, by planning.
 
 Interruption = Literal["cancelled", "time_limit"]
 Posed = tuple[Trade, Problem]  # The problem is on its coarsest grid.
@@ -46,7 +49,7 @@ def with_seed(request: PriceRequest) -> PriceRequest:
 
 
 class Run:
-    """A seeded request and its plan. It never changes, so threads may share it."""
+    """A seeded request and its plan. Once `prepared`, it never changes, so threads may share it."""
 
     def __init__(
         self,
@@ -62,7 +65,6 @@ class Run:
         self.planning_seconds, self.shifts = planning_seconds, shifts
         self.posed = self._trade, coarsest = posed or _pose(request)
         self._problem = plan.applied_to(coarsest)
-        self._first_use = threading.Lock()
         self._budget = Budget(request.sampling)
         self._pacing = Pacing(self._budget, plan)
         self._estimator = Estimator(
@@ -73,9 +75,13 @@ class Run:
         )
 
     @staticmethod
-    def check(request: PriceRequest) -> None:
-        """Raise whatever `plan` would refuse, without running a pilot."""
-        Budget(request.sampling).settings(_pose(request)[1])
+    def check(request: PriceRequest) -> float:
+        """Raise whatever `planned` would refuse, with no pilot. Returns rough nominal seconds."""
+        problem, budget = _pose(request)[1], Budget(request.sampling)
+        is_refined = not budget.settings(problem).has_fixed_grid and problem.order
+        markets = 1 + 2 * len(request.greeks) * len(problem.model.assets)
+        seconds = nominal_seconds(problem, markets) * (_USUAL_REFINEMENT if is_refined else 1)
+        return 0.0 if problem.is_decided else budget.samples * seconds
 
     @classmethod
     def planned(cls, request: PriceRequest, posed: Posed | None = None) -> "Run":
@@ -86,6 +92,21 @@ class Run:
         plan = planner.plan(problem, settings, streams := new_streams(request.sampling.seed or 0))
         plan = for_greeks(problem, plan, request.greeks, streams, is_fixed=settings.has_fixed_grid)
         return cls(request, plan, (trade, problem), time.perf_counter() - started)
+
+    @classmethod
+    def hurried(cls, request: PriceRequest) -> "Run":
+        """The least that can be done once time is up: no fit, no pilot and no Greek."""
+        bare = with_seed(request).model_copy(update={"greeks": []})
+        trade, problem = _pose(bare, has_time=False)
+        trade = replace(trade, warnings=[*trade.warnings, not_planned(request, problem)])
+        return cls(bare, planner.without_pilots(problem), (trade, problem))
+
+    def prepared(self) -> "Run":
+        """Make what its blocks and its result need. Call it before threads share the run."""
+        started = time.perf_counter()
+        self._outputs.prepare()
+        self.planning_seconds += time.perf_counter() - started
+        return self
 
     def start(self) -> State:
         return self._estimator.start()
@@ -107,9 +128,7 @@ class Run:
         """A block's draws depend on the seed and the block's place alone."""
         streams, strata = new_streams(self.seed, step.number, block), self.plan.method.strata
         extra = step.extra if block == 0 else 0
-        with self._first_use:  # Making the sampler may run a pilot, which must run just once.
-            sampler = self._outputs.sampler
-        return sampler.moments(streams, strata, step.block_draws(block), extra)
+        return self._outputs.sampler.moments(streams, strata, step.block_draws(block), extra)
 
     @property
     def least_step(self) -> int:
@@ -176,6 +195,6 @@ class Run:
         return nominal_seconds(self._problem, passes, integrates=self.plan.method.axis is not None)
 
 
-def _pose(request: PriceRequest) -> Posed:
-    trade = resolve(request)
+def _pose(request: PriceRequest, *, has_time: bool = True) -> Posed:
+    trade = resolve(request, has_time=has_time)
     return trade, Problem.of(trade.contract, trade.market, request.sampling.time_steps)

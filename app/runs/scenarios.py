@@ -8,12 +8,16 @@ from typing import NamedTuple
 from app.core.greeks.shifts import is_small
 from app.core.models.shift import Shift
 from app.core.payoffs.capabilities import RemembersHits
+from app.core.sampling.cost import nominal_seconds
 from app.core.sampling.problem import Problem
+from app.core.stopping import allow_stop
 from app.core.stratified.estimator import State
-from app.runs.run import Run
+from app.runs.run import Posed, Run
 from app.schemas.request import PriceRequest
 from app.schemas.result import Measure, PriceResult
 from app.trades.resolve import resolve
+
+_MOST_BYTES = 2**28  # Of the moved markets that are in memory at once.
 
 
 class Stressed(NamedTuple):
@@ -24,49 +28,77 @@ class Stressed(NamedTuple):
 
 @dataclass(frozen=True)
 class ScenarioRuns:
-    today: Run  # It carries the small moves.
-    apart: dict[int, Run]  # The others, by their place among the scenarios.
+    """It holds today's run alone. Each other is made when its turn comes, and then let go."""
+
+    today: Run
+    shifts: Sequence[Shift]
+    small: list[int]  # The places of the scenarios that today's draws serve.
+    seed_for: Callable[[int], int]  # From a scenario's place to a seed, which is not today's.
+    seconds_per_path: float
 
     @classmethod
     def planned(
         cls, request: PriceRequest, shifts: Sequence[Shift], seed_for: Callable[[int], int]
     ) -> "ScenarioRuns":
-        """`seed_for` gives the scenario in each place a seed, which must not be today's."""
         trade, sampling = resolve(request), request.sampling
-        contract = trade.contract
-        if shifts and isinstance(contract, RemembersHits):
-            contract = contract.having_seen(trade.market)
-        problem = Problem.of(contract, trade.market, sampling.time_steps)
-        run, small, apart = Run.planned(request, (trade, problem)), [], {}
-        adapts = sampling.allocation != "proportional"
+        if shifts and isinstance(trade.contract, RemembersHits):
+            trade = replace(trade, contract=trade.contract.having_seen(trade.market))
+        problem = Problem.of(trade.contract, trade.market, sampling.time_steps)
+        run = Run.planned(request, (trade, problem))
+        small, seconds = [], run.seconds_per_path
         for place, shift in enumerate(shifts):
-            market = shift.applied_to(trade.market)
-            moved = Problem.of(contract, market, sampling.time_steps)
-            if is_small(shift, problem, moved, run.plan, adapts=adapts):
-                small.append(shift)
-                continue
-            # A drift or a direction that the request gives is for today's market.
-            own = sampling.model_copy(
-                update={"seed": seed_for(place), "drift": None, "direction": None}
-            )
-            alone = request.model_copy(update={"sampling": own, "greeks": []})
-            apart[place] = Run.planned(alone, (replace(trade, market=market, warnings=[]), moved))
-        return cls(Run(run.request, run.plan, (trade, problem), shifts=small), apart)
-
-    @property
-    def seconds_per_path(self) -> float:
-        runs = self.today, *self.apart.values()
-        return sum(run.seconds_per_path for run in runs if run is self.today or not run.plan.exact)
+            moved = _moved(run, shift)[1]
+            if is_small(
+                shift, problem, moved, run.plan, adapts=sampling.allocation != "proportional"
+            ):
+                small.append(place)
+            seconds += nominal_seconds(moved) * run.plan.grid.refinement
+        return cls(run, shifts, small, seed_for, seconds)
 
     def priced(self, finish: Callable[[Run], State]) -> Stressed:
         """`finish` takes all the steps of a run."""
-        state = finish(self.today)
-        result, changes = self.today.result(state, 0.0), self.today.changes(state)
-        apart = {place: run.result(finish(run), 0.0) for place, run in self.apart.items()}
-        for place, moved in apart.items():
+        result, changes = self._on_todays_draws(finish)
+        apart = {}
+        for place in (each for each in range(len(self.shifts)) if each not in changes):
+            run = self._planned_apart(place)
+            moved = run.result(finish(run), 0.0)
             error = hypot(_realized_error(moved), _realized_error(result))
-            changes.insert(place, Measure(value=moved.price - result.price, standard_error=error))
-        return Stressed(result, changes, apart)
+            changes[place] = Measure(value=moved.price - result.price, standard_error=error)
+            apart[place] = moved.model_copy(update={"diagnostics": None})
+        return Stressed(result, [changes[place] for place in range(len(self.shifts))], apart)
+
+    def _on_todays_draws(
+        self, finish: Callable[[Run], State]
+    ) -> tuple[PriceResult, dict[int, Measure]]:
+        today, results = self.today, []
+        changes: dict[int, Measure] = {}
+        if not self.small:
+            return today.result(finish(today), 0.0), {}
+        count = max(_MOST_BYTES // today.plan.applied_to(today.posed[1]).nbytes, 1)
+        for first in range(0, len(self.small), count):
+            places = self.small[first : first + count]
+            request = today.request.model_copy(update={"greeks": []} if first else {})
+            # A model of its own lets go of the moved markets' tables with the run.
+            posed = _moved(today, Shift())
+            run = Run(request, today.plan, posed, shifts=[self.shifts[k] for k in places])
+            results.append(run.result(state := finish(run), 0.0))
+            changes.update(zip(places, run.changes(state), strict=True))
+        return results[0], changes
+
+    def _planned_apart(self, place: int) -> Run:
+        # A drift or a direction that the request gives is for today's market.
+        request, own = self.today.request, {"drift": None, "direction": None}
+        sampling = request.sampling.model_copy(update=own | {"seed": self.seed_for(place)})
+        alone = request.model_copy(update={"sampling": sampling, "greeks": []})
+        trade, moved = _moved(self.today, self.shifts[place])
+        return Run.planned(alone, (replace(trade, warnings=[]), moved))
+
+
+def _moved(today: Run, shift: Shift) -> Posed:
+    allow_stop()
+    trade = today.posed[0]
+    trade = replace(trade, market=shift.applied_to(trade.market).afresh())
+    return trade, Problem.of(trade.contract, trade.market, today.request.sampling.time_steps)
 
 
 def _realized_error(result: PriceResult) -> float:

@@ -10,6 +10,7 @@ from app.core.planning.plan import Plan
 from app.core.sampling.problem import Problem
 from app.core.stratified.estimator import State
 from app.runs.budget import Budget
+from app.schemas.request import PriceRequest
 from app.schemas.result import Discretization, Measure, Notice, StopReason
 
 _FEW_DRAWS = 30
@@ -125,6 +126,16 @@ def about_the_greeks_grid(plan: Plan, outputs: Outputs, found: list[Measure]) ->
             message=f"The time steps leave a bias of {listed}, which is over the standard error, "
             "and the interval does not allow for it. Raise `time_steps`.",
         )
+
+
+def not_planned(request: PriceRequest, problem: Problem) -> Notice:
+    grid = ", on a time grid whose bias is unknown" if problem.order else ""
+    greeks = " There was no time for the Greeks." if request.greeks else ""
+    return Notice(
+        code="not_planned",
+        message=f"`max_seconds` ran out before the first path, so the price is from a few plain "
+        f"paths{grid}, and its interval may not hold.{greeks} Allow more time.",
+    )
 
 
 def _about_stopping(

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta, tzinfo
-from functools import cached_property
 from typing import NoReturn
 
 from app import limits
+from app.core.caching import cached_property
 from app.errors import InvalidRequestError
 from app.schemas.request import DayCount
 from app.schemas.times import Tenor

@@ -30,11 +30,13 @@ class Trade:
     warnings: list[Notice]
 
 
-def resolve(request: PriceRequest) -> Trade:
+def resolve(request: PriceRequest, *, has_time: bool = True) -> Trade:
     """Raises InvalidRequestError for parts that are each valid but do not fit together."""
     timeline, warnings = read_timeline(request)
     maturity, payment = read_life(request.option, timeline)
-    market, market_warnings = read_market(request.model, timeline, max(maturity, 0.0), payment)
+    market, market_warnings = read_market(
+        request.model, timeline, max(maturity, 0.0), payment, has_time=has_time
+    )
     spots = [asset.spot for asset in market.assets]
     contract, reading = _read(request.option, partial(Reading, timeline, spots, maturity, payment))
     _check_size(contract, market, with_greeks=bool(request.greeks))

@@ -1,5 +1,6 @@
 """The page at `GET /`: plain files, which use the same API as any other client."""
 
+import mimetypes
 from pathlib import Path
 
 from fastapi import FastAPI
@@ -8,6 +9,14 @@ from fastapi.staticfiles import StaticFiles
 from starlette.types import Scope
 
 _HERE = Path(__file__).parent
+
+_MEDIA_TYPES = {
+    ".html": "text/html",
+    ".js": "text/javascript",
+    ".css": "text/css",
+    ".svg": "image/svg+xml",
+    ".woff2": "font/woff2",
+}
 
 _POLICY = (
     "default-src 'none'",
@@ -41,7 +50,11 @@ class _Files(StaticFiles):
 def install(app: FastAPI) -> None:
     """Serve the page and its files, which hold no data and so need no API key."""
 
-    @app.get("/", include_in_schema=False)
+    # Python reads these from the system's registry, which on Windows often has them wrong.
+    for suffix, media_type in _MEDIA_TYPES.items():
+        mimetypes.add_type(media_type, suffix)
+
+    @app.api_route("/", methods=["GET", "HEAD"], include_in_schema=False)
     async def workbench() -> FileResponse:
         return FileResponse(_HERE / "index.html", headers=_HEADERS)
 

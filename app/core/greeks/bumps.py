@@ -6,6 +6,7 @@ more biased. A first guess comes from the error that the plan expects of the pri
 Greek itself then narrows it, until its bias is a small part of its own standard error.
 """
 
+import math
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -81,7 +82,12 @@ class Bump:
     @property
     def stencil(self) -> Stencil:
         parameter = self.greek.parameter
-        step = min(self.part * parameter.scale, parameter.room / 2)
+        step = self.part * parameter.scale
+        if not isinstance(
+            parameter, Spot
+        ):  # A book's trades then share each bump's fitted surface.
+            step = 2.0 ** round(math.log2(step))
+        step = min(step, parameter.room / 2)
         side = parameter.side(step * (self.points // 2))
         if self.points == 2:
             return {0.0: -1 / (step := step * (side or 1)), step: 1 / step}

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
 
 from app.core.arrays import Words
+from app.core.caching import cached_property
 from app.core.greeks.bumps import Bump, Name, Sensitivity
 from app.core.greeks.markets import Market
 from app.core.greeks.parameters import Age, Parameter, Rate, Spot, Volatility
@@ -77,6 +78,8 @@ class Differences:
         return Bump.guessed(greek, self._plan, is_smoothed=smoothing.axis is not None)
 
     def _narrowed(self, wide: list[Bump]) -> dict[Bump, Bump]:
+        if self._problem.nbytes > tuning.PILOT_MARKET_BYTES:  # So err on the side of noise.
+            return {each: replace(each, part=each.part / 4) for each in wide}
         sums = [self._sampled(b.greek, each) for b in wide for each in (b.stencil, b.excess)]
         found, narrowed = self.piloted(sums) if sums else [], {}
         for bump, value, excess in zip(wide, found[::2], found[1::2], strict=True):

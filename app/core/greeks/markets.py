@@ -1,9 +1,9 @@
 """What a plan samples, and knows exactly, in markets other than today's."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
 from app.core.arrays import Floats
+from app.core.caching import cached_property
 from app.core.lognormal.log_ratio import LogRatio
 from app.core.lognormal.projection import Projection
 from app.core.planning.exact import exact_price
@@ -11,6 +11,7 @@ from app.core.planning.integrand import Integrand
 from app.core.planning.plan import Method, Plan
 from app.core.sampling.evaluations import Sum
 from app.core.sampling.problem import Problem
+from app.core.stopping import allow_stop
 
 
 @dataclass
@@ -25,6 +26,7 @@ class Market:
     def exact_part(self) -> float:
         if self.problem is self.today.problem:
             return self.plan.exact_part
+        allow_stop()
         return exact_price(self.problem) if self.plan.exact else self._integrand.exact_part
 
     def evaluations(self, axis: Floats | None) -> Sum:
@@ -54,6 +56,7 @@ class Market:
     def _integrand(self) -> Integrand:
         if self.problem is self.today.problem:
             return self.today
+        allow_stop()
         return replace(self.today, problem=self.problem, method=self._method())
 
     def _method(self) -> Method:

@@ -5,9 +5,9 @@ estimator, with a standard error of its own.
 """
 
 from collections.abc import Sequence
-from functools import cached_property
 
 from app.core.arrays import Words
+from app.core.caching import cached_property
 from app.core.greeks.bumps import Name
 from app.core.greeks.differences import Differences
 from app.core.greeks.markets import Market
@@ -52,6 +52,12 @@ class Outputs:
         return Sampler(
             self._problem, sums, method.proposal, plan.points, method.region, with_outputs=True
         )
+
+    def prepare(self) -> None:
+        """Do now all the slow work that sampling and the report would do on their first call."""
+        _ = None if self._plan.exact else self.sampler
+        for output in range(self.changes.stop):
+            self.exact_part(output)
 
     def exact_part(self, output: int) -> float:
         if output >= self.changes.stop:

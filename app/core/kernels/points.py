@@ -22,7 +22,7 @@ class Source(NamedTuple):
 class Normals(NamedTuple):
     rows: Counts  # Those to fill, the most important first.
     first: int  # The Sobol coordinate of the first.
-    column: Counts  # One entry: which of the caller's tiles this is.
+    column: Counts  # Its first entry says which of the caller's tiles this is.
     tile: Floats
     scratch: Floats
 

@@ -6,12 +6,12 @@ price comes out too low with a small error. So a share of the paths is sent alon
 """
 
 import math
-from functools import cached_property
 
 import numpy as np
 from scipy.optimize import brentq
 
 from app.core.arrays import Floats
+from app.core.caching import cached_property
 from app.core.lognormal.drift import nearest_boundary
 from app.core.lognormal.log_ratio import LogRatio
 from app.core.models.lognormal_sum import LognormalSum

@@ -1,12 +1,12 @@
 """Term structures, and the three ways to read between their pillars."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from app.core.arrays import Floats
+from app.core.caching import cached_property
 
 
 @dataclass(frozen=True)

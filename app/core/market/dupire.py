@@ -18,6 +18,7 @@ from app.core.market.mesh import DupireMesh
 from app.core.market.quotes import Growth, Quotes
 from app.core.market.spline import Spline
 from app.core.market.surface import between_rows
+from app.core.stopping import allow_stop
 
 _TINY = 1e-250
 _STEEPEST = 100  # No true derivative of a log implied volatility in a log local one comes near it.
@@ -89,6 +90,7 @@ class _Solver:
         values, tangents = np.zeros(nodes), np.zeros((nodes, size), order="F")
         found, slopes = np.empty((2, len(self.times))), np.empty((2, len(self.times), size))
         for step, period in enumerate(self.periods):
+            allow_stop()
             variances = np.interp(self.prices[step], spline.levels, rows[period]) ** 2
             down, up = self.down[step] * variances, self.up[step] * variances
             matrix = -down[1:], 1 + down + up, -up[:-1]

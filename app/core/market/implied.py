@@ -1,10 +1,11 @@
 """A table of quoted implied volatilities as a surface of local ones."""
 
+import threading
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from typing import Self
 
 import numpy as np
+from cachetools import LRUCache, cached
 
 from app.core.arrays import Flags, Floats
 from app.core.market import black
@@ -25,7 +26,7 @@ _NO_ARBITRAGE = 2.5e-3
 
 _LEAST_VOLATILITY = 1e-4
 _DEEPEST_FALL = 0.75  # A fall of up to this share of the lowest quote is refitted.
-_CACHED = 256  # Enough for a model of the most assets.
+_CACHED_BYTES = 64 * 2**20  # Of fits, and as much again of refits.
 
 
 @dataclass(frozen=True)
@@ -121,7 +122,12 @@ def _stepwise(ends: Floats, rows: Floats) -> tuple[Floats, Floats]:
     return np.sort(np.append(ends, starts)), rows.repeat(2, axis=0)[1:]
 
 
-@lru_cache(_CACHED)
+def _nbytes(surface: Surface | None) -> int:
+    """Roughly, with the quotes and the mesh that a fit keeps."""
+    return 2**13 + (2 * surface.values.nbytes if surface else 0)
+
+
+@cached(LRUCache(_CACHED_BYTES, _nbytes), lock=threading.Lock())
 def _refit(calibration: Calibration, shift: float, rate: ByValue[Curve]) -> Surface:
     volatilities = calibration.repriced.volatilities + shift
     growth = replace(calibration.growth, rate=rate.value)
@@ -136,7 +142,7 @@ class _Fit:
     is_too_far: bool = False
 
 
-@lru_cache(_CACHED)
+@cached(LRUCache(_CACHED_BYTES, lambda fit: _nbytes(fit and fit.surface)), lock=threading.Lock())
 def _fit(market: ByValue[tuple[Quotes, Growth]]) -> _Fit | None:
     """It raises nothing, so that quotes which are refused are cached too."""
     quotes, growth = market.value

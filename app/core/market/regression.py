@@ -7,6 +7,7 @@ import numpy as np
 from scipy.linalg import cho_solve, cholesky, solve_triangular
 
 from app.core.arrays import Floats
+from app.core.stopping import allow_stop
 
 _MAX_ITERATIONS = 12
 _LONGEST_STEP = 1.0  # The most that one step changes any coefficient.
@@ -126,6 +127,7 @@ class _Cost:
 
     def step(self, point: Point, weights: Floats) -> tuple[Floats, float]:
         """The best step were the values linear, and the degrees of freedom that it uses up."""
+        allow_stop()
         scaled = point.jacobian * np.sqrt(weights)[:, None]
         hessian = scaled.T @ scaled + self.roughness
         hessian[np.diag_indices_from(hessian)] *= 1 + 1e-12  # Definite in spite of rounding.

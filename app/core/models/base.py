@@ -76,6 +76,10 @@ class Model(ABC):
         """This moved model, set up so that its numerical errors cancel against today's."""
         return self
 
+    def afresh(self) -> Self:
+        """The same model, without what it has cached."""
+        return self._with()
+
     # The grid and the normals.
 
     def events(self, *, is_continuous: bool) -> Floats:
@@ -104,6 +108,10 @@ class Model(ABC):
     def nanoseconds(self, grid: Grid) -> float:
         """What a path costs in its routine, for the cost model."""
         return 0.3 * len(grid.times) * len(self.assets)
+
+    def nbytes(self, grid: Grid) -> int:
+        """Roughly, the memory that its terms and its `paths` take."""
+        return 100 * len(grid.steps) * len(self.assets)
 
     # What all models share.
 

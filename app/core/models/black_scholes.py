@@ -1,12 +1,12 @@
 """Correlated assets whose volatilities depend on time alone. Paths are exact."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from app.core.arrays import Floats
+from app.core.caching import cached_property
 from app.core.kernels.routines import Routine
 from app.core.market.curves import Curve
 from app.core.models.base import Law, Model, pillars_of, replaced

@@ -1,12 +1,12 @@
 """A strip of driftless lognormal futures. The price is that of the next contract to expire."""
 
-from dataclasses import dataclass
-from functools import cached_property
-from typing import NamedTuple, Self
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from app.core.arrays import Counts, Floats
+from app.core.caching import cached_property
 from app.core.kernels.lanes import fused, splat
 from app.core.kernels.routines import Routine
 from app.core.kernels.tiles import dot, load, store
@@ -18,6 +18,7 @@ from app.core.models.grid import INSTANT, SAME_TIME, Grid
 from app.core.models.labels import Label, correlations, moved_correlation
 from app.core.models.lognormal import Paths
 from app.core.models.path import Path
+from app.core.stopping import allow_stop
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,9 @@ class Futures(Model):
     multiples: Floats  # Each contract's price over the spot.
     volatilities: tuple[Curve, ...]
     correlation: Floats
+
+    # Its paths by grid, but for their forwards. A move of the spot or the rate shares them.
+    shapes: dict[bytes, RollingPaths] = field(default_factory=dict)
 
     @classmethod
     def of(
@@ -106,34 +110,46 @@ class Futures(Model):
         )
 
     def paths(self, grid: Grid) -> RollingPaths:
-        """Cholesky's factor of the prices' covariance, which is dense only where they roll."""
-        fronts, totals = self._fronts(grid.dates), self._by_contract(grid.times)
-        steps = np.sqrt(np.maximum(np.diff(totals, axis=0), 0.0))
-        deviations = steps[np.arange(len(steps)), fronts[1:]]
-        rolls = np.flatnonzero(np.diff(fronts)) + 1
-        loadings = np.zeros((len(rolls), len(steps)))
-        for row, (date, contract) in enumerate(zip(rolls, fronts[rolls], strict=True)):
-            own = loadings[row]
-            shared = steps[:, contract] * self.correlation[contract, fronts[1:]]
-            own[: date - 1] = (shared * (deviations > 0))[: date - 1]
-            for earlier, then in zip(loadings[:row], rolls[:row], strict=False):
-                both = steps[:then, contract] @ steps[:then, fronts[then]]
-                rest = both * self.correlation[contract, fronts[then]]
-                rest -= own[: then - 1] @ earlier[: then - 1]
-                own[then - 1] = rest / earlier[then - 1] if earlier[then - 1] > 1e-9 else 0.0
-            own[date - 1] = np.sqrt(max(totals[date, contract] - own @ own, 0.0))
-        return RollingPaths(
-            forwards=self.assets[0].spot * self.multiples[fronts, None],
-            variances=totals[np.arange(len(totals)), fronts, None],
-            deviations=deviations[:, None],
-            factor=self.factor,
-            rolls=rolls,
-            loadings=loadings,
-        )
+        fronts, key = self._fronts(grid.dates), grid.times.tobytes() + grid.dates.tobytes()
+        if key not in self.shapes:
+            self.shapes[key] = self._shape(grid, fronts)
+        forwards = self.assets[0].spot * self.multiples[fronts, None]
+        return replace(self.shapes[key], forwards=forwards)
+
+    def nbytes(self, grid: Grid) -> int:
+        return (100 + 8 * len(self.expiries)) * len(grid.steps)
 
     @property
     def law(self) -> Law:
         return Law(True, True, has_gaussian_steps=len(self.expiries) == 1, bridge_order=0)
+
+    def _with(self, **changes: Any) -> Self:
+        keeps_shapes = "rate" in changes or "assets" in changes
+        return super()._with(**changes, shapes=self.shapes if keeps_shapes else {})
+
+    def _shape(self, grid: Grid, fronts: Counts) -> RollingPaths:
+        """Cholesky's factor of the prices' covariance, which is dense only where they roll."""
+        allow_stop()
+        totals = self._by_contract(grid.times)
+        steps = np.sqrt(np.maximum(np.diff(totals, axis=0), 0.0))
+        deviations = steps[np.arange(len(steps)), fronts[1:]]
+        rolls = np.flatnonzero(np.diff(fronts)) + 1
+        later = fronts[rolls]
+
+        # Each later contract's own moves, up to the date on which it comes to the front.
+        moves = steps.T[later] * (np.arange(len(steps)) < rolls[:, None])
+        loadings = moves * self.correlation[later][:, fronts[1:]] * (deviations > 0)
+        loadings[:, rolls - 1] = 0.0
+        # What the normals of the other dates leave unexplained goes on those of the rolls.
+        rest = moves @ moves.T * self.correlation[np.ix_(later, later)] - loadings @ loadings.T
+        for row, column in enumerate(rolls - 1):
+            loadings[row, column] = size = np.sqrt(max(rest[row, row], 0.0))
+            if size > 1e-9:
+                loadings[row + 1 :, column] = below = rest[row + 1 :, row] / size
+                rest[row + 1 :, row + 1 :] -= np.outer(below, below)
+        variances = totals[np.arange(len(totals)), fronts, None]
+        forwards = np.ones_like(variances)
+        return RollingPaths(forwards, variances, deviations[:, None], self.factor, rolls, loadings)
 
     def _fronts(self, dates: Floats) -> Counts:
         return np.minimum(self.expiries.searchsorted(dates - SAME_TIME), len(self.expiries) - 1)

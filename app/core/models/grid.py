@@ -1,12 +1,12 @@
 """The times of a path, and how its normals are laid out along them."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from app.core.arrays import Counts, Flags, Floats
+from app.core.caching import cached_property
 
 SAME_TIME = 1e-9  # Years. Two times this close differ by rounding alone.
 INSTANT = 1e-7  # Years. A knot this far from a dividend or a roll shows its other side.

@@ -31,12 +31,19 @@ from app.core.market.curves import Curve
 from app.core.market.surface import Surface
 from app.core.models.grid import Grid
 from app.core.models.path import Carry, Path, after_dividend
+from app.core.stopping import allow_stop
 
 _REACH = 7.0  # The mesh spans this many standard deviations each way.
-_MOST_NODES = 600
-_MOST_ENTRIES = 250_000  # Nodes times steps.
+_FEWEST_NODES, _MOST_NODES = 120, 600
+_MOST_ENTRIES, _MOST_OF_ALL_ASSETS = 250_000, 3_000_000  # Nodes times steps.
+_ENTRIES_AT_ONCE = 16_000  # A table is made in pieces that stay in the cache.
 _LOG = 1.0, 1.0, 4 / 3, 2.0, 16 / 5  # -log(1 - 2c) / 2c
 _GOLDEN = (math.sqrt(5) - 1) / 2
+
+
+def most_nodes(steps: int, assets: int) -> int:
+    entries = min(_MOST_ENTRIES, _MOST_OF_ALL_ASSETS // assets)
+    return min(max(entries // max(steps, 1), _FEWEST_NODES), _MOST_NODES)
 
 
 class Mesh(NamedTuple):
@@ -47,7 +54,9 @@ class Mesh(NamedTuple):
     nodes: int
 
     @classmethod
-    def of(cls, surface: Surface, asset: Asset, rate: Curve, grid: Grid, variance: float) -> Self:
+    def of(
+        cls, surface: Surface, asset: Asset, rate: Curve, grid: Grid, variance: float, most: int
+    ) -> Self:
         steps, horizon = len(grid.steps) - 1, grid.horizon
         highest = surface.values.max(axis=0)
 
@@ -66,7 +75,6 @@ class Mesh(NamedTuple):
         low, high = np.clip(
             [-np.inf if falls_far else edge(-1), edge(1)], ends[0] - margin[0], ends[1] + margin[1]
         )
-        most = min(max(_MOST_ENTRIES // steps, 120), _MOST_NODES)
         spacing = max(0.5 * math.sqrt(variance / steps), (high - low) / most, 1e-6)
         return cls(float(low) - spacing, spacing, math.ceil((high - low) / spacing) + 3)
 
@@ -79,37 +87,49 @@ class StepTable(NamedTuple):
 
     @classmethod
     def of(cls, surface: Surface, mesh: Mesh, times: Floats, growth: Floats) -> Self:
-        spans, steps = np.diff(times)[:, None], np.arange(len(times) - 1)[:, None]
-        rows = np.sqrt(mean_variances(surface, times)).ravel()
-        levels = surface.levels / max(surface.levels[-1], 1e-300)
-        knots = np.ravel(levels + 2 * steps)  # All steps in one row, to interpolate at once.
-
-        def a(x: Floats) -> Floats:
-            price = np.exp(np.minimum(x - math.log(max(surface.levels[-1], 1e-300)), 0.0))
-            volatilities: Floats = np.interp(np.maximum(price, levels[0]) + 2 * steps, knots, rows)
-            return volatilities**2
-
         # Nodes move from step to step, so that none stays on one side of a corner.
-        lowest = mesh.lowest - mesh.spacing * (steps * _GOLDEN % 1)
-        x = lowest + mesh.spacing * np.arange(mesh.nodes)
-        here = a(x)
-        middle = x + (growth[:, None] - here * spans / 2) / 2
-        # Three points that spread as x does, less what interpolating between nodes will add.
-        reach = np.maximum(np.sqrt(1.5 * here * spans), mesh.spacing)
-        above, centre, below = a(middle + reach), a(middle), a(middle - reach)
-        outer = (here * spans / 2 - mesh.spacing**2 / 6) / (2 * reach**2)
-        total = spans * np.maximum(centre + outer * (above - 2 * centre + below), 0.0)
-        most = np.minimum(0.3 * np.sqrt(total), 0.1)
-        c = np.clip(spans * (above - below) / (8 * reach), -most, most)
-        coefficients = np.stack([total * (1 - 2 * c) - 2 * c * c, c], axis=-1)
-        return cls(lowest.ravel(), mesh.spacing, mesh.nodes, coefficients)
+        lowest = mesh.lowest - mesh.spacing * (np.arange(len(growth)) * _GOLDEN % 1)
+        coefficients, count = np.empty((len(growth), mesh.nodes, 2)), _ENTRIES_AT_ONCE // mesh.nodes
+        for first in range(0, len(growth), count):
+            allow_stop()
+            part, ends = slice(first, first + count), times[first : first + count + 1]
+            coefficients[part] = _tabulated(surface, mesh, ends, growth[part], lowest[part])
+        return cls(lowest, mesh.spacing, mesh.nodes, coefficients)
+
+
+def _tabulated(
+    surface: Surface, mesh: Mesh, times: Floats, growth: Floats, lowest: Floats
+) -> Floats:
+    spans, steps = np.diff(times)[:, None], np.arange(len(times) - 1)[:, None]
+    rows = np.sqrt(mean_variances(surface, times)).ravel()
+    levels = surface.levels / max(surface.levels[-1], 1e-300)
+    knots = np.ravel(levels + 2 * steps)  # All steps in one row, to interpolate at once.
+
+    def a(x: Floats) -> Floats:
+        price = np.exp(np.minimum(x - math.log(max(surface.levels[-1], 1e-300)), 0.0))
+        volatilities: Floats = np.interp(np.maximum(price, levels[0]) + 2 * steps, knots, rows)
+        return volatilities**2
+
+    x = lowest[:, None] + mesh.spacing * np.arange(mesh.nodes)
+    here = a(x)
+    middle = x + (growth[:, None] - here * spans / 2) / 2
+    # Three points that spread as x does, less what interpolating between nodes will add.
+    reach = np.maximum(np.sqrt(1.5 * here * spans), mesh.spacing)
+    above, centre, below = a(middle + reach), a(middle), a(middle - reach)
+    outer = (here * spans / 2 - mesh.spacing**2 / 6) / (2 * reach**2)
+    total = spans * np.maximum(centre + outer * (above - 2 * centre + below), 0.0)
+    most = np.minimum(0.3 * np.sqrt(total), 0.1)
+    c = np.clip(spans * (above - below) / (8 * reach), -most, most)
+    return np.stack([total * (1 - 2 * c) - 2 * c * c, c], axis=-1)
 
 
 def mean_variances(surface: Surface, times: Floats) -> Floats:
     """The mean of volatility^2 between each two times, at each of the surface's levels."""
     if len(times) == 1:
         return np.empty((0, len(surface.levels)))
-    knots = np.union1d(times, surface.times[surface.times < times[-1]])
+    knots = np.union1d(
+        times, surface.times[(times[0] < surface.times) & (surface.times < times[-1])]
+    )
     values = surface.at(knots, surface.levels)
     start, end = values[:-1], values[1:]
     parts = np.diff(knots)[:, None] * (start * start + start * end + end * end) / 3

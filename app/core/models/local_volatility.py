@@ -1,19 +1,20 @@
 """Dupire (1994): correlated assets, whose volatilities depend on time and their own prices."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
 from app.core.arrays import Floats
+from app.core.caching import cached_property
 from app.core.market.surface import Surface
 from app.core.models.base import Law, Model, replaced
 from app.core.models.capabilities import TimeStepped
 from app.core.models.grid import Block, Grid
 from app.core.models.labels import RATE, Label, correlations, moved_correlation
-from app.core.models.local_scheme import LocalTerms, Mesh, StepTable, mean_variances
+from app.core.models.local_scheme import LocalTerms, Mesh, StepTable, mean_variances, most_nodes
 from app.core.models.lognormal import lower_factor
+from app.core.stopping import allow_stop
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,18 +27,7 @@ class LocalVolatility(Model, TimeStepped):
     tables: dict[tuple[Any, ...], tuple[Any, StepTable]] = field(default_factory=dict)
 
     def variances(self, times: Floats) -> Floats:
-        """The variances met by a price that follows its forward."""
-        spans, columns = np.diff(times), []
-        for asset, surface in zip(self.assets, self.surfaces, strict=True):
-            forwards = asset.spot * np.exp(asset.log_growth(self.rate, times[:-1] + spans / 2))
-            rates = mean_variances(surface, times)
-            place = np.interp(forwards, surface.levels, np.arange(len(surface.levels)))
-            nearby = [rates[np.arange(len(spans)), np.int64(f(place))] for f in (np.floor, np.ceil)]
-            along = nearby[0] + (nearby[1] - nearby[0]) * (place % 1)
-            # A dividend may take the price where the forward does not go.
-            least = 1e-4 * rates.max(axis=1)
-            columns.append(np.append(0.0, np.cumsum(np.maximum(along, least) * spans)))
-        return np.column_stack(columns)
+        return np.column_stack([self._variances(k, times) for k in range(len(self.assets))])
 
     def terms(self, grid: Grid, axis: Floats | None) -> LocalTerms:
         tables = [self._table(grid, asset) for asset in range(len(self.assets))]
@@ -86,6 +76,10 @@ class LocalVolatility(Model, TimeStepped):
     def nanoseconds(self, grid: Grid) -> float:
         return 3 * len(grid.steps) * len(self.assets)
 
+    def nbytes(self, grid: Grid) -> int:
+        steps, assets = len(grid.steps), len(self.assets)
+        return 16 * steps * assets * most_nodes(steps - 1, assets)
+
     @property
     def law(self) -> Law:
         return Law(bridge_order=1.5)
@@ -93,13 +87,28 @@ class LocalVolatility(Model, TimeStepped):
     def _with(self, **changes: Any) -> Self:
         return super()._with(**{"unbumped": None, "tables": {}} | changes)
 
+    def _variances(self, index: int, times: Floats) -> Floats:
+        """The variances met by an asset whose price follows its forward."""
+        allow_stop()
+        asset, surface, spans = self.assets[index], self.surfaces[index], np.diff(times)
+        forwards = asset.spot * np.exp(asset.log_growth(self.rate, times[:-1] + spans / 2))
+        rates = mean_variances(surface, times)
+        place = np.interp(forwards, surface.levels, np.arange(len(surface.levels)))
+        nearby = [rates[np.arange(len(spans)), np.int64(f(place))] for f in (np.floor, np.ceil)]
+        along = nearby[0] + (nearby[1] - nearby[0]) * (place % 1)
+        # A dividend may take the price where the forward does not go.
+        least = 1e-4 * rates.max(axis=1)
+        return np.append(0.0, np.cumsum(np.maximum(along, least) * spans))
+
     def _table(self, grid: Grid, index: int) -> StepTable:
         surface, asset = self.surfaces[index], self.assets[index]
         key = id(surface), id(self.rate), index, grid.steps.tobytes()
         if key not in self.tables:
             today = self.unbumped or self
-            variance = today.variances(grid.knots)[-1, index]
-            mesh = Mesh.of(today.surfaces[index], today.assets[index], today.rate, grid, variance)
+            variance = today._variances(index, np.linspace(0, grid.horizon, 9))[-1]
+            most = most_nodes(len(grid.steps) - 1, len(self.assets))
+            unmoved = today.surfaces[index], today.assets[index], today.rate
+            mesh = Mesh.of(*unmoved, grid, variance, most)
             growth = np.diff(asset.log_growth(self.rate, grid.steps))
             # Holding the surface and the rate keeps their ids from being used again.
             self.tables[key] = (surface, self.rate), StepTable.of(surface, mesh, grid.steps, growth)

@@ -1,11 +1,11 @@
 """Log prices as a linear function of a Gaussian vector."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from app.core.arrays import Floats
+from app.core.caching import cached_property
 
 
 @dataclass(frozen=True)

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
 from app.core.arrays import Floats
+from app.core.caching import cached_property
 from app.core.lognormal.drift import optimal_drift, within_reach
 from app.core.lognormal.modes import Boundary
 from app.core.payoffs.capabilities import HasRoutes

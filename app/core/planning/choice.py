@@ -2,9 +2,9 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 from app.core.arrays import Floats
+from app.core.caching import cached_property
 from app.core.lognormal.modes import Boundary
 from app.core.models.capabilities import HasTransform
 from app.core.payoffs.capabilities import HasControl

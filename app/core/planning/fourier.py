@@ -14,6 +14,7 @@ from app.core.arrays import Complexes, Floats
 from app.core.models.capabilities import HasTransform
 from app.core.payoffs.capabilities import Exchange
 from app.core.sampling.problem import Problem
+from app.core.stopping import allow_stop
 
 _MOST_DATES = 1_500
 _SCAN = np.arange(1.0, 15.0)  # Of t, where u = sinh(t) / 2.
@@ -38,6 +39,7 @@ def exchange_value(exchange: Exchange, problem: Problem) -> tuple[float, bool]:
 
     def moments(s: Complexes) -> Complexes:
         """E[X^s Y^(1 - s)], without the amounts."""
+        allow_stop()
         logs = model.log_transform(problem.grid, s * later[0] + (1 - s) * later[1])
         with np.errstate(over="ignore", invalid="ignore"):  # Such a control is then refused.
             return np.asarray(np.exp(logs + s * log_forwards[0] + (1 - s) * log_forwards[1]))

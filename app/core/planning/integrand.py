@@ -5,9 +5,9 @@ allocation and its interval hold for them as they stand.
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 from app.core.arrays import Floats
+from app.core.caching import cached_property
 from app.core.lognormal.log_ratio import LogRatio
 from app.core.lognormal.projection import Projection
 from app.core.payoffs.capabilities import Control, HasControl

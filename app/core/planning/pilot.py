@@ -2,11 +2,11 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from app.core.arrays import Words
+from app.core.caching import cached_property
 from app.core.planning import sizes, tuning
 from app.core.planning.integrand import Integrand, integrand
 from app.core.planning.plan import Brief, Method

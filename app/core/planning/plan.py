@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Literal, Self
 
 import numpy as np
 
 from app.core.arrays import Floats
+from app.core.caching import cached_property
 from app.core.models.grid import Coarsening
 from app.core.sampling.points import RANDOM, Points
 from app.core.sampling.problem import Problem
@@ -37,7 +37,8 @@ class Brief:
     is_free: bool = True  # Whether the user left the whole method to the planner.
     has_fixed_grid: bool = False
     seconds: float | None = None  # The most that the run may take.
-    tolerated_error: Callable[[float], float] | None = None  # From a price. `samples` is a cap.
+    tolerated_error: Callable[[float], float] | None = None  # From a price.
+    most_samples: int = 0  # The cap under a tolerance, when `samples` is what it seems to need.
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,6 +6,8 @@ No draw made here enters the price, so nothing chosen here can bias it.
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from app.core.arrays import Words
 from app.core.kernels.lanes import WIDTH
 from app.core.planning import sizes, tuning
@@ -17,6 +19,7 @@ from app.core.planning.plan import NO_METHOD, Brief, Method, Plan, Reduction, Ti
 from app.core.planning.time_grid import GridStudy
 from app.core.sampling.points import Points
 from app.core.sampling.problem import Problem
+from app.core.sampling.proposal import Proposal
 
 
 def plan(problem: Problem, settings: Brief, streams: Words) -> Plan:
@@ -55,6 +58,16 @@ def plan(problem: Problem, settings: Brief, streams: Words) -> Plan:
         precision=_precision(best, task.settings.samples),
         plain_variance=choice.plain_variance,
         candidates=choice.candidates if len(choice.candidates) > 1 else (),
+    )
+
+
+def without_pilots(problem: Problem) -> Plan:
+    """Plain Monte Carlo on the problem's own grid, for when there is no time to do better."""
+    if problem.is_decided:
+        return _exact(problem, "none")
+    still, proposal = np.zeros(problem.dimension), Proposal(problem.direction_of())
+    return Plan(
+        method=replace(NO_METHOD, drift=still, proposal=proposal), exact_part=problem.parity
     )
 
 

@@ -7,11 +7,12 @@ bias is easiest to measure where it is large.
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
+from app.core.caching import cached_property
 from app.core.planning import sizes, tuning
 from app.core.planning.integrand import integrand
 from app.core.planning.pilot import Task
@@ -93,15 +94,16 @@ class GridStudy:
                 return best
 
     def _error(self, option: _Option) -> float:
-        paths = self._paths(self.task.problem.refined(option.refinement))
-        error = option.deviation / math.sqrt(paths)
-        return min(error, self.tolerated) if self.tolerated else error
+        """What the run will reach: its tolerance, if the budget and the time allow."""
+        problem, settings = self.task.problem.refined(option.refinement), self.task.settings
+        paths = self._paths(problem, settings.most_samples)
+        evenness = min(settings.samples / paths, 1) ** (tuning.EVENNESS / 2)
+        return max(option.deviation * evenness / math.sqrt(paths), self.tolerated or 0.0)
 
-    def _paths(self, problem: Problem) -> int:
-        """Those that the run would draw on a grid, within any limit on its time."""
-        settings = self.task.settings
-        affordable = (settings.seconds or math.inf) / nominal_seconds(problem)
-        return round(min(settings.samples, max(affordable, tuning.TRUSTED_PATHS)))
+    def _paths(self, problem: Problem, samples: int) -> int:
+        """The paths that the run would draw on a grid, within any limit on its time."""
+        affordable = (self.task.settings.seconds or math.inf) / nominal_seconds(problem)
+        return round(min(samples, max(affordable, tuning.TRUSTED_PATHS)))
 
     def _cost(self, option: _Option, most: int) -> tuple[float, float]:
         """How far short of its needs the finest grid would fall; then variance times work."""
@@ -128,7 +130,7 @@ class GridStudy:
         ]
 
         strata, run_points = method.strata, self.task.points
-        paths = sizes.bias_paths(finest, self._paths(finest))
+        paths = sizes.bias_paths(finest, self._paths(finest, self.task.settings.samples))
         points, draws = sizes.spread(paths, run_points, len(strata))
         sampler = Sampler(finest, outputs, method.proposal, points, method.region)
         counts = np.full(len(strata), draws)

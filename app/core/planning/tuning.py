@@ -10,6 +10,7 @@ STEERING_PER_ROOT = 50  # The same for the pilot that steers the allocation of r
 STEERING_PER_STRATUM = 250  # which also has this many paths for each stratum.
 PILOT_SECONDS = 0.25  # The longest that one may take, by the cost model.
 PILOT_PACKETS = 32
+PILOT_MARKET_BYTES = 2**24  # Greeks have no pilots where each bumped market takes more memory.
 FEWEST_PAYING = 30  # A pilot whose price rests on fewer paths than this has not seen its variance.
 DISAGREEMENT = 4  # Standard errors. Any fewer, and chance alone would rule out good methods.
 

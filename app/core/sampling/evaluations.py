@@ -17,6 +17,7 @@ from app.core.kernels.lanes import WIDTH
 from app.core.kernels.routines import ROUTINES, Packed
 from app.core.sampling.loop import Valuation, View
 from app.core.sampling.problem import Problem
+from app.core.stopping import allow_stop
 
 _NOTHING = np.empty(0)
 
@@ -55,6 +56,10 @@ class Views:
         self.needs = [_needs(group[0]) for group in groups.values()]
         self.is_lone = len(groups) == 1 and not self.packed[0].record.targets.size
 
+    def __len__(self) -> int:
+        """The number of evaluations."""
+        return len(self._weights)
+
     def _view(self, group: list[Evaluation]) -> View:
         problem, drift, axis = group[0].problem, group[0].drift, group[0].axis
         targets, weights = np.empty(0, np.int64), _NOTHING
@@ -84,6 +89,7 @@ class Views:
     def _valuation(
         self, evaluation: Evaluation, last: Problem | None, axis: Floats | None
     ) -> Valuation:
+        allow_stop()
         problem, weights = evaluation.problem, self._weights[evaluation]
         model, payoff, grid = problem.model, problem.payoff, problem.grid
         simulate = 0, 0

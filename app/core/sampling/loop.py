@@ -65,7 +65,7 @@ class Workspace(NamedTuple):
 
     projections: Floats
     probes: Floats
-    column: Counts
+    column: Counts  # The tile in hand, and the one before which this call ends.
     normals_request: int  # Addresses of what the routines take.
     source: int
     frame: int
@@ -82,7 +82,7 @@ def sample_paths(recipe: Recipe, work: Workspace) -> None:
     """Draw X given u'X for each of `projections`, and evaluate f_mu(X) (section 3.2.1)."""
     dimension, common, columns = recipe.dimension, work.common, len(work.projections) // WIDTH
     first_named = len(work.outputs) // len(work.projections) - recipe.named
-    for column in range(columns):
+    for column in range(work.column[0], work.column[1]):
         work.column[0] = column
         call(recipe.fill_normals, work.normals_request, work.source)
         z = load(work.projections, column)

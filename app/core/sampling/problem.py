@@ -1,11 +1,11 @@
 """A contract in a market, seen as a function of a Gaussian vector."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from app.core.arrays import Floats
+from app.core.caching import cached_property
 from app.core.kernels.routines import Packed
 from app.core.models.base import Model
 from app.core.models.capabilities import (
@@ -161,6 +161,10 @@ class Problem:
             return None
         thresholds = self.model.jump_thresholds(self.grid)
         return None if thresholds is None else (self.hidden_factors[-1][0], thresholds)
+
+    @property
+    def nbytes(self) -> int:
+        return self.model.nbytes(self.grid)
 
     @property
     def time_steps(self) -> int:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from app.core.arrays import Counts, Floats, Words
+from app.core.kernels.lanes import WIDTH
 from app.core.kernels.points import Normals, fill_normals
 from app.core.kernels.routines import Packed
 from app.core.kernels.tiles import new_tiles
@@ -17,10 +18,12 @@ from app.core.sampling.points import RANDOM, Points
 from app.core.sampling.problem import Problem
 from app.core.sampling.proposal import Proposal, mixture_terms
 from app.core.sampling.region import NOWHERE, Region
+from app.core.stopping import allow_stop
 from app.core.stratified.moments import Moments
 from app.core.stratified.strata import Strata
 
 _NO_PROBES = np.empty((0, 0))
+_STRETCH = 10**7  # Normals times evaluations between two chances to stop: some 50 ms.
 
 
 class Draws(NamedTuple):
@@ -48,6 +51,8 @@ class Sampler:
         self._problem, self.points = problem, points
         self._named = len(problem.payoff.outputs) * with_outputs
         self._views, self._outputs = Views(problem, outputs), len(outputs) + self._named
+
+        self._stretch = max(_STRETCH // (WIDTH * problem.dimension * len(self._views)), 1)
 
         leading = np.vstack([proposal.direction, *proposal.axes])
         undrawn = outputs[0][0][1].axis if points.is_sobol else None
@@ -130,13 +135,17 @@ class Sampler:
             Path(assets, integrates, needs_steps, own, own[spare:], log_prices, *tiles)
             for integrates, needs_steps, spare in views.needs
         ]
-        column = np.zeros(1, np.int64)
+        column = np.zeros(2, np.int64)
         request = Packed(Normals(self._rows, 1, column, common, log_prices))
         source = Packed((points or self.points).source(streams, 1 + len(self._rows)))
         frame = Packed(Frame(common))
         addresses = request.address, source.address, frame.address
         work = Workspace(projections, probes, column, *addresses, paths, common, own, *draws)
-        sample_paths(self._recipe, Packed(work))
+        packed, tiles_in_all = Packed(work), count // WIDTH
+        for first in range(0, tiles_in_all, self._stretch):
+            allow_stop()
+            column[:] = first, min(first + self._stretch, tiles_in_all)
+            sample_paths(self._recipe, packed)
         return draws
 
     def _moments(self, streams: Words, strata: Strata, counts: Counts, points: Points) -> Moments:

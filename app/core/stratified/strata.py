@@ -1,13 +1,13 @@
 """Strata of a standard normal: intervals of the line, their probabilities, and draws in them."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Self
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
 from app.core.arrays import Counts, Floats
+from app.core.caching import cached_property
 from app.core.kernels.lanes import WIDTH
 from app.core.kernels.points import Slices, Source, fill_slices
 from app.core.kernels.routines import Packed

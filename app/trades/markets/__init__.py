@@ -10,9 +10,9 @@ from app.trades.markets.reading import MarketReading
 
 
 def read_market(
-    model: AnyModel, timeline: Timeline, maturity: float, payment: float
+    model: AnyModel, timeline: Timeline, maturity: float, payment: float, *, has_time: bool = True
 ) -> tuple[Model, list[Notice]]:
     """The market of a trade with that maturity and payment, and the warnings about it."""
-    reading = MarketReading(timeline, maturity, payment)
+    reading = MarketReading(timeline, maturity, payment, has_time)
     rate = read_rates(model.rate, "/model/rate", reading)
     return build_model(model, rate, reading), reading.warnings

@@ -20,6 +20,7 @@ class MarketReading:
     timeline: Timeline
     maturity: float  # The last time at which the trade looks at a price.
     horizon: float  # Its payment. The market must stay within range until then.
+    has_time: bool = True  # Without it, quotes whose fit is not at hand are not fitted.
 
     warnings: list[Notice] = field(default_factory=list)
 

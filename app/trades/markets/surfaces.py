@@ -16,6 +16,7 @@ from app.core.market.implied import (
 )
 from app.core.market.quotes import REACH, Growth
 from app.core.market.surface import Surface
+from app.core.stopping import StoppedError, stoppable
 from app.errors import InvalidRequestError
 from app.schemas.model import LocalVolatilityAsset, LocalVolatilityModel, Smile
 from app.trades.markets.assets import read_whole_asset
@@ -77,7 +78,12 @@ def _check_forwards(table: QuoteTable, growth: Growth, pointer: str) -> None:
 
 def _fitted(table: QuoteTable, asset: Asset, rate: Curve, reading: MarketReading) -> Surface:
     try:
-        surface, repair = fit_surface(table.times, table.prices, table.values, asset, rate)
+        with stoppable(lambda: not reading.has_time):
+            surface, repair = fit_surface(table.times, table.prices, table.values, asset, rate)
+    except StoppedError:
+        if reading.has_time:
+            raise
+        return _unfitted(table, reading)
     except OutOfReachError:
         raise InvalidRequestError(
             f"{table.pointer}/strikes",
@@ -99,6 +105,19 @@ def _fitted(table: QuoteTable, asset: Asset, rate: Curve, reading: MarketReading
             f"{table.pointer_to(repair.row, repair.column)} by {_move(repair, table)}.",
         )
     return surface
+
+
+def _unfitted(table: QuoteTable, reading: MarketReading) -> Surface:
+    reading.warn(
+        "quotes_not_fitted",
+        f"`max_seconds` ran out before {table.pointer} was fitted, so its quotes stand in for the "
+        "local volatilities. The price may be off by far more than its interval. Allow more time.",
+    )
+    rows = [
+        np.interp(table.prices, table.prices[is_quoted], row[is_quoted])
+        for row, is_quoted in zip(table.values, ~np.isnan(table.values), strict=True)
+    ]
+    return Surface(table.times, table.prices, np.array(rows))
 
 
 def _move(repair: Repair, table: QuoteTable) -> str:
