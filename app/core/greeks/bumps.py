@@ -7,6 +7,7 @@ Greek itself then narrows it, until its bias is a small part of its own standard
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -19,6 +20,7 @@ from app.core.planning.plan import Plan
 
 Name = Literal["delta", "gamma", "vega", "rho", "theta"]
 
+SHARING = 1.4  # Delta and gamma share their markets if that costs neither this factor in error.
 MANY_ASSETS = 4  # From here on, Greeks take as few markets as they can.
 
 # Bumps, as parts of a parameter's scale. Each is as small as rounding allows.
@@ -99,6 +101,12 @@ class Bump:
         """This difference less that of half the bump, which shows most of this one's bias."""
         whole, half = self.stencil, replace(self, part=self.part / 2).stencil
         return {amount: whole.get(amount, 0.0) - half.get(amount, 0.0) for amount in whole | half}
+
+    def shared(self, bumps: Sequence["Bump"]) -> "Bump":
+        """With the size of a slightly narrower bump of the same parameter, if there is one."""
+        alike = (each for each in bumps if each.greek.parameter is self.greek.parameter)
+        least = self.part / SHARING ** (1 / (self.greek.order - 0.5))
+        return replace(self, part=min(each.part for each in alike if each.part >= least))
 
     def narrowed(self, plan: Plan, size: float, excess: float, error: float) -> "Bump":
         """The bump, made small enough that its bias is a small part of `error`.

@@ -8,7 +8,7 @@ import numpy as np
 
 from app.core.arrays import Words
 from app.core.caching import cached_property
-from app.core.greeks.bumps import Bump, Name, Sensitivity
+from app.core.greeks.bumps import SHARING, Bump, Name, Sensitivity
 from app.core.greeks.markets import Market
 from app.core.greeks.parameters import Age, Parameter, Rate, Spot, Volatility
 from app.core.greeks.smoothing import Smoothing, Smoothings
@@ -30,7 +30,7 @@ class Differences:
         self.today = Market(problem, plan, today)
         self.greeks = _greeks(problem, names)
         self._markets: dict[tuple[Parameter, float], Market] = {}
-        self._held: dict[tuple[Parameter, float, Smoothing], Sum] = {}
+        self._held: dict[tuple[Parameter | None, float, Smoothing], Sum] = {}
 
     @cached_property
     def exact_parts(self) -> list[float]:
@@ -42,7 +42,8 @@ class Differences:
             return [[] for _ in self.greeks]
         bumps = [self._guess(greek, self._smoothing(greek)) for greek in self.greeks]
         narrowed = self._narrowed([each for each in bumps if each.is_wide])
-        return [self._sampled(each.greek, narrowed.get(each, each).stencil) for each in bumps]
+        bumps = [narrowed.get(each, each) for each in bumps]
+        return [self._sampled(each.greek, each.shared(bumps).stencil) for each in bumps]
 
     def piloted(self, sums: list[Sum], paths: float = 0) -> list[Estimate]:
         """The sums' means on a few paths of the plan's method, which enter no result."""
@@ -94,7 +95,10 @@ class Differences:
     def _sampled(self, greek: Sensitivity, stencil: Stencil, way: Smoothing | None = None) -> Sum:
         parameter, way, total = greek.parameter, way or self._smoothing(greek), []
         for amount, weight in stencil.items():
-            market, key = self._bumped(parameter, amount), (parameter, amount, way)
+            market, key = (
+                self._bumped(parameter, amount),
+                (parameter if amount else None, amount, way),
+            )
             if way.holds_path and isinstance(parameter, Spot) and key not in self._held:
                 self._held[key] = market.held(way.axis, parameter.holding_drift(amount))
             total += scaled(weight, self._held.get(key) or market.evaluations(way.axis))
@@ -112,7 +116,12 @@ class Differences:
             return {}
         sums = [self._sampled(g, self._guess(g, way).stencil, way) for g in greeks for way in ways]
         errors = np.reshape([e.sigma_star or np.inf for e in self.piloted(sums)], (len(greeks), -1))
-        return {g.name: ways[best] for g, best in zip(greeks, errors.argmin(axis=1), strict=True)}
+        best = errors.argmin(axis=1)
+        with np.errstate(invalid="ignore"):
+            losses = (errors / errors.min(axis=1, keepdims=True)).max(axis=0)
+        if losses.min() < SHARING:  # One way for both lets them share their markets.
+            best[:] = losses.argmin()
+        return {greek.name: ways[way] for greek, way in zip(greeks, best, strict=True)}
 
     @cached_property
     def _smoothings(self) -> Smoothings:

@@ -21,6 +21,7 @@ def for_greeks(
     coarsest: Problem, plan: Plan, names: Sequence[Name], streams: Words, *, is_fixed: bool
 ) -> Plan:
     """The plan with each Greek's bias, on a finer grid if they need one and it is not fixed."""
+    coarsest = plan.coarsest(coarsest)
     # An average's grid and an extrapolated one already leave a bias of a higher order.
     is_of_higher_order = coarsest.payoff.between_dates == "average" or plan.grid.is_extrapolated
     if plan.exact or not (names and coarsest.order) or is_of_higher_order:
@@ -44,7 +45,7 @@ def _measured(
     coarsest: Problem, plan: Plan, names: Sequence[Name], streams: Words
 ) -> tuple[list[float], list[float]]:
     """Each Greek's bias on the coarsest grid, where it stands out of the noise; and its error."""
-    problem = plan.applied_to(coarsest)
+    problem = coarsest.refined(plan.grid.refinement)
     differences = Differences(problem, plan, names, streams)
     sums = differences.sampled_parts
     coarse = {
@@ -65,7 +66,8 @@ def _measured(
 def _refined(coarsest: Problem, plan: Plan, multiple: int) -> Plan:
     if multiple == 1:
         return plan
-    problem, grid, fall = plan.applied_to(coarsest), plan.grid, multiple**coarsest.order
+    grid, fall = plan.grid, multiple**coarsest.order
+    problem = coarsest.refined(grid.refinement)
     finer = TimeGrid(grid.refinement * multiple, False, grid.bias / fall, grid.bias_error / fall)
     method = plan.method.refined(problem.refined(multiple).coarsening(problem))
     return replace(plan, method=method, grid=finer)

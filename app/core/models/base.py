@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from app.core.arrays import Floats
+from app.core.caching import cached_property
 from app.core.market.asset import Asset
 from app.core.market.curves import Curve
 from app.core.models.grid import INSTANT, SAME_TIME, Block, Grid
@@ -100,7 +101,7 @@ class Model(ABC):
         """The layout of its normals. The first block moves the prices themselves."""
         return (Block(grid.times, len(self.assets), is_correlated=True),)
 
-    @property
+    @cached_property
     def factor(self) -> Floats:
         """A lower triangular square root of the assets' correlation."""
         return np.ones((1, 1))

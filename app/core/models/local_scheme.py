@@ -141,6 +141,7 @@ class LocalTerms(NamedTuple):
     carry: Carry  # By step.
     date_steps: Counts
     tables: Records  # Each asset's `StepTable`.
+    keys: Counts  # For `Path.made_from`.
 
 
 @Routine
@@ -150,6 +151,8 @@ def _simulate(terms: LocalTerms, path: Path) -> None:
         store(path.log_prices, asset, splat(carry.log_spots[asset]))
     for date in range(1, len(terms.date_steps)):
         for asset in range(assets):
+            if path.made_from[asset] == terms.keys[asset]:
+                continue
             table = unpack(terms.tables[asset], StepTable)
             level = load(path.log_prices, (date - 1) * assets + asset)
             for step in range(terms.date_steps[date - 1], terms.date_steps[date]):
@@ -164,6 +167,8 @@ def _simulate(terms: LocalTerms, path: Path) -> None:
                     store(path.variances, date * assets + asset, variance)
                     store(path.skews, date * assets + asset, 4.0 * c)
             store(path.log_prices, date * assets + asset, level)
+    for asset in range(assets):
+        path.made_from[asset] = terms.keys[asset]
 
 
 @inline

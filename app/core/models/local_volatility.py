@@ -31,7 +31,11 @@ class LocalVolatility(Model, TimeStepped):
 
     def terms(self, grid: Grid, axis: Floats | None) -> LocalTerms:
         tables = [self._table(grid, asset) for asset in range(len(self.assets))]
-        return LocalTerms(self.carry(grid, by_step=True), grid.date_steps, tables)
+        carry = self.carry(grid, by_step=True)
+        by_asset = np.vstack([carry.log_spots, carry.growth, carry.cash]).T
+        pairs = zip(tables, by_asset, strict=True)
+        keys = [hash((id(table), own.tobytes(), id(grid))) | 1 for table, own in pairs]
+        return LocalTerms(carry, grid.date_steps, tables, np.array(keys))
 
     def labels(self) -> list[Label]:
         return super().labels() + correlations(self.correlation)

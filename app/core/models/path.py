@@ -2,10 +2,13 @@
 
 from typing import NamedTuple
 
-from app.core.arrays import Floats
+import numpy as np
+
+from app.core.arrays import Counts, Floats
 from app.core.kernels.compiler import inline
 from app.core.kernels.elementary import exp, log
 from app.core.kernels.lanes import Lanes, maximum
+from app.core.kernels.tiles import new_tiles
 
 HUGE = 1e100  # Stands for infinity, and for the inverse of zero.
 NOTHING = 1e-250  # The price after a dividend that takes it all.
@@ -33,6 +36,22 @@ class Path(NamedTuple):
 
     scratch: Floats
     values: Floats  # What the payoff gives: its present value, and then its named outputs.
+
+    # By asset, a key to the terms that its prices came from, or 0 once the shocks have changed. A
+    # model may keep the prices of an asset that a bump has left alone.
+    made_from: Counts
+
+    @classmethod
+    def blank(cls, assets: int, dates: int, normals: int, outputs: int) -> "Path":
+        """Zeroed tiles, for a payoff with so many named outputs. The log prices' has room for as
+        many rows as there are normals, so that it can serve as scratch while those are drawn."""
+        prices = dates * assets
+        a, b, c, d, e, f, scratch, values = new_tiles(
+            normals, max(prices, normals), *[prices] * 4, 2 * prices + outputs, 2 + outputs
+        )
+        return cls(
+            assets, False, False, a, a, b, c, d, e, f, scratch, values, np.zeros(assets, np.int64)
+        )
 
 
 class Carry(NamedTuple):

@@ -15,11 +15,13 @@ from app.core.payoffs.capabilities import (
     DrawsNormals,
     HasRoutes,
     Kinked,
+    Monitors,
     PreIntegrates,
     RemembersHits,
     Route,
     Waypoint,
 )
+from app.core.payoffs.knock_in import KnockIn
 from app.core.payoffs.line import (
     ABOVE_ANY,
     BELOW_ANY,
@@ -28,13 +30,14 @@ from app.core.payoffs.line import (
     log_level,
 )
 from app.core.payoffs.monitoring import Monitoring, Window, monitored
+from app.core.payoffs.overshoot import Overshoot, by_step
 
 _TOUCHING = 1e-13  # A price this near a barrier is on it.
 
 
 @dataclass(frozen=True, kw_only=True)
 class Autocallable(
-    Payoff, DrawsNormals, RemembersHits, HasRoutes, PreIntegrates, Discontinuous, Kinked
+    Payoff, DrawsNormals, RemembersHits, HasRoutes, PreIntegrates, Discontinuous, Kinked, Monitors
 ):
     """Barriers, coupons and the strike are fractions. Each array runs by observation."""
 
@@ -51,6 +54,7 @@ class Autocallable(
     put_strike: float
     already_knocked_in: bool
     unpaid_coupons: float
+    overshoot: Overshoot | None = None  # Given if the window stands for dense dates.
 
     def dates(self) -> Floats:
         return np.append(self.observations, self._monitoring)
@@ -78,9 +82,13 @@ class Autocallable(
             unpaid_coupons=self.notional * self.unpaid_coupons,
             notional=self.notional,
             knocked_in=self.already_knocked_in,
-            knock_in_barrier=log_level(self.knock_in_barrier) + _TOUCHING,
-            monitored=monitored(self._monitoring, grid),
-            is_continuous=self.is_continuous,
+            knock_in=KnockIn(
+                barriers=log_level(self.knock_in_barrier) + _TOUCHING + np.log(self.initial_levels),
+                monitored=(seen := monitored(self._monitoring, grid)),
+                is_continuous=self.is_continuous,
+                overshoots=by_step(self.overshoot, grid, seen),
+                likeness=_likeness(setting.factor) if self._weighs_touches else np.empty(0),
+            ),
             put=Payout(-1.0, log_level(self.put_strike) - _TOUCHING, loss, -loss / self.put_strike),
         )
 
@@ -92,7 +100,7 @@ class Autocallable(
         """Normals that draw each step's lowest point. They are correlated as the assets are."""
         assets = len(self.initial_levels)
         block = Block(grid.times, assets, is_correlated=True, is_brownian=False)
-        return (block,) * self.is_continuous
+        return (block,) * (self.is_continuous and not self._weighs_touches)
 
     @property
     def outputs(self) -> tuple[str, ...]:
@@ -102,6 +110,16 @@ class Autocallable(
     @property
     def is_bounded(self) -> bool:
         return True
+
+    def monitored_on(self) -> Monitoring:
+        return self._monitoring
+
+    def with_monitoring(self, monitoring: Monitoring, overshoot: Overshoot | None = None) -> Payoff:
+        return replace(self, knock_in_monitoring=monitoring, overshoot=overshoot)
+
+    @property
+    def can_integrate(self) -> bool:
+        return not self._weighs_touches
 
     def having_seen(self, model: Model) -> Payoff:
         worst = np.min([asset.spot for asset in model.assets] / self.initial_levels)
@@ -133,6 +151,20 @@ class Autocallable(
         return [level * self.initial_levels[asset] for level in levels if 0 < level < np.inf]
 
     @property
+    def _weighs_touches(self) -> bool:
+        """Whether a step's chance of a touch stands in for a draw of its lowest point."""
+        return self.overshoot is not None and len(self.initial_levels) > 1
+
+    @property
     def _monitoring(self) -> Monitoring:
         is_open = self.knock_in_barrier and not self.already_knocked_in
         return self.knock_in_monitoring if is_open else np.empty(0)
+
+
+def _likeness(factor: Floats) -> Floats:
+    """For each asset, how surely it touches a barrier together with the nearest one before it.
+
+    It is Kendall's tau of their moves: 0 if they are independent, and 1 if they move as one.
+    """
+    correlations = np.tril(factor @ factor.T, -1).max(axis=1)
+    return np.asarray(2 / np.pi * np.arcsin(correlations.clip(0, 1)))

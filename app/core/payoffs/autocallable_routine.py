@@ -4,28 +4,23 @@ from typing import NamedTuple
 
 from app.core.arrays import Counts, Floats
 from app.core.kernels.compiler import inline
-from app.core.kernels.elementary import log
 from app.core.kernels.lanes import (
     Lanes,
-    absolute,
     anywhere,
     fused,
     maximum,
     minimum,
     splat,
-    sqrt,
 )
 from app.core.kernels.routines import Routine
 from app.core.kernels.tiles import load, store
 from app.core.models.path import HUGE, Path
-from app.core.payoffs import bridge
+from app.core.payoffs.knock_in import KnockIn, knock_in
 from app.core.payoffs.line import (
-    ABOVE_ANY,
     Contest,
     Payout,
     below,
     cut,
-    inverse_loading,
     mean_payout_of_leader,
 )
 
@@ -47,9 +42,7 @@ class NoteTerms(NamedTuple):
     unpaid_coupons: float
     notional: float
     knocked_in: bool
-    knock_in_barrier: float
-    monitored: Counts
-    is_continuous: bool
+    knock_in: KnockIn
     put: Payout
 
 
@@ -76,7 +69,9 @@ def _pay(terms: NoteTerms, path: Path) -> None:
 
     date = terms.observations[last]
     loses = minimum(alive, _worst_cut(terms, path, date, terms.put.log_strike))
-    knocked, touched = (loses, splat(0.0)) if terms.knocked_in else _knock_in(terms, path)
+    knocked, touched = (
+        (loses, splat(0.0)) if terms.knocked_in else knock_in(terms.knock_in, path, loses)
+    )
     put = loss = splat(0.0)
     for case in range(1 + anywhere(touched > 0.0)):
         chance, high = (touched, loses) if case else (1.0 - touched, minimum(loses, knocked))
@@ -114,42 +109,3 @@ def _coupons_paid(terms: NoteTerms, path: Path, k: int, chance_alive: Lanes) -> 
             return paid
         paid = fused(terms.coupons[earlier], maximum(top - missed, 0.0), paid)
     return fused(terms.unpaid_coupons, maximum(top - missed, 0.0), paid)
-
-
-@inline
-def _knock_in(terms: NoteTerms, path: Path) -> tuple[Lanes, Lanes]:
-    """The Z below which some asset touches the barrier, and the chance that it does at any Z."""
-    highest, untouched, assets = splat(-HUGE), splat(1.0), path.assets
-    for asset in range(assets):
-        level, previous = terms.knock_in_barrier - terms.worst.log_weights[asset], splat(0.0)
-        for k in range(len(terms.monitored)):
-            row = terms.monitored[k] * assets + asset
-            own = cut(path, row, level)
-            highest = maximum(highest, own)
-            if terms.is_continuous and k:
-                if assets > 1 or anywhere(inverse_loading(path, row) < 0.5 * HUGE):
-                    highest = maximum(highest, _cut_within_step(path, row, previous, own))
-                else:  # Z does not move this step, and no other asset's step goes with it.
-                    start, end = load(path.log_prices, row - 1), load(path.log_prices, row)
-                    variance = bridge.variance_toward(path, row, level - 0.5 * (start + end))
-                    untouched *= bridge.hit_and_miss(start, end, variance, level, ABOVE_ANY)[1]
-            previous = own
-    return highest, 1.0 - untouched
-
-
-@inline
-def _cut_within_step(path: Path, row: int, start_cut: Lanes, end_cut: Lanes) -> Lanes:
-    """The Z below which a step touches the barrier between its ends.
-
-    It does if the product of their distances from the barrier is below half the step's variance
-    times an exponential draw. Both distances are linear in Z.
-    """
-    before = row - path.assets
-    draw = 0.0 - log(maximum(below(load(path.spare, before)), 1e-300))
-    rise = load(path.log_prices, row) - load(path.log_prices, before)
-    depth = 0.5 * sqrt(fused(rise, rise, 2.0 * draw * load(path.variances, row)))
-    inverses = inverse_loading(path, row) * inverse_loading(path, before)
-    product = bridge.variance_toward(path, row, 0.0 - depth) * draw * inverses
-    gap = absolute(end_cut - start_cut)
-    beyond = product / (gap + sqrt(fused(gap, gap, 2.0 * product)) + 1e-300)
-    return maximum(start_cut, end_cut) + beyond

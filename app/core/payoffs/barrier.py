@@ -20,6 +20,7 @@ from app.core.payoffs.capabilities import (
     HasControl,
     HasRoutes,
     Kinked,
+    Monitors,
     PreIntegrates,
     RemembersHits,
     Route,
@@ -27,11 +28,12 @@ from app.core.payoffs.capabilities import (
     SteersPaths,
     Waypoint,
 )
-from app.core.payoffs.corridor import OVERSHOOT, CorridorTerms
+from app.core.payoffs.corridor import CorridorTerms
 from app.core.payoffs.digital import Digital
 from app.core.payoffs.european import European, Vanilla
 from app.core.payoffs.line import ABOVE_ANY, Payout, log_level
 from app.core.payoffs.monitoring import Monitoring, Window, monitored
+from app.core.payoffs.overshoot import EVEN_OVERSHOOT, Overshoot, by_step
 
 _TOUCH_TIMES = 0.0, 0.15, 0.3, 0.5, 0.75, 1  # As fractions of the monitored dates.
 _FAR = 2.0  # A barrier this many standard deviations away gets more routes.
@@ -50,6 +52,7 @@ class Barrier(
     Confines,
     Discontinuous,
     Kinked,
+    Monitors,
 ):
     """Touching a barrier counts as a hit. The rebate is paid when the option is not."""
 
@@ -63,6 +66,7 @@ class Barrier(
     already_hit: bool = False
     payout: Literal["vanilla", "cash", "asset"] = "vanilla"
     cash: float = 1.0
+    overshoot: Overshoot | None = None  # Given if the window stands for dense dates.
 
     def dates(self) -> Floats:
         return np.append(self.monitoring, self.maturity)
@@ -84,6 +88,12 @@ class Barrier(
             self.upper is not None and not self.knock_in and self.maturity in self.monitoring
         )
         return not self.call or self.payout == "cash" or is_capped
+
+    def monitored_on(self) -> Monitoring:
+        return self.monitoring
+
+    def with_monitoring(self, monitoring: Monitoring, overshoot: Overshoot | None = None) -> Payoff:
+        return replace(self, monitoring=monitoring, overshoot=overshoot)
 
     def having_seen(self, model: Model) -> Payoff:
         is_inside = (self.lower or 0.0) < model.assets[0].spot < (self.upper or math.inf)
@@ -127,7 +137,8 @@ class Barrier(
         return Vanilla(**vars(self._plain)) if self.payout == "vanilla" else None
 
     def conditioned(self, model: Model) -> Payoff | None:
-        if not model.law.has_gaussian_steps or (self.is_continuous and self._pays_at_hit):
+        is_timed = self.is_continuous and self._pays_at_hit
+        if not model.law.has_gaussian_steps or is_timed or self.overshoot:
             return None
         return _Corridor(**vars(self)) if self.stays_inside(model) < _NARROW else None
 
@@ -142,7 +153,7 @@ class Barrier(
         if not (steps := steps[steps > 0]).size:
             return 1.0
         width = math.log(self.upper / self.lower)
-        widened = width + (0.0 if self.is_continuous else 2 * OVERSHOOT * np.sqrt(steps))
+        widened = width + (0.0 if self.is_continuous else 2 * EVEN_OVERSHOOT * np.sqrt(steps))
         chances = np.minimum(np.exp(-(math.pi**2) / 2 * steps / widened**2), width / steps**0.5)
         return float(np.prod(chances))
 
@@ -205,6 +216,7 @@ class Barrier(
             lower=log_level(self.lower),
             upper=log_level(self.upper, missing=ABOVE_ANY),
             monitored=dates,
+            overshoots=by_step(self.overshoot, grid, dates),
             rebate=0.0 if self._pays_at_hit else self.rebate * discount,
             rebates_at_hit=self.rebate * setting.discounts_at(hit_times),
         )

@@ -12,6 +12,7 @@ from app.core.kernels.tiles import load, store
 from app.core.models.path import HUGE, Path
 from app.core.payoffs import bridge
 from app.core.payoffs.line import Payout, below, between, cut, mean_payout_at
+from app.core.payoffs.overshoot import AT_THE_ENDS
 
 HIT_TIME_NORMALS = 3  # Two for a uniform time in a step, and one for the price then.
 
@@ -25,6 +26,7 @@ class Knock(NamedTuple):
     lower: float
     upper: float
     monitored: Counts  # Dates.
+    overshoots: Floats  # By monitored date, if a window stands for dense dates. Else empty.
     rebate: float  # A rebate that is paid on the payment date.
     rebates_at_hit: Floats  # Or one that is paid at the hit, by monitored date.
 
@@ -72,18 +74,26 @@ def _outside(low: Lanes, high: Lanes) -> Lanes:
 @Routine
 def _pay_continuously(terms: Continuously, path: Path) -> None:
     knock, at_hit = terms.knock, len(terms.knock.rebates_at_hit) > 0
-    level = load(path.log_prices, knock.monitored[0])
     # Both chances are kept, as one minus the other would lose a small one to rounding.
-    alive = where(level > knock.lower, where(level < knock.upper, 1.0, 0.0), 0.0)
+    alive = _is_inside_at_end(knock, path, 0)
     hit = 1.0 - alive
     rebate = hit * (knock.rebates_at_hit[0] if at_hit else 0.0)
     for k in range(1, len(knock.monitored)):
-        previous, level = level, load(path.log_prices, knock.monitored[k])
-        distance = bridge.to_nearer(previous, level, knock.lower, knock.upper)
-        variance = bridge.variance_toward(path, knock.monitored[k], distance)
-        now, not_now = bridge.hit_and_miss(previous, level, variance, knock.lower, knock.upper)
+        date = knock.monitored[k]
+        start, end = load(path.log_prices, date - 1), load(path.log_prices, date)
+        distance = bridge.to_nearer(start, end, knock.lower, knock.upper)
+        variance = bridge.variance_toward(path, date, distance)
+        if len(knock.overshoots):
+            shift = bridge.overshoot(path, date, distance, knock.overshoots[k])
+            scale, offset = bridge.widening(knock.lower, knock.upper, shift)
+            start, end = fused(start, scale, offset), fused(end, scale, offset)
+            variance *= scale * scale
+        now, not_now = bridge.hit_and_miss(start, end, variance, knock.lower, knock.upper)
+        if len(knock.overshoots) and k == len(knock.monitored) - 1:
+            inside = _is_inside_at_end(knock, path, k)
+            now, not_now = where(inside > 0.0, now, 1.0), not_now * inside
         if at_hit:
-            interest = _interest_within(knock, k, path.spare, previous, level, variance)
+            interest = _interest_within(knock, k, path.spare, start, end, variance)
             rebate += alive * fused(now, knock.rebates_at_hit[k], interest)
         alive, hit = alive * not_now, fused(alive, now, hit)
 
@@ -92,6 +102,16 @@ def _pay_continuously(terms: Continuously, path: Path) -> None:
         store(path.values, 0, hit * payout + alive * knock.rebate)
     else:
         store(path.values, 0, alive * payout + hit * knock.rebate + rebate)
+
+
+@inline
+def _is_inside_at_end(knock: Knock, path: Path, k: int) -> Lanes:
+    """1 or 0, on the first or the last monitored date."""
+    level, slack, step = load(path.log_prices, knock.monitored[k]), splat(0.0), max(k, 1)
+    if len(knock.overshoots):
+        deviations = AT_THE_ENDS * knock.overshoots[step]
+        slack = bridge.overshoot(path, knock.monitored[step], slack, deviations)
+    return where(level + slack > knock.lower, where(level - slack < knock.upper, 1.0, 0.0), 0.0)
 
 
 @inline

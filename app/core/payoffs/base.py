@@ -18,6 +18,7 @@ class Setting:
 
     grid: Grid
     rate: Curve
+    factor: Floats  # A square root of the assets' correlation.
 
     def discounts(self, dates: Floats | float) -> Floats:
         return self.discounts_at(np.maximum(np.atleast_1d(dates) - self.grid.elapsed, 0.0))

@@ -75,6 +75,23 @@ def to_nearer(start: Lanes, end: Lanes, lower: float, upper: float) -> Lanes:
     return where(middle - lower < upper - middle, lower, upper) - middle
 
 
+@inline
+def overshoot(path: Path, row: int, distance: Lanes, deviations: float) -> Lanes:
+    """So many of a step's deviations, at the volatility that holds `distance` from its middle."""
+    return deviations * sqrt(variance_toward(path, row, 2.0 * distance))
+
+
+@inline
+def widening(lower: float, upper: float, shift: Lanes) -> tuple[Lanes, Lanes]:
+    """A scale and an offset for a log price that stand for moving each barrier out by `shift`."""
+    if upper == ABOVE_ANY:
+        return splat(1.0), shift
+    if lower == BELOW_ANY:
+        return splat(1.0), 0.0 - shift
+    scale = (upper - lower) / fused(shift, 2.0, upper - lower)
+    return scale, 0.5 * (lower + upper) * (1.0 - scale)
+
+
 @shared
 def hit_and_miss(
     start: Lanes, end: Lanes, variance: Lanes, lower: float, upper: float

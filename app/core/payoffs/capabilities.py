@@ -9,6 +9,8 @@ from app.core.models.grid import Block, Grid
 from app.core.models.lognormal import Paths
 from app.core.models.lognormal_sum import LognormalSum
 from app.core.payoffs.base import Payoff
+from app.core.payoffs.monitoring import Monitoring
+from app.core.payoffs.overshoot import Overshoot
 
 
 class Waypoint(NamedTuple):
@@ -77,9 +79,18 @@ class Control(Payoff):
     def exchange(self, grid: Grid) -> Exchange: ...
 
 
+class KnownControl(Payoff):
+    """A function of the normals alone, and so with the same mean in every market."""
+
+    @property
+    @abstractmethod
+    def mean(self) -> float:
+        """The mean of what it pays, undiscounted."""
+
+
 class HasControl(ABC):
     @abstractmethod
-    def control(self, model: Model) -> Control | None:
+    def control(self, model: Model) -> Control | KnownControl | None:
         """A control variate: a contract much like this one, on the same dates."""
 
 
@@ -106,6 +117,17 @@ class Confines(ABC):
     @abstractmethod
     def conditioned(self, model: Model) -> Payoff | None:
         """A form of the same value that `SteersPaths`, if one is needed and the model allows it."""
+
+
+class Monitors(ABC):
+    """It looks for an extreme of the price, and can take dense dates as a window."""
+
+    @abstractmethod
+    def monitored_on(self) -> Monitoring: ...
+
+    @abstractmethod
+    def with_monitoring(self, monitoring: Monitoring, overshoot: Overshoot | None = None) -> Payoff:
+        """The contract on other dates, or on a window that stands for dates with this overshoot."""
 
 
 class SteersPaths:

@@ -19,10 +19,8 @@ from app.core.models.path import HUGE, Path
 from app.core.payoffs import bridge
 from app.core.payoffs.barrier_routines import Knock
 from app.core.payoffs.line import below, between, mean_payout
+from app.core.payoffs.overshoot import EVEN_OVERSHOOT
 
-# A barrier on dates acts like a continuous one this many step deviations further out (Broadie,
-# Glasserman and Kou, 1997).
-OVERSHOOT = 0.5826
 # Surviving paths are spread like cos(pi x / width). A normal bell stands in for that shape, with
 # a deviation of this many times width / pi.
 _LEAN = 0.9
@@ -64,7 +62,7 @@ def _pay(terms: CorridorTerms, path: Path) -> None:
             reach = everywhere
             if k < len(knock.monitored):
                 following = sqrt(load(path.variances, knock.monitored[k]))
-                width = fused(following, 2 * OVERSHOOT, knock.upper - knock.lower)
+                width = fused(following, 2 * EVEN_OVERSHOOT, knock.upper - knock.lower)
                 reach = width * (_LEAN / math.pi)
             z, weight = _surviving(low, high, reach / deviation, normal)
             level, alive = fused(deviation, z, mean), alive * weight

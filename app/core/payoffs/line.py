@@ -29,7 +29,7 @@ from app.core.kernels.tiles import load, store
 from app.core.models.path import HUGE, Path
 
 BELOW_ANY, ABOVE_ANY = -1e4, 1e4  # Log prices.
-_OUT_OF_SIGHT = 38.0  # Standard deviations, beyond which a normal tail underflows.
+OUT_OF_SIGHT = 38.0  # Standard deviations, beyond which a normal tail underflows.
 
 
 def log_level(level: float | None, missing: float = BELOW_ANY) -> float:
@@ -60,14 +60,14 @@ def inverse_loading(path: Path, row: int) -> Lanes:
 
 
 @inline
-def cut(path: Path, row: int, log_level: float) -> Lanes:
+def cut(path: Path, row: int, log_level: Lanes) -> Lanes:
     """The Z above which a price is above a level."""
     return (log_level - load(path.log_prices, row)) * inverse_loading(path, row)
 
 
 @shared
 def _tail(z: Lanes) -> Lanes:
-    return upper_tail(z) if anywhere(absolute(z) < _OUT_OF_SIGHT) else splat(0.0)
+    return upper_tail(z) if anywhere(absolute(z) < OUT_OF_SIGHT) else splat(0.0)
 
 
 @inline

@@ -1,7 +1,7 @@
 """Lookbacks on the highest or the lowest price, with a fixed or a floating strike."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,8 +19,11 @@ from app.core.payoffs import bridge
 from app.core.payoffs.base import BetweenDates, Option, Payoff, Setting
 from app.core.payoffs.capabilities import (
     DrawsNormals,
+    HasControl,
     HasRoutes,
     Kinked,
+    KnownControl,
+    Monitors,
     PreIntegrates,
     Route,
     Simplifies,
@@ -30,6 +33,8 @@ from app.core.payoffs.european import European
 from app.core.payoffs.leader import LeaderTerms
 from app.core.payoffs.line import Contest, Payout, log_level
 from app.core.payoffs.monitoring import Monitoring, Window, monitored
+from app.core.payoffs.overshoot import AT_THE_ENDS, Overshoot, by_step
+from app.core.payoffs.walk import WalkPeak, WalkTerms
 
 _FEW_DATES = 8  # The most that are pre-integrated, as the cost grows with their square.
 _PEAK_TIMES = 0.0, 0.15, 0.3, 0.45, 0.6, 0.7, 0.8, 0.9, 1  # As fractions of the monitored dates.
@@ -40,19 +45,23 @@ class LookbackTerms(NamedTuple):
     record: float  # `side` times the logarithm of the extreme so far.
     dates: Counts  # The dates whose prices count toward the extreme.
     bridged: Counts  # The dates that end a continuously monitored step.
+    overshoots: Floats  # For each of those, if a window stands for dense dates. Else empty.
     last: int  # The date of a floating strike's final price; otherwise -1.
     log_strike: float
     discount: float
 
 
 @dataclass(frozen=True, kw_only=True)
-class Lookback(Option, DrawsNormals, Simplifies, HasRoutes, PreIntegrates, Kinked):
+class Lookback(
+    Option, DrawsNormals, Simplifies, HasControl, HasRoutes, PreIntegrates, Kinked, Monitors
+):
     """A call pays (max - strike)+, or with no strike (S_T - min)+."""
 
     strike: float | None
     monitoring: Monitoring
     running_extreme: float | None = None
     includes_spot: bool = True
+    overshoot: Overshoot | None = None  # Given if the window stands for dense dates.
 
     def dates(self) -> Floats:
         dates = np.asarray(self.monitoring)
@@ -68,11 +77,14 @@ class Lookback(Option, DrawsNormals, Simplifies, HasRoutes, PreIntegrates, Kinke
             contest = Contest(self._side, dates, np.zeros(len(dates)))
             return LeaderTerms(payout, contest, discount * self.sign * (to_beat - self.strike))
         extreme = self.running_extreme
+        if self.overshoot:  # The steps then stand for all the window's dates.
+            dates = np.setdiff1d(dates, seen)
         return LookbackTerms(
             side=self._side,
             record=-math.inf if extreme is None else self._side * math.log(extreme),
             dates=dates,
             bridged=seen[1:] if self.is_continuous else seen[:0],
+            overshoots=by_step(self.overshoot, grid, seen[1:]),
             last=len(grid.dates) - 1 if self.strike is None else -1,
             log_strike=log_level(self.strike),
             discount=discount,
@@ -90,10 +102,30 @@ class Lookback(Option, DrawsNormals, Simplifies, HasRoutes, PreIntegrates, Kinke
     def is_bounded(self) -> bool:
         return not self.call and self.strike is not None
 
+    def monitored_on(self) -> Monitoring:
+        return self.monitoring
+
+    def with_monitoring(self, monitoring: Monitoring, overshoot: Overshoot | None = None) -> Payoff:
+        return replace(self, monitoring=monitoring, overshoot=overshoot)
+
     def simplified(self, model: Model) -> Payoff:
         if not self.call and self.strike is not None and self.strike <= 0:
             return European.cash(0.0, self.payment)
         return self
+
+    def control(self, model: Model) -> KnownControl | None:
+        if self.is_continuous or self.can_integrate or not model.law.is_lognormal:
+            return None
+        paths, side = model.paths(self.grid(model)), self._side
+        steps, variance = paths.dimension, float(paths.variances[-1, 0])
+        if steps < 2 or not variance:
+            return None
+        drift = side * float(paths.log_medians[-1, 0] - paths.log_medians[0, 0]) / steps
+        walk = WalkTerms(steps, drift, side * math.sqrt(variance / steps), 1.0)
+        peak = WalkPeak(maturity=self.maturity, payment=self.payment, walk=walk)
+        # A move of the log extreme changes the payoff by the extreme itself.
+        usual = float(paths.forwards[0, 0]) * math.exp(side * peak.mean)
+        return replace(peak, walk=walk._replace(amount=usual))
 
     def routes(self, paths: Paths, grid: Grid) -> list[Route]:
         dates, level = monitored(self.monitoring, grid), self._level_to_beat
@@ -139,11 +171,23 @@ def _pay(terms: LookbackTerms, path: Path) -> None:
     for k in range(len(terms.bridged)):
         date = terms.bridged[k]
         start, end = side * load(path.log_prices, date - 1), side * load(path.log_prices, date)
-        if k < len(terms.bridged) - 1:
+        is_last, shift = k == len(terms.bridged) - 1, splat(0.0)
+        variance, skew = load(path.variances, date), side * load(path.skews, date)
+        if (
+            is_last
+        ):  # A far extreme tends to come late, so the last step's is integrated, not drawn.
+            top = maximum(record, maximum(start, end))
+        else:
             draw = bridge.exponential(path.spare, 2 * (date - 1))
-            variance, skew = load(path.variances, date), side * load(path.skews, date)
-            record = maximum(record, bridge.peak(start, end, variance, skew, draw))
-        else:  # A far extreme tends to come late, so the last step's is integrated, not drawn.
-            variance = bridge.variance_toward(path, date, side * (record - 0.5 * (start + end)))
-            beyond = bridge.mean_excess(start, end, variance, record, side)
+            top = bridge.peak(start, end, variance, skew, draw)
+        distance = side * (top - 0.5 * (start + end))
+        if len(terms.overshoots):
+            shift = bridge.overshoot(path, date, distance, terms.overshoots[k])
+            record = maximum(record, start - (AT_THE_ENDS if k == 0 else 1.0) * shift)
+        if is_last:
+            record = maximum(record, end - AT_THE_ENDS * shift)
+            variance = bridge.variance_toward(path, date, distance)
+            beyond = bridge.mean_excess(start - shift, end - shift, variance, record, side)
+        else:
+            record = maximum(record, top - shift)
     store(path.values, 0, terms.discount * (side * (exp(side * record) - exp(other)) + beyond))

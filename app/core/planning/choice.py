@@ -7,7 +7,7 @@ from app.core.arrays import Floats
 from app.core.caching import cached_property
 from app.core.lognormal.modes import Boundary
 from app.core.models.capabilities import HasTransform
-from app.core.payoffs.capabilities import HasControl
+from app.core.payoffs.capabilities import Control, HasControl, KnownControl
 from app.core.planning import fourier, tuning
 from app.core.planning.candidates import Candidates
 from app.core.planning.control_variate import controlled
@@ -78,10 +78,10 @@ class Chooser:
     @cached_property
     def _has_control(self) -> bool:
         payoff, model, grid = self._problem.payoff, self._problem.model, self._problem.grid
-        if not (isinstance(payoff, HasControl) and isinstance(model, HasTransform)):
-            return False
-        control = payoff.control(model) if model.has_transform else None
-        return control is not None and fourier.is_solvable(control.exchange(grid), self._problem)
+        control = payoff.control(model) if isinstance(payoff, HasControl) else None
+        if isinstance(control, Control) and isinstance(model, HasTransform) and model.has_transform:
+            return fourier.is_solvable(control.exchange(grid), self._problem)
+        return isinstance(control, KnownControl)
 
     def _uncontrolled(self, candidates: Candidates) -> list[Pilot]:
         drifted = () if self.reductions == ["none"] else candidates.importance_sampling()

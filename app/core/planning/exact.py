@@ -6,7 +6,6 @@ from app.core.arrays import Floats
 from app.core.kernels.lanes import WIDTH
 from app.core.kernels.random import new_streams
 from app.core.kernels.routines import ROUTINES, Packed
-from app.core.kernels.tiles import new_tiles
 from app.core.lognormal.drift import nearest_boundary
 from app.core.lognormal.log_ratio import LogRatio
 from app.core.lognormal.projection import Projection
@@ -40,10 +39,8 @@ def integrated_price(problem: Problem, axis: Floats) -> float:
 def on_the_forward_path(problem: Problem) -> Floats:
     """The payoff's value and then its outputs, where every price follows its forward."""
     forwards, outputs = problem.paths.forwards, len(problem.payoff.outputs)
-    rows = forwards.size
-    tiles = new_tiles(0, problem.dimension, *[rows] * 5, 2 * rows + outputs, 2 + outputs)
-    path = Path(forwards.shape[1], False, False, *tiles)
-    path.log_prices[:] = np.log(forwards).repeat(WIDTH)
+    path = Path.blank(forwards.shape[1], len(forwards), problem.dimension, outputs)
+    path.log_prices[: forwards.size * WIDTH] = np.log(forwards).repeat(WIDTH)
     terms = problem.payoff.terms(problem.setting)
     ROUTINES[type(terms)](Packed(terms), Packed(path))
     return path.values[::WIDTH][: 1 + outputs]

@@ -10,7 +10,7 @@ from app.core.arrays import Floats
 from app.core.caching import cached_property
 from app.core.lognormal.log_ratio import LogRatio
 from app.core.lognormal.projection import Projection
-from app.core.payoffs.capabilities import Control, HasControl
+from app.core.payoffs.capabilities import Control, HasControl, KnownControl
 from app.core.planning.fourier import exchange_value
 from app.core.planning.plan import Method
 from app.core.sampling.evaluations import Evaluation, Sum
@@ -28,7 +28,7 @@ def extrapolation(problem: Problem) -> list[tuple[float, Problem]]:
 class Integrand:
     problem: Problem
     method: Method
-    control: Control | None = None
+    control: Control | KnownControl | None = None
     is_extrapolated: bool = False
     # The problem in whose normals the drift and direction are given, when it is not this one.
     finest: Problem | None = None
@@ -56,6 +56,8 @@ class Integrand:
 
     def _known(self, problem: Problem) -> float:
         method, finest = self.method, self.finest or self.problem
+        if isinstance(self.control, KnownControl):
+            return problem.discount * self.control.mean
         if self.control:
             exchange = self.control.exchange(problem.grid)
             return problem.discount * exchange_value(exchange, problem)[0]

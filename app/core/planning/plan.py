@@ -13,6 +13,7 @@ from app.core.sampling.points import RANDOM, Points
 from app.core.sampling.problem import Problem
 from app.core.sampling.proposal import Proposal
 from app.core.sampling.region import NOWHERE, Region
+from app.core.sampling.windows import windowed
 from app.core.stratified.allocation import Rule
 from app.core.stratified.moments import Moments
 from app.core.stratified.strata import Strata
@@ -113,6 +114,7 @@ class Plan:
     points: Points = RANDOM
     grid: TimeGrid = TimeGrid()
     is_conditioned: bool = False  # Whether the payoff takes its `conditioned` form.
+    is_windowed: bool = False  # Whether a window stands for dense monitoring dates.
     exact_part: float = 0.0
     exact: bool = False  # Whether that is the whole price.
     pilot: Moments | None = None  # On the method's strata. None if the price is exact.
@@ -123,8 +125,11 @@ class Plan:
     plain_variance: float | None = None  # Of the discounted payoff, as the pilot saw it.
     candidates: tuple[Candidate, ...] = ()
 
+    def coarsest(self, problem: Problem) -> Problem:
+        """The form of a problem that the plan is for, before its grid is refined."""
+        form = windowed(problem) if self.is_windowed else None
+        return form or (problem.conditioned if self.is_conditioned else problem)
+
     def applied_to(self, problem: Problem) -> Problem:
         """The problem that the run samples."""
-        return (problem.conditioned if self.is_conditioned else problem).refined(
-            self.grid.refinement
-        )
+        return self.coarsest(problem).refined(self.grid.refinement)

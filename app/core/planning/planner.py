@@ -16,15 +16,20 @@ from app.core.planning.exact import exact_price
 from app.core.planning.integrand import integrand
 from app.core.planning.pilot import Pilot, Task
 from app.core.planning.plan import NO_METHOD, Brief, Method, Plan, Reduction, TimeGrid
-from app.core.planning.time_grid import GridStudy
+from app.core.planning.time_grid import GridStudy, with_window_bias
 from app.core.sampling.points import Points
 from app.core.sampling.problem import Problem
 from app.core.sampling.proposal import Proposal
+from app.core.sampling.windows import windowed
 
 
 def plan(problem: Problem, settings: Brief, streams: Words) -> Plan:
     if problem.is_decided:
         return _exact(problem, "none")
+    if not settings.has_fixed_grid and (window := windowed(problem)):
+        found = plan(window, settings, streams)
+        if accepted := with_window_bias(Task(window, settings, streams), found, problem):
+            return accepted
     may_steer = settings.reduction != "none" and settings.drift is None
     task = Task(problem.conditioned if may_steer else problem, settings, streams)
 

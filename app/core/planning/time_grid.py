@@ -16,11 +16,12 @@ from app.core.caching import cached_property
 from app.core.planning import sizes, tuning
 from app.core.planning.integrand import integrand
 from app.core.planning.pilot import Task
-from app.core.planning.plan import Method, TimeGrid
+from app.core.planning.plan import Method, Plan, TimeGrid
 from app.core.sampling.cost import nominal_seconds
-from app.core.sampling.evaluations import Sum
+from app.core.sampling.evaluations import Evaluation, Sum
 from app.core.sampling.problem import Problem
 from app.core.sampling.sampler import Sampler
+from app.core.sampling.windows import on_its_steps
 from app.core.stratified.estimator import Estimate
 from app.core.stratified.moments import Moments
 
@@ -40,6 +41,17 @@ class _Option(NamedTuple):
         return TimeGrid(
             refinement, self.is_extrapolated, self.bias * scale, self.bias_error * scale
         )
+
+    def joined(self, coarser: "_Option") -> "_Option":
+        """Pooled with what a coarser measurement predicts, if they agree. That may be sharper."""
+        predicted = coarser.at(self.refinement)
+        # The law is only asymptotic, so a prediction is good to a half at best.
+        doubt = math.hypot(predicted.bias_error, predicted.bias / 2)
+        both = math.hypot(doubt, self.bias_error)
+        if not abs(self.bias - predicted.bias) < 2 * both:
+            return self
+        bias = self.bias + (predicted.bias - self.bias) * (self.bias_error / both) ** 2
+        return self._replace(bias=bias, bias_error=self.bias_error * doubt / both)
 
     def needs(self, error: float) -> float:
         """The refinement that suits a standard error."""
@@ -89,7 +101,8 @@ class GridStudy:
                 levels = [
                     level * max(min(round(beyond / tuning.GRID_REACH), 4), 2) for level in levels
                 ]
-                options, effort = self._measure(levels), 1.0
+                pairs = zip(self._measure(levels), options, strict=True)
+                options, effort = [new.joined(old) for new, old in pairs], 1.0
             else:
                 return best
 
@@ -167,3 +180,30 @@ class GridStudy:
         allowed = tuning.COARSEST_BIAS * self.spread * share ** min(problem.order, 1.5)
         trust = (allowed / math.hypot(allowed, error)) ** 2 if allowed else 1.0
         return bias * trust, error * math.sqrt(trust)
+
+
+def with_window_bias(task: Task, plan: Plan, dates: Problem) -> Plan | None:
+    """A window's plan as one for the dense `dates`; None if it is too biased, or no quicker."""
+    window, method, grid = plan.applied_to(task.problem), plan.method, plan.grid
+    if plan.pilot is None or nominal_seconds(window) > tuning.WINDOW_COST * nominal_seconds(dates):
+        return None
+    coarse = task.problem.refined(math.gcd(grid.refinement, 2))
+    approximate, exact, scale = on_its_steps(coarse, dates)
+    axis = method.axis if exact.can_integrate else None
+    gap = [(w, Evaluation(p, method.drift, axis)) for w, p in ((1.0, approximate), (-1.0, exact))]
+    points, draws = sizes.spread(
+        sizes.bias_paths(window, plan.samples), plan.points, len(method.strata)
+    )
+    moments = Sampler(window, [gap], method.proposal, points).moments(
+        task.streams, method.strata, np.full(len(method.strata), draws)
+    )
+    found, probabilities = (
+        Estimate.of(method.strata.probabilities, moments),
+        method.strata.probabilities,
+    )
+    bias, doubt = scale * found.value, scale * found.realized_error
+    error = Estimate.of(probabilities, plan.pilot).sigma_star / math.sqrt(plan.samples)
+    if math.hypot(bias, doubt) > tuning.BIAS_AIM * error:
+        return None
+    grid = replace(grid, bias=grid.bias + bias, bias_error=math.hypot(grid.bias_error, doubt))
+    return replace(plan, grid=grid, is_windowed=True)

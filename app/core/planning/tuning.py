@@ -15,10 +15,9 @@ FEWEST_PAYING = 30  # A pilot whose price rests on fewer paths than this has not
 DISAGREEMENT = 4  # Standard errors. Any fewer, and chance alone would rule out good methods.
 
 # Packets. Longer ones are more even, but the error is measured from the spread of their means.
-PACKETS = 256  # A run has from this many to twice as many,
-SKEWED_PACKET = (
-    256  # and twice that again if they are shorter than this, as their means are skewed.
-)
+PACKETS = 256  # A run has from this many to twice as many. Short ones have skewed means, so:
+SKEWED_PACKET = 256  # there are twice as many if they are shorter than this,
+LONG_PACKET = 2_048  # and half as many if they are longer than this.
 SHORTEST_PACKET = 16
 PACKET_SECONDS = 0.05  # The longest that one may take, as a run stops between packets only.
 EVENNESS = 0.5  # A path's variance typically falls with this power of its packet's length.
@@ -66,6 +65,7 @@ BIAS_PILOT_SHARE = 1 / 12  # Of the budget, for each measurement of the bias,
 BIAS_PILOT_PATHS, BIAS_PILOT_SECONDS = 2**17, 1.0  # up to these.
 CLEAR_BIAS = 2.5  # Standard errors of its measurement. A smaller one may be noise.
 GRID_REACH = 4  # A grid may be this many times finer than the finest that was measured.
+WINDOW_COST = 0.7  # A window stands for dense dates only if its path costs under this share.
 GREEK_ORDER = 1.5  # A Greek's bias is trusted to fall no faster than this power of the step.
 FINE_STEPS = 32  # From here on, half of a user's grid still follows the law of the bias.
 COARSEST_BIAS = 0.03  # Of the payoff's deviation: a generous bias for a model's fewest steps.

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from app.core.arrays import Floats
+from app.core.arrays import Counts, Floats
 from app.core.kernels.lanes import WIDTH
 from app.core.kernels.routines import ROUTINES, Packed
 from app.core.sampling.loop import Valuation, View
@@ -52,7 +52,9 @@ class Views:
         for each in self._weights:
             groups[id(each.drift), id(each.axis), each.problem.dimension].append(each)
 
-        self.packed = [Packed(self._view(group)) for group in groups.values()]
+        leaders = [None, *(group[0] for group in groups.values())]
+        pairs = zip(groups.values(), leaders, strict=False)
+        self.packed = [Packed(self._view(group, before)) for group, before in pairs]
         self.needs = [_needs(group[0]) for group in groups.values()]
         self.is_lone = len(groups) == 1 and not self.packed[0].record.targets.size
 
@@ -60,7 +62,7 @@ class Views:
         """The number of evaluations."""
         return len(self._weights)
 
-    def _view(self, group: list[Evaluation]) -> View:
+    def _view(self, group: list[Evaluation], previous: Evaluation | None) -> View:
         problem, drift, axis = group[0].problem, group[0].drift, group[0].axis
         targets, weights = np.empty(0, np.int64), _NOTHING
         if problem.dimension != self._problem.dimension:
@@ -83,6 +85,7 @@ class Views:
             dimension=problem.dimension,
             axis=_NOTHING if axis is None else axis[: starts[1]],
             correlated=np.concatenate([targets[:0], *correlated]),
+            shares_shocks=_shared_shocks(group[0], previous, self._problem),
             valuations=[self._valuation(*pair, axis) for pair in zip(group, before, strict=False)],
         )
 
@@ -95,7 +98,9 @@ class Views:
         simulate = 0, 0
         if not (last and last.model is model and last.grid is grid):
             simulate = self._routine(lambda: model.terms(grid, axis), model, grid, evaluation.axis)
-        pay = self._routine(lambda: payoff.terms(problem.setting), payoff, grid, model.rate)
+        pay = self._routine(
+            lambda: payoff.terms(problem.setting), payoff, grid, model.rate, model.factor
+        )
         return Valuation(
             *simulate,
             *pay,
@@ -112,6 +117,22 @@ class Views:
             made[key] = Packed(make_terms()), inputs
         terms = made[key][0]
         return ROUTINES[type(terms.record)].address, terms.address
+
+
+def _shared_shocks(evaluation: Evaluation, previous: Evaluation | None, whole: Problem) -> Counts:
+    """1 for each asset whose shocks two evaluations share, as their drifts differ elsewhere."""
+    factor = whole.model.factor
+    is_alike = (
+        previous is not None
+        and len(factor) > 1
+        and previous.axis is evaluation.axis
+        and previous.drift.size == evaluation.drift.size == whole.blocks[0].size
+        and previous.problem.dimension == evaluation.problem.dimension
+    )
+    if not (previous and is_alike):
+        return np.zeros(len(factor), np.int64)
+    gaps = np.abs((evaluation.drift - previous.drift).reshape(-1, len(factor)) @ factor.T)
+    return np.asarray(gaps.max(axis=0) < 1e-13, np.int64)
 
 
 def _needs(evaluation: Evaluation) -> tuple[bool, bool, int]:

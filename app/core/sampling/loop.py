@@ -39,6 +39,7 @@ class View(NamedTuple):
     dimension: int  # The number of normals after any coarsening.
     axis: Floats  # The axis of pre-integration. The normals' part along it is removed.
     correlated: Counts  # The first row of each set that `factor` applies to.
+    shares_shocks: Counts  # By asset: 1 if its shocks are those of the view before, else 0.
     valuations: Records
 
 
@@ -103,6 +104,8 @@ def sample_paths(recipe: Recipe, work: Workspace) -> None:
                 store(work.log_weights, column, log_weight)
             weight = exp(log_weight)
             _show(view, recipe, path.assets, common, work.own)
+            for asset in range(path.assets):
+                path.made_from[asset] *= view.shares_shocks[asset]
 
             for k in range(len(view.valuations)):
                 valuation = unpack(view.valuations[k], Valuation)

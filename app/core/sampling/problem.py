@@ -95,8 +95,10 @@ class Problem:
     @property
     def monitoring_order(self) -> float:
         """The power of the time step in the bias of reading a continuous path from its dates."""
-        if self.payoff.between_dates == "extremes":  # Assets' bridges are correlated only roughly.
-            return self.model.law.bridge_order if len(self.model.assets) == 1 else 1
+        if self.payoff.between_dates == "extremes":
+            # Draws of several assets' extremes within a step are correlated only roughly.
+            is_rough = len(self.model.assets) > 1 and self.spare_blocks
+            return 1 if is_rough else self.model.law.bridge_order
         return 2 if self.payoff.between_dates == "average" else 0
 
     @property
@@ -191,7 +193,7 @@ class Problem:
 
     @cached_property
     def setting(self) -> Setting:
-        return Setting(self.grid, self.model.rate)
+        return Setting(self.grid, self.model.rate, self.model.factor)
 
     @cached_property
     def discount(self) -> float:

@@ -119,20 +119,13 @@ class Sampler:
         )
         if not count:
             return draws
-        assets, rows = len(problem.model.assets), problem.dimension + 1
-        prices = len(problem.grid.dates) * assets
+        rows, dates = problem.dimension + 1, len(problem.grid.dates)
+        path = Path.blank(len(problem.model.assets), dates, rows, len(problem.payoff.outputs))
+        own, log_prices = path.shocks, path.log_prices
         # A lone view works in place, which keeps its tiles in the first-level cache.
-        common, own, log_prices, *tiles = new_tiles(
-            rows,
-            0 if views.is_lone else rows,
-            max(prices, rows),
-            *[prices] * 4,
-            2 * prices + len(problem.payoff.outputs),
-            2 + len(problem.payoff.outputs),
-        )
-        own = common if views.is_lone else own
+        common = own if views.is_lone else new_tiles(rows)[0]
         paths = [
-            Path(assets, integrates, needs_steps, own, own[spare:], log_prices, *tiles)
+            path._replace(integrates=integrates, needs_steps=needs_steps, spare=own[spare:])
             for integrates, needs_steps, spare in views.needs
         ]
         column = np.zeros(2, np.int64)

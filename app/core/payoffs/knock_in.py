@@ -1,0 +1,129 @@
+"""Whether any of a note's assets touches its knock-in barrier, on dates or between them."""
+
+import math
+from typing import NamedTuple
+
+from app.core.arrays import Counts, Floats
+from app.core.kernels.compiler import inline
+from app.core.kernels.elementary import log
+from app.core.kernels.lanes import (
+    WIDTH,
+    Lanes,
+    absolute,
+    anywhere,
+    fused,
+    maximum,
+    splat,
+    sqrt,
+    where,
+)
+from app.core.kernels.tiles import load, store
+from app.core.models.path import HUGE, Path
+from app.core.payoffs import bridge
+from app.core.payoffs.line import OUT_OF_SIGHT, below, cut, inverse_loading
+from app.core.payoffs.overshoot import AT_THE_ENDS
+
+_FAR = 14  # A step's touch is negligible if its ends' distances multiply to this many variances.
+
+
+class KnockIn(NamedTuple):
+    barriers: Floats  # By asset, as log prices.
+    monitored: Counts  # Dates.
+    is_continuous: bool
+    overshoots: Floats  # By monitored date, if a window stands for dense dates. Else empty.
+    likeness: Floats  # By asset, if several assets' touches are weighed and not drawn. Else empty.
+
+
+@inline
+def knock_in(terms: KnockIn, path: Path, loses: Lanes) -> tuple[Lanes, Lanes]:
+    """The Z below which some asset touches the barrier, and the chance that it does at any Z.
+
+    Only a Z below `loses` matters: above it, the note has been called or ends above its strike.
+    So the steps of such paths are not looked into.
+    """
+    highest, assets = splat(-HUGE), path.assets
+    last, is_dense = len(terms.monitored) - 1, len(terms.overshoots) > 0
+    for k in range(last + 1 if anywhere(loses > -OUT_OF_SIGHT) else 0):
+        for asset in range(assets):
+            level = splat(terms.barriers[asset])
+            if is_dense and 0 < k < last:  # Within a window, the steps decide.
+                break
+            if is_dense:
+                variance = load(path.variances, terms.monitored[max(k, 1)] * assets + asset)
+                level -= AT_THE_ENDS * terms.overshoots[max(k, 1)] * sqrt(variance)
+            highest = maximum(highest, cut(path, terms.monitored[k] * assets + asset, level))
+
+    untouched = splat(1.0)
+    for k in range(last if terms.is_continuous else 0, 0, -1):  # Late steps are the likeliest.
+        z = maximum(highest, -OUT_OF_SIGHT)  # The lowest at which a touch would change anything.
+        if not anywhere(z < loses):
+            break
+        # Z moves no step up to here, and so their chances of a touch can be weighed.
+        is_still = not anywhere(inverse_loading(path, terms.monitored[k] * assets) < 0.5 * HUGE)
+        if is_still and (assets == 1 or len(terms.likeness)):
+            untouched = _miss(terms, path, k, where(z < loses, 1.0, 0.0))
+            break
+        for asset in range(assets):
+            row, level = terms.monitored[k] * assets + asset, splat(terms.barriers[asset])
+            if is_dense:
+                level -= terms.overshoots[k] * sqrt(load(path.variances, row))
+            highest = maximum(highest, _cut_within_step(path, row, level))
+    return highest, 1.0 - untouched
+
+
+@inline
+def _miss(terms: KnockIn, path: Path, last: int, matters: Lanes) -> Lanes:
+    """The chance that no asset touches the barrier up to a monitored date, where it `matters`.
+
+    That is in few lanes, so each is taken alone. In one step, the chance for all the assets lies
+    between the product of theirs, if they are independent, and the least, if they move as one.
+    """
+    store(path.scratch, 0, matters)
+    for lane in range(WIDTH):
+        total = path.scratch[lane]
+        for k in range(last if total > 0.0 else 0, 0, -1):
+            miss = 1.0
+            for asset in range(path.assets):
+                at = (terms.monitored[k] * path.assets + asset) * WIDTH + lane
+                deviations = terms.overshoots[k] if len(terms.overshoots) else 0.0
+                own = _own_miss(path, at, terms.barriers[asset], deviations)
+                if own < 1.0:
+                    likeness = terms.likeness[asset] if asset else 0.0
+                    miss = miss * own + likeness * (min(miss, own) - miss * own)
+            total *= miss
+            if total == 0.0:
+                break
+        path.scratch[lane] = total
+    return load(path.scratch, 0)
+
+
+@inline
+def _own_miss(path: Path, at: int, barrier: float, deviations: float) -> float:
+    """One lane of `bridge.hit_and_miss`, with its `variance_toward` and its `overshoot`."""
+    start, end = path.log_prices[at - path.assets * WIDTH] - barrier, path.log_prices[at] - barrier
+    variance = path.variances[at]
+    if start > 0 and start * end > _FAR * variance:
+        return 1.0
+    lean, least, most = -0.25 * path.skews[at] * (start + end), 0.25 * variance, 4.0 * variance
+    shift = deviations * math.sqrt(min(max(variance + 2.0 * lean, least), most))
+    product = max(start + shift, 0.0) * max(end + shift, 0.0)
+    return 1.0 - math.exp(-2.0 * product / (min(max(variance + lean, least), most) + 1e-100))
+
+
+@inline
+def _cut_within_step(path: Path, row: int, level: Lanes) -> Lanes:
+    """The Z below which a step touches a level between its ends.
+
+    It does if the product of their distances from the level is below half the step's variance
+    times an exponential draw. Both distances are linear in Z.
+    """
+    before = row - path.assets
+    start_cut, end_cut = cut(path, before, level), cut(path, row, level)
+    draw = 0.0 - log(maximum(below(load(path.spare, before)), 1e-300))
+    rise = load(path.log_prices, row) - load(path.log_prices, before)
+    depth = 0.5 * sqrt(fused(rise, rise, 2.0 * draw * load(path.variances, row)))
+    inverses = inverse_loading(path, row) * inverse_loading(path, before)
+    product = bridge.variance_toward(path, row, 0.0 - depth) * draw * inverses
+    gap = absolute(end_cut - start_cut)
+    beyond = product / (gap + sqrt(fused(gap, gap, 2.0 * product)) + 1e-300)
+    return maximum(start_cut, end_cut) + beyond
