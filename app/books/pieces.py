@@ -13,6 +13,7 @@ import numpy as np
 
 from app import limits
 from app.books.estimates import TradeEstimate
+from app.books.vanillas import by_formula
 from app.core.models.shift import Shift
 from app.core.stopping import StoppedError, allow_stop, stoppable
 from app.core.stratified.estimator import State
@@ -27,6 +28,7 @@ from app.schemas.book import Book
 from app.schemas.problem import Problem
 from app.schemas.request import PriceRequest
 from app.schemas.validation import validate
+from app.trades.resolve import Trade, resolve
 
 FIRST_SAMPLES = 8_192  # Of a run that finds out what a trade needs.
 # Nominal, and so the same on every machine. Sobol points gain from long runs, while a job can be
@@ -101,9 +103,13 @@ class _Pricing:
         allow_stop()
         trade, model = self.book.trade(self.piece.trade)
         shared = self.book.request.model_dump(include={"greeks", "valuation_date", "day_count"})
+        shifts = [Shift(s.spot, s.volatility, s.rate) for s in self.book.request.scenarios]
         try:
             request = validate(PriceRequest, shared | {"option": trade.option, "model": model})
-            runs = self._planned(request)
+            resolved = resolve(request)
+            if exact := by_formula(request, resolved, shifts, trade.quantity):
+                return exact
+            runs = self._planned(request, resolved, shifts)
             stressed = runs.priced(self._finish)
         except InvalidRequestError as error:
             raise self.book.located(error, self.piece.trade) from None
@@ -117,12 +123,12 @@ class _Pricing:
             )
         return replace(estimate, has_own_grid=self.piece.time_steps is not None)
 
-    def _planned(self, request: PriceRequest) -> ScenarioRuns:
-        shifts = [Shift(s.spot, s.volatility, s.rate) for s in self.book.request.scenarios]
-
+    def _planned(self, request: PriceRequest, trade: Trade, shifts: list[Shift]) -> ScenarioRuns:
         def sized_for(samples: int) -> ScenarioRuns:
             sized = self._sized(request, samples, _PRICE_SEED)
-            return ScenarioRuns.planned(sized, shifts, lambda k: self._seed(_SCENARIO_SEEDS + k))
+            return ScenarioRuns.planned(
+                sized, trade, shifts, lambda k: self._seed(_SCENARIO_SEEDS + k)
+            )
 
         runs = sized_for(self.piece.samples)
         # The first round knows no costs. What it leaves undrawn, the next shares out in pieces.

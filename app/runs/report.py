@@ -32,7 +32,7 @@ from app.schemas.result import (
 from app.trades.resolve import Trade
 from app.version import VERSION
 
-_BY_ASSET = "delta", "gamma", "vega"
+BY_ASSET = "delta", "gamma", "vega"
 
 
 def measure(outputs: Outputs, state: State, output: int) -> Measure:
@@ -101,7 +101,7 @@ class RunReport:
             entry = Greek(**each.model_dump(), confidence_interval=interval)
             found.setdefault(greek.name, []).append(entry)
         return {
-            name: entries if self.request.model.by_asset and name in _BY_ASSET else entries[0]
+            name: entries if self.request.model.by_asset and name in BY_ASSET else entries[0]
             for name, entries in found.items()
         }
 

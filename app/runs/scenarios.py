@@ -15,7 +15,7 @@ from app.core.stratified.estimator import State
 from app.runs.run import Posed, Run
 from app.schemas.request import PriceRequest
 from app.schemas.result import Measure, PriceResult
-from app.trades.resolve import resolve
+from app.trades.resolve import Trade
 
 _MOST_BYTES = 2**28  # Of the moved markets that are in memory at once.
 
@@ -38,9 +38,13 @@ class ScenarioRuns:
 
     @classmethod
     def planned(
-        cls, request: PriceRequest, shifts: Sequence[Shift], seed_for: Callable[[int], int]
+        cls,
+        request: PriceRequest,
+        trade: Trade,
+        shifts: Sequence[Shift],
+        seed_for: Callable[[int], int],
     ) -> "ScenarioRuns":
-        trade, sampling = resolve(request), request.sampling
+        sampling = request.sampling
         if shifts and isinstance(trade.contract, RemembersHits):
             trade = replace(trade, contract=trade.contract.having_seen(trade.market))
         problem = Problem.of(trade.contract, trade.market, sampling.time_steps)

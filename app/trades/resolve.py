@@ -26,8 +26,12 @@ from app.trades.terms import terms_of
 class Trade:
     contract: Payoff
     market: Model
-    terms: Terms
+    reading: Reading
     warnings: list[Notice]
+
+    @property
+    def terms(self) -> Terms:
+        return terms_of(self.contract, self.market, self.reading)
 
 
 def resolve(request: PriceRequest, *, has_time: bool = True) -> Trade:
@@ -41,7 +45,7 @@ def resolve(request: PriceRequest, *, has_time: bool = True) -> Trade:
     contract, reading = _read(request.option, partial(Reading, timeline, spots, maturity, payment))
     _check_size(contract, market, with_greeks=bool(request.greeks))
     warnings += reading.warnings + market_warnings
-    return Trade(contract, market, terms_of(contract, market, reading), warnings)
+    return Trade(contract, market, reading, warnings)
 
 
 def _read(option: Option, begin: Callable[[], Reading]) -> tuple[Payoff, Reading]:

@@ -20,6 +20,7 @@ from numba.np.arrayobj import populate_array
 
 from app.core.kernels.compiler import entry_point, inline
 from app.core.kernels.lanes import intrinsic
+from app.core.kernels.tiles import address_of
 
 _SCALARS = {float: types.float64, int: types.int64, bool: types.boolean}
 _SIGNATURE = types.void(types.int64, types.int64)
@@ -36,28 +37,33 @@ ROUTINES: dict[type, "Routine"] = {}  # By the type of their first argument.
 class Packed:
     """A named tuple as 64-bit words: one for a number, and an address and a size for an array."""
 
+    __slots__ = "_held", "_memory", "address", "record"
+
     def __init__(self, record: Any) -> None:
         self.record = record
         self._held: list[Any] = []  # What the words point to must outlive them.
         words: list[float] = []
-        self._add(record, words)
-        self._memory = array.array("B", struct.pack(_layout(record.__class__), *words))
+        _add(record, words, self._held)
+        self._memory = array.array("B", _packer(record.__class__)(*words))
         self.address = self._memory.buffer_info()[0]
 
-    def _add(self, record: Any, words: list[float]) -> None:
-        for value, kind in zip(record, _fields(record.__class__), strict=True):
-            if kind is _RECORDS:
-                packed = [each if isinstance(each, Packed) else Packed(each) for each in value]
-                addresses = array.array("q", [each.address for each in packed])
-                self._held += packed, addresses
-                words += addresses.buffer_info()
-            elif not isinstance(kind, type):  # The type of an array's entries.
-                self._held.append(flat := np.ascontiguousarray(value, kind))
-                words += (flat.ctypes.data, flat.size) if flat.size else (0, 0)
-            elif kind in _SCALARS:
-                words.append(kind(value))
-            else:
-                self._add(value, words)
+
+def _add(record: Any, words: list[float], held: list[Any]) -> None:
+    for value, kind in zip(record, _fields(record.__class__), strict=True):
+        if kind is float or kind is int or kind is bool:
+            words.append(kind(value))
+        elif kind is _RECORDS:
+            packed = [each if isinstance(each, Packed) else Packed(each) for each in value]
+            addresses = array.array("q", [each.address for each in packed])
+            held += packed, addresses
+            words += addresses.buffer_info()
+        elif isinstance(kind, type):
+            _add(value, words, held)
+        elif len(value):  # An array, and `kind` is the type of its entries.
+            held.append(flat := np.ascontiguousarray(value, kind))
+            words += address_of(flat), flat.size
+        else:
+            words += 0, 0
 
 
 class Routine:
@@ -149,6 +155,10 @@ def _kind(hint: Any) -> Any:
 
 
 @cache
+def _packer(record: type) -> Callable[..., bytes]:
+    return struct.Struct(_layout(record)).pack
+
+
 def _layout(kind: Any) -> str:
     if kind is _RECORDS or isinstance(kind, np.dtype):
         return "qq"

@@ -1,5 +1,6 @@
 """Tiles: flat arrays with `WIDTH` numbers in each row, which kernels read and write as lanes."""
 
+import ctypes
 from typing import Any
 
 import numpy as np
@@ -13,10 +14,18 @@ from app.core.kernels.lanes import REALS, WIDTH, Lanes, Vector, fused, intrinsic
 _CACHE_LINE = 64
 
 
+def address_of(array: Any) -> int:
+    """Of a contiguous array. `array.ctypes` takes longer than many a kernel does."""
+    try:
+        return ctypes.addressof(ctypes.c_char.from_buffer(array))
+    except (TypeError, ValueError):  # It is read-only, or empty.
+        return int(array.ctypes.data)
+
+
 def new_tiles(*rows: int) -> list[Floats]:
     """Tiles that start on a cache line, so that no load straddles two."""
     spare = np.zeros(sum(rows) * WIDTH + _CACHE_LINE // 8)
-    start, tiles = -spare.ctypes.data % _CACHE_LINE // 8, []
+    start, tiles = -address_of(spare) % _CACHE_LINE // 8, []
     for count in rows:
         tiles.append(spare[start : start + count * WIDTH])
         start += count * WIDTH

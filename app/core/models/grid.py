@@ -30,7 +30,7 @@ class Grid:
     @classmethod
     def of(cls, dates: Floats, events: Floats, pillars: Floats, *, is_dense: bool) -> Self:
         """The grid with one step between knots. `events` are dates that the market fixes."""
-        dates = np.union1d(0.0, dates)
+        dates = np.array(sorted({0.0, *dates.tolist()}))
         if events.size:
             nearest = dates[np.minimum(dates.searchsorted(events - SAME_TIME), len(dates) - 1)]
             is_new = (np.abs(nearest - events) > SAME_TIME) & (events > 0) & (events < dates[-1])

@@ -72,6 +72,13 @@ class HasParity(HasMoneyness):
         """The contract that pays the negative part of the same sum of prices: a call's put."""
 
 
+class HasVanillaForm(ABC):
+    @property
+    @abstractmethod
+    def vanilla_form(self) -> tuple[float, float] | None:
+        """1 or -1 and a positive strike, if it is a call or a put on one asset's final price."""
+
+
 class Control(Payoff):
     """A contract whose price follows from a model's transform."""
 

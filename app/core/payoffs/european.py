@@ -9,14 +9,20 @@ from app.core.arrays import Floats
 from app.core.models.base import Model
 from app.core.models.grid import Grid
 from app.core.payoffs.base import Payoff, Setting
-from app.core.payoffs.capabilities import Control, Exchange, PreIntegrates, Simplifies
+from app.core.payoffs.capabilities import (
+    Control,
+    Exchange,
+    HasVanillaForm,
+    PreIntegrates,
+    Simplifies,
+)
 from app.core.payoffs.leader import LeaderTerms
 from app.core.payoffs.line import Payout
 from app.core.payoffs.linear import LinearPayoff
 
 
 @dataclass(frozen=True, kw_only=True)
-class European(LinearPayoff, Simplifies):
+class European(LinearPayoff, Simplifies, HasVanillaForm):
     strike: float
 
     @classmethod
@@ -28,6 +34,11 @@ class European(LinearPayoff, Simplifies):
     @property
     def is_bounded(self) -> bool:
         return bool((self.sign * self.asset_weights <= 0).all())
+
+    @property
+    def vanilla_form(self) -> tuple[float, float] | None:
+        is_plain = self.asset_weights.tolist() == [1.0] and self.strike > 0
+        return (self.sign, self.strike) if is_plain else None
 
     def simplified(self, model: Model) -> Payoff:
         stays_linear = model.law.is_lognormal or len(model.assets) > 1

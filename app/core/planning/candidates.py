@@ -15,6 +15,7 @@ from app.core.planning.drift_search import DriftSearch, Mixture
 from app.core.planning.pilot import Pilot, Task
 from app.core.planning.plan import Method, Reduction
 from app.core.sampling.proposal import Proposal
+from app.core.sampling.routes import shortest_ways
 from app.core.stratified.strata import Strata
 
 
@@ -61,7 +62,7 @@ class Candidates:
         problem, boundary = self._problem, self._boundary
         payoff = problem.payoff
         routes = payoff.routes(problem.paths, problem.grid) if isinstance(payoff, HasRoutes) else []
-        guesses = [within_reach(problem.shortest_way(route)) for route in [[], *routes]]
+        guesses = [within_reach(way) for way in shortest_ways(problem, [[], *routes])]
         if boundary:
             drift = optimal_drift(boundary.ratio, problem.paths.dimension)
             if problem.model.law.is_lognormal:
@@ -86,7 +87,8 @@ class Candidates:
         if not self._search or self._settings.direction is not None:
             return
         other = self._direction(None)
-        if abs(first.method.direction @ other) < tuning.ALIKE_DIRECTIONS:
+        is_new = abs(first.method.direction @ other) < tuning.ALIKE_DIRECTIONS
+        if is_new and not self._task.is_brief:
             yield self._pilot(reduction, mixture, other)
         if (counter := self._problem.jump_counter) and self._settings.strata is None:
             yield from self._by_count(first, *counter)
@@ -139,7 +141,11 @@ class Candidates:
         if not problem.model.law.is_lognormal or self._axis is not None:
             return None
         steps = problem.discontinuities
-        return float(direction @ (problem.shortest_way(steps) - drift)) if len(steps) == 1 else None
+        return (
+            float(direction @ (shortest_ways(problem, [steps])[0] - drift))
+            if len(steps) == 1
+            else None
+        )
 
     def _strata(self, step: float | None) -> Strata:
         settings = self._settings

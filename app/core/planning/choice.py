@@ -2,17 +2,19 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 from app.core.arrays import Floats
 from app.core.caching import cached_property
 from app.core.lognormal.modes import Boundary
 from app.core.models.capabilities import HasTransform
 from app.core.payoffs.capabilities import Control, HasControl, KnownControl
-from app.core.planning import fourier, tuning
+from app.core.planning import tuning
 from app.core.planning.candidates import Candidates
 from app.core.planning.control_variate import controlled
 from app.core.planning.pilot import Pilot, Task
 from app.core.planning.plan import Candidate, Reduction
+from app.core.sampling import fourier
 from app.core.sampling.pre_integration import rising_axis
 
 
@@ -130,16 +132,19 @@ class Chooser:
 
     def _with_control(self, pilots: list[Pilot]) -> list[Pilot]:
         """The best method with a drift and the best without, each less the payoff's control."""
-        best = {each.method.reduction: each.method for each in reversed(_ranked(pilots))}
-        changed = [
-            replace(method, reduction="control_variate", has_control=True, baseline=0.0)
-            for method in best.values()
+        best: dict[Reduction, Pilot] = {}
+        for pilot in _ranked(pilots):
+            best.setdefault(pilot.method.reduction, pilot)
+        # A control does not mend a method that misses rare paths, so it keeps that deviation.
+        changes: dict[str, Any] = {
+            "reduction": "control_variate",
+            "has_control": True,
+            "baseline": 0.0,
+        }
+        return [
+            Pilot(self._task, replace(each.method, **changes), rare_deviation=each.rare_deviation)
+            for each in [*best.values()][: 1 if self._task.is_brief else 2]
         ]
-        found = [Pilot(self._task, method) for method in changed]
-        # A control does not mend a method that misses the paths that pay.
-        for pilot, method in zip(found, best.values(), strict=True):
-            pilot.rare_deviation = next(t.rare_deviation for t in pilots if t.method is method)
-        return found
 
 
 def _is_plain(pilot: Pilot) -> bool:

@@ -97,7 +97,9 @@ class DriftSearch:
         drifts, shares = centres @ self._basis, np.full(len(centres) - 1, 1 / len(centres))
         proposal = Proposal(self._basis[0], offsets=drifts[1:] - drifts[0], shares=shares)
         sampler = Sampler.of(Evaluation(self._task.problem, drifts[0], self._axis), proposal)
-        projections = RANDOM.projections(self._task.streams, Strata(np.empty(0)), np.array([count]))
+        projections = RANDOM.projections(
+            self._task.streams, Strata.of(np.empty(0)), np.array([count])
+        )
         values, log_weights, points = sampler.draw(self._task.streams, projections, self._basis)
         self._payoffs = np.append(self._payoffs, values[0] * np.exp(np.minimum(-log_weights, 709)))
         self._seen = np.vstack([self._seen, points.T + centres[0]])

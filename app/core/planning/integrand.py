@@ -11,9 +11,9 @@ from app.core.caching import cached_property
 from app.core.lognormal.log_ratio import LogRatio
 from app.core.lognormal.projection import Projection
 from app.core.payoffs.capabilities import Control, HasControl, KnownControl
-from app.core.planning.fourier import exchange_value
 from app.core.planning.plan import Method
 from app.core.sampling.evaluations import Evaluation, Sum
+from app.core.sampling.fourier import exchange_value
 from app.core.sampling.problem import Problem
 from app.core.sampling.region import Region
 

@@ -30,6 +30,11 @@ class Task:
     def points(self) -> Points:
         return sizes.points(self.problem, self.settings)
 
+    @cached_property
+    def is_brief(self) -> bool:
+        """Whether the run is over sooner than a further pilot could pay for itself."""
+        return self.settings.samples * nominal_seconds(self.problem) < tuning.BRIEF_SECONDS
+
 
 class Pilot:
     def __init__(self, task: Task, method: Method, *, rare_deviation: float = 0.0) -> None:
@@ -57,7 +62,7 @@ class Pilot:
         if self._points.packet == 1:
             return moments
         by_stratum = self._draws.values[0].reshape(len(moments.counts), -1)
-        one_path = np.ptp(by_stratum, axis=1) / self._points.packet
+        one_path = (by_stratum.max(axis=1) - by_stratum.min(axis=1)) / self._points.packet
         is_blind = moments.squares < (1e-6 * one_path) ** 2
         return replace(moments, squares=np.where(is_blind, one_path**2, moments.squares))
 
@@ -65,6 +70,8 @@ class Pilot:
     def moments(self) -> Moments:
         """Scaled to what the run's longer packets are expected to show."""
         ratio = self._task.points.packet // self._points.packet
+        if ratio == 1:
+            return self._moments
         squares = self._moments.squares * ratio ** -(1 + tuning.EVENNESS)
         return replace(self._moments, paths=self._moments.paths * ratio, squares=squares)
 
@@ -72,7 +79,7 @@ class Pilot:
     def estimate(self) -> Estimate:
         return Estimate.of(self.method.strata.probabilities, self.moments)
 
-    @property
+    @cached_property
     def price(self) -> float:
         return self.integrand.exact_part + self.estimate.value
 
@@ -81,7 +88,7 @@ class Pilot:
         """The standard deviation of one path, by which methods are compared."""
         return max(self.estimate.sigma(self._task.settings.rule), self.rare_deviation)
 
-    @property
+    @cached_property
     def cost_of_accuracy(self) -> float:
         """The square root of variance times nominal seconds."""
         method = self.method
@@ -90,7 +97,7 @@ class Pilot:
         seconds = nominal_seconds(self._task.problem, passes, integrates=method.axis is not None)
         return self.deviation * math.sqrt(seconds)
 
-    @property
+    @cached_property
     def is_informed(self) -> bool:
         """A method whose draws hardly ever paid shows a small variance that it does not have."""
         amounts = np.abs(self._draws.values[0])
@@ -101,9 +108,10 @@ class Pilot:
         errors = (each._measured_error for each in (self, other))
         return abs(self.price - other.price) > tuning.DISAGREEMENT * math.hypot(*errors) > 0
 
-    @property
+    @cached_property
     def _measured_error(self) -> float:
-        return Estimate.of(self.method.strata.probabilities, self._moments).realized_error
+        ratio = self._task.points.packet // self._points.packet
+        return float(self.estimate.realized_error * ratio ** ((1 + tuning.EVENNESS) / 2))
 
     @cached_property
     def plain_variance(self) -> float:

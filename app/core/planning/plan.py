@@ -58,7 +58,7 @@ class Method:
 
     @cached_property
     def strata(self) -> Strata:
-        return Strata(self.edges)
+        return Strata.of(self.edges)
 
     @property
     def direction(self) -> Floats:

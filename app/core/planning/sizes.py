@@ -44,6 +44,7 @@ def totals(samples: int, strata: int, packet: int = 1) -> list[int]:
     per_stratum, fewest, per_root = tuning.FIRST_STEP if packet > 1 else tuning.FIRST_RANDOM_STEP
     totals = [samples // packet]
     first = max(per_stratum * strata, fewest, per_root * math.isqrt(totals[0]))
+    first = max(first, tuning.FIRST_PATHS // packet if packet > 1 else 0)
     while (earlier := totals[0] // (2 if totals[0] * packet < tuning.LONG_RUN else 4)) >= first:
         totals.insert(0, earlier)
     return [total * packet for total in totals[:-1]] + [samples]

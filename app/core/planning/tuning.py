@@ -29,6 +29,7 @@ STRATA_PER_ROOT = 0.2, 0.1
 MOST_STRATA = 200, 64
 
 # Steps and stopping. An early stop saves time, but trusts an error that few draws have measured.
+FIRST_PATHS = 2_000  # A smaller first step costs more to arrange than to draw.
 FIRST_STEP = 8, 64, 4  # Its fewest packets: per stratum, in all, and per root of the budget's.
 FIRST_RANDOM_STEP = 40, 1_000, 10  # The same for random points.
 LONG_RUN = 10**6  # Steps double up to this many paths, and then quadruple.
@@ -48,6 +49,7 @@ USUAL_SHARE = 0.7  # What so many of the paths pay is taken off, and a drift ser
 KNOTS = 1 / 32, 1 / 8, 1 / 4, 1 / 2, 3 / 4, 15 / 16, 1  # Where a drift may bend, in its dates.
 
 # Further candidates. Each may be the better method, but costs a pilot.
+BRIEF_SECONDS = 1.5e-3  # A shorter run, by the cost model, tries one direction and one control.
 SLIGHT_DRIFT = 0.1
 ALIKE_DIRECTIONS = 0.98  # Their cosine.
 DECISIVE_CONTROL = 100  # No drift is tried against a control that cuts the deviation so many times.

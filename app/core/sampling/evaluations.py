@@ -84,7 +84,7 @@ class Views:
             weights=weights,
             dimension=problem.dimension,
             axis=_NOTHING if axis is None else axis[: starts[1]],
-            correlated=np.concatenate([targets[:0], *correlated]),
+            correlated=np.concatenate(correlated) if correlated else targets[:0],
             shares_shocks=_shared_shocks(group[0], previous, self._problem),
             valuations=[self._valuation(*pair, axis) for pair in zip(group, before, strict=False)],
         )

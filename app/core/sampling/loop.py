@@ -62,46 +62,55 @@ class Recipe(NamedTuple):
 
 
 class Workspace(NamedTuple):
-    """One call's input, memory and output."""
+    """The loop's memory, which one thread uses again for each call."""
 
-    projections: Floats
-    probes: Floats
     column: Counts  # The tile in hand, and the one before which this call ends.
     normals_request: int  # Addresses of what the routines take.
-    source: int
     frame: int
     paths: Records  # By view.
     common: Floats  # The tile of the normals that all views share.
     own: Floats  # The tile of one view's shocks. A lone view uses `common` for it.
+
+
+class Call(NamedTuple):
+    """One call's input and output."""
+
+    workspace: int  # The addresses of a `Workspace` and of a `Source`.
+    source: int
+    projections: Floats
+    probes: Floats
     outputs: Floats  # By output and path.
     log_weights: Floats  # The first view's log likelihood ratio, by path; or empty.
     probed: Floats  # The common normals' inner products, by probe and path.
 
 
 @Routine
-def sample_paths(recipe: Recipe, work: Workspace) -> None:
+def sample_paths(recipe: Recipe, asked: Call) -> None:
     """Draw X given u'X for each of `projections`, and evaluate f_mu(X) (section 3.2.1)."""
-    dimension, common, columns = recipe.dimension, work.common, len(work.projections) // WIDTH
-    first_named = len(work.outputs) // len(work.projections) - recipe.named
+    work = unpack(asked.workspace, Workspace)
+    dimension, common, columns = recipe.dimension, work.common, len(asked.projections) // WIDTH
+    first_named = len(asked.outputs) // len(asked.projections) - recipe.named
     for column in range(work.column[0], work.column[1]):
         work.column[0] = column
-        call(recipe.fill_normals, work.normals_request, work.source)
-        z = load(work.projections, column)
+        call(recipe.fill_normals, work.normals_request, asked.source)
+        z = load(asked.projections, column)
         store(common, recipe.leading_rows[0], recipe.sign * z)
         log_ratio = stretch(recipe.leading_rows[1:], recipe.stretches, common)
         call(recipe.reflect, recipe.reflections, work.frame)
         if len(recipe.mixture.shares):
             log_ratio += mix(recipe.mixture, dimension, common)
             z = dot(recipe.direction, 0, dimension, common)
-        for probe in range(len(work.probes) // dimension):
-            store(work.probed, probe * columns + column, dot(work.probes, probe, dimension, common))
+        for probe in range(len(asked.probes) // dimension):
+            store(
+                asked.probed, probe * columns + column, dot(asked.probes, probe, dimension, common)
+            )
         inside = is_inside(recipe.region, z)
 
         for index in range(len(recipe.views)):
             view, path = unpack(recipe.views[index], View), unpack(work.paths[index], Path)
             log_weight = log_ratio - dot(view.drift, 0, len(view.drift), common) - view.half_square
-            if index == 0 and len(work.log_weights):
-                store(work.log_weights, column, log_weight)
+            if index == 0 and len(asked.log_weights):
+                store(asked.log_weights, column, log_weight)
             weight = exp(log_weight)
             _show(view, recipe, path.assets, common, work.own)
             for asset in range(path.assets):
@@ -117,10 +126,10 @@ def sample_paths(recipe: Recipe, work: Workspace) -> None:
                     value -= inside * load(path.values, 1)
                 for at in range(len(valuation.outputs)):
                     row = valuation.outputs[at] * columns + column
-                    add(work.outputs, row, valuation.weights[at] * (value * weight))
+                    add(asked.outputs, row, valuation.weights[at] * (value * weight))
                 for at in range(recipe.named if valuation.named_weight else 0):
                     named = valuation.named_weight * weight * load(path.values, 1 + at)
-                    add(work.outputs, (first_named + at) * columns + column, named)
+                    add(asked.outputs, (first_named + at) * columns + column, named)
 
 
 @inline

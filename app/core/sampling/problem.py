@@ -1,6 +1,7 @@
 """A contract in a market, seen as a function of a Gaussian vector."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +17,6 @@ from app.core.models.capabilities import (
 from app.core.models.grid import Block, Coarsening, Grid
 from app.core.models.lognormal import Paths
 from app.core.models.lognormal_sum import LognormalSum
-from app.core.models.path import NOTHING
 from app.core.payoffs.base import Payoff, Setting
 from app.core.payoffs.capabilities import (
     Confines,
@@ -26,7 +26,6 @@ from app.core.payoffs.capabilities import (
     HasParity,
     Kinked,
     PreIntegrates,
-    Route,
     Simplifies,
     SteersPaths,
     Waypoint,
@@ -212,6 +211,11 @@ class Problem:
         return {}
 
     @cached_property
+    def layouts(self) -> dict[tuple[int, ...], tuple[Any, ...]]:
+        """The same for the samplers' layouts, which pilots and the run share."""
+        return {}
+
+    @cached_property
     def construction(self) -> Construction:
         """The rotation that turns Sobol points into this problem's normals."""
         scales = np.sqrt(self.paths.variances[-1])[:, None]
@@ -251,17 +255,6 @@ class Problem:
             normals = Coarsening.between(self.blocks[:1], (by_date,)).fine(normals)
         padding = np.zeros((*normals.shape[:-1], self.dimension - normals.shape[-1]))
         return np.concatenate([normals, padding], axis=-1)
-
-    def shortest_way(self, route: Route) -> Floats:
-        """The most likely normals whose path passes through a route's waypoints."""
-        if not route:
-            return np.zeros(self.dimension)
-        gradients = np.array([self.gradient(date, asset) for date, _, asset in route])
-        medians = [self.paths.log_medians[date, asset] for date, _, asset in route]
-        moves = np.log(np.clip([each.level for each in route], NOTHING, 1 / NOTHING)) - medians
-        if len(route) == 1:
-            return np.asarray(gradients[0] * moves[0] / max(gradients[0] @ gradients[0], 1e-200))
-        return np.asarray(np.linalg.lstsq(gradients, moves)[0], np.float64)
 
     def direction_of(self, vector: Floats | None = None) -> Floats:
         """A vector scaled to length 1. For none or zero, the way that lifts the final prices."""

@@ -37,6 +37,8 @@ class MixtureTerms(NamedTuple):
 
 
 def mixture_terms(proposal: Proposal) -> MixtureTerms:
+    if not len(proposal.shares):
+        return MixtureTerms(_NO_VECTORS, _NO_NUMBERS, _NO_NUMBERS, _NO_NUMBERS)
     thresholds = ndtri(np.append(0.0, proposal.shares.cumsum()))
     half_squares = np.sum(proposal.offsets**2, axis=1) / 2
     return MixtureTerms(proposal.offsets, half_squares, proposal.shares, thresholds)

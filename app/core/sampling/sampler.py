@@ -13,7 +13,7 @@ from app.core.kernels.tiles import new_tiles
 from app.core.models.path import Path
 from app.core.sampling.construction import Construction, Frame, reflect
 from app.core.sampling.evaluations import Evaluation, Sum, Views
-from app.core.sampling.loop import Recipe, Workspace, sample_paths
+from app.core.sampling.loop import Call, Recipe, Workspace, sample_paths
 from app.core.sampling.points import RANDOM, Points
 from app.core.sampling.problem import Problem
 from app.core.sampling.proposal import Proposal, mixture_terms
@@ -30,6 +30,30 @@ class Draws(NamedTuple):
     values: Floats  # By output and path.
     log_weights: Floats  # The first evaluation's log likelihood ratio, by path.
     probed: Floats  # Each probe's inner product with the normals before any drift, by path.
+
+
+class _Layout(NamedTuple):
+    """Which coordinate of a point goes to which row, and how the rows then become the normals."""
+
+    drawn: Counts  # The rows but the projection's, the most important first.
+    leading: Counts  # The projection's row, and those of the proposal's axes.
+    sign: float
+    reflections: Packed
+
+    @classmethod
+    def of(
+        cls, problem: Problem, proposal: Proposal, undrawn: Floats | None, *, is_sobol: bool
+    ) -> "_Layout":
+        leading = np.array([proposal.direction, *proposal.axes])
+        if undrawn is not None and np.abs(leading @ undrawn).max() < 1e-9:
+            leading = np.array([*leading, undrawn])  # It takes the last and least even coordinate.
+        base = problem.construction if is_sobol else Construction(np.arange(problem.dimension))
+        construction, rows, signs = base.led_by(leading)
+        is_free, stretched = np.ones(problem.dimension, np.bool_), 1 + len(proposal.axes)
+        is_free[rows] = False
+        rest = construction.order[is_free[construction.order]]
+        drawn = np.concatenate([rows[1:stretched], rest, rows[stretched:]])
+        return cls(drawn, rows, signs[0], Packed(construction.reflections))
 
 
 class Sampler:
@@ -52,24 +76,17 @@ class Sampler:
         self._named = len(problem.payoff.outputs) * with_outputs
         self._views, self._outputs = Views(problem, outputs), len(outputs) + self._named
 
+        self._idle: list[tuple[Packed, ...]] = []  # Workspaces that no thread is using.
         self._stretch = max(_STRETCH // (WIDTH * problem.dimension * len(self._views)), 1)
 
-        leading = np.vstack([proposal.direction, *proposal.axes])
         undrawn = outputs[0][0][1].axis if points.is_sobol else None
-        if undrawn is not None and np.abs(leading @ undrawn).max() < 1e-9:
-            leading = np.vstack([leading, undrawn])
-        plain = Construction(np.arange(problem.dimension))
-        construction, rows, signs = (problem.construction if points.is_sobol else plain).led_by(
-            leading
-        )
-        stretched, last = np.split(rows[1:], [len(proposal.axes)])
-        is_free = np.ones(problem.dimension, np.bool_)
-        is_free[rows] = False
-        choice = np.full(min(len(proposal.shares), 1), problem.dimension)
-        rest = construction.order[is_free[construction.order]]
-        self._rows = np.concatenate([choice, stretched, rest, last])
-
-        self._reflections = Packed(construction.reflections)
+        key = id(proposal.direction), id(proposal.axes), id(undrawn), points.is_sobol
+        if key not in problem.layouts:  # Holding the vectors keeps their ids from being used again.
+            layout = _Layout.of(problem, proposal, undrawn, is_sobol=points.is_sobol)
+            problem.layouts[key] = layout, proposal, undrawn
+        self._rows, rows, sign, self._reflections = problem.layouts[key][0]
+        if len(proposal.shares):  # One more normal chooses among the mixture's drifts.
+            self._rows = np.append(problem.dimension, self._rows)
         self._recipe = Packed(
             Recipe(
                 dimension=problem.dimension,
@@ -77,7 +94,7 @@ class Sampler:
                 reflect=reflect.address,
                 reflections=self._reflections.address,
                 leading_rows=rows,
-                sign=signs[0],
+                sign=sign,
                 stretches=proposal.stretches,
                 direction=proposal.direction,
                 mixture=mixture_terms(proposal),
@@ -111,35 +128,43 @@ class Sampler:
         with_weights: bool = True,
     ) -> Draws:
         """Draw one path for each value of the projection u'X."""
-        count, problem, views = len(projections), self._problem, self._views
+        count = len(projections)
         draws = Draws(
             np.zeros((self._outputs, count)),
             np.empty(count * with_weights),
             np.empty((len(probes), count)),
         )
-        if not count:
-            return draws
+        source = Packed((points or self.points).source(streams, 1 + len(self._rows)))
+        try:
+            work = self._idle.pop()
+        except IndexError:
+            work = self._new_workspace()
+        call = Packed(Call(work[0].address, source.address, projections, probes, *draws))
+        for first in range(0, count // WIDTH, self._stretch):
+            allow_stop()
+            work[0].record.column[:] = first, min(first + self._stretch, count // WIDTH)
+            sample_paths(self._recipe, call)
+        self._idle.append(work)
+        return draws
+
+    def _new_workspace(self) -> tuple[Packed, ...]:
+        """A `Workspace`, followed by what its addresses point to."""
+        problem, views, column = self._problem, self._views, np.zeros(2, np.int64)
         rows, dates = problem.dimension + 1, len(problem.grid.dates)
         path = Path.blank(len(problem.model.assets), dates, rows, len(problem.payoff.outputs))
-        own, log_prices = path.shocks, path.log_prices
+        own = path.shocks
         # A lone view works in place, which keeps its tiles in the first-level cache.
         common = own if views.is_lone else new_tiles(rows)[0]
-        paths = [
-            path._replace(integrates=integrates, needs_steps=needs_steps, spare=own[spare:])
-            for integrates, needs_steps, spare in views.needs
-        ]
-        column = np.zeros(2, np.int64)
-        request = Packed(Normals(self._rows, 1, column, common, log_prices))
-        source = Packed((points or self.points).source(streams, 1 + len(self._rows)))
-        frame = Packed(Frame(common))
-        addresses = request.address, source.address, frame.address
-        work = Workspace(projections, probes, column, *addresses, paths, common, own, *draws)
-        packed, tiles_in_all = Packed(work), count // WIDTH
-        for first in range(0, tiles_in_all, self._stretch):
-            allow_stop()
-            column[:] = first, min(first + self._stretch, tiles_in_all)
-            sample_paths(self._recipe, packed)
-        return draws
+        paths = {
+            (integrates, steps, spare): Packed(
+                path._replace(integrates=integrates, needs_steps=steps, spare=own[spare:])
+            )
+            for integrates, steps, spare in set(views.needs)
+        }
+        request = Packed(Normals(self._rows, 1, column, common, path.log_prices))
+        frame, by_view = Packed(Frame(common)), [paths[each] for each in views.needs]
+        work = Workspace(column, request.address, frame.address, by_view, common, own)
+        return Packed(work), request, frame
 
     def _moments(self, streams: Words, strata: Strata, counts: Counts, points: Points) -> Moments:
         projections = points.projections(streams, strata, counts)

@@ -33,20 +33,22 @@ class Estimate:
 
     @classmethod
     def of(cls, probabilities: Floats, moments: Moments, output: int = 0) -> Self:
-        deviations = moments.deviations(output)
-        weights = probabilities * deviations
-        errors = weights / np.sqrt(np.maximum(moments.paths, 1))
+        # A run makes many of these, on a handful of strata, where lists are quicker than arrays.
+        chances, counts = probabilities.tolist(), moments.counts.tolist()
+        weights = (probabilities * moments.deviations(output)).tolist()
+        errors = [
+            w / math.sqrt(n or 1) for w, n in zip(weights, moments.paths.tolist(), strict=True)
+        ]
         # Squares of these terms can underflow far from the money, so `hypot` sums them.
-        realized, degrees = math.hypot(*errors.tolist()), 0.0
+        realized, degrees = math.hypot(*errors), 0.0
         if realized and moments.has_packets:
-            degrees = 1 / float(
-                np.sum((errors / realized) ** 4 / np.maximum(moments.counts - 1, 1))
-            )
+            pairs = zip(errors, counts, strict=True)
+            degrees = 1 / sum((error / realized) ** 4 / max(n - 1, 1) for error, n in pairs)
         return cls(
             moments.paths,
             math.fsum((probabilities * moments.means[output]).tolist()),
-            math.fsum(weights.tolist()),
-            math.hypot(*(np.sqrt(probabilities) * deviations).tolist()),
+            math.fsum(weights),
+            math.hypot(*(w / math.sqrt(p) for w, p in zip(weights, chances, strict=True) if p)),
             realized,
             degrees,
         )

@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from app.core.arrays import Counts, Floats
+from app.core.caching import cached_property
 from app.core.kernels.summary import summarise
 
 
@@ -57,7 +58,7 @@ class Moments:
         variances = self.squares[output] / np.maximum(counts - 1, 1)
         return np.asarray(np.sqrt(variances) * np.sqrt(self.paths / counts))
 
-    @property
+    @cached_property
     def has_packets(self) -> bool:
         return bool(self.paths.sum() > self.counts.sum())
 

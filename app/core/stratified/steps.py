@@ -57,6 +57,8 @@ class Step:
 
         The first block of a run visits every stratum, so a run can stop after any block.
         """
+        if self.blocks == 1:
+            return self.draws
         return self._draws_before(block + 1) - self._draws_before(block)
 
     def _draws_before(self, block: int) -> Counts:

@@ -1,6 +1,7 @@
 """Strata of a standard normal: intervals of the line, their probabilities, and draws in them."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
@@ -25,15 +26,21 @@ def normal_mass(lower: Floats, upper: Floats) -> Floats:
     return np.where(lower > 0, ndtr(-lower) - ndtr(-upper), ndtr(upper) - ndtr(lower))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Strata:
     edges: Floats  # The inner boundaries, increasing. The outer strata run to infinity.
+
+    @staticmethod
+    def of(edges: Floats) -> "Strata":
+        """One object for the same edges, so that their probabilities are worked out once."""
+        return _shared(edges.tobytes()) if len(edges) < 32 else Strata(edges)
 
     @classmethod
     def equiprobable(cls, count: int) -> Self:
         return cls(ndtri(np.arange(1, count) / count))
 
     @classmethod
+    @lru_cache(maxsize=64)
     def wide(cls, count: int) -> Self:
         """Equiprobable under a normal of variance 2, so finer in the tails.
 
@@ -58,11 +65,11 @@ class Strata:
 
     @cached_property
     def lower(self) -> Floats:
-        return np.append(-np.inf, self.edges)
+        return np.concatenate([[-np.inf], self.edges])
 
     @cached_property
     def upper(self) -> Floats:
-        return np.append(self.edges, np.inf)
+        return np.concatenate([self.edges, [np.inf]])
 
     @cached_property
     def probabilities(self) -> Floats:
@@ -86,3 +93,8 @@ class Strata:
         reach = 0.1 / (len(self) * max(abs(point), 1.0))
         others = self.edges[np.abs(self.edges - point) > 2 * reach]
         return Strata(np.sort(np.append(others, [point - reach, point + reach])))
+
+
+@lru_cache(maxsize=64)
+def _shared(edges: bytes) -> Strata:
+    return Strata(np.frombuffer(edges))

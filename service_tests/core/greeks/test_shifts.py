@@ -8,6 +8,7 @@ from app.runs.direct import batches
 from app.runs.scenarios import ScenarioRuns
 from app.runs.stepping import take_steps
 from app.schemas.request import PriceRequest
+from app.trades.resolve import resolve
 from service_tests.core.models.contracts import MODELS, PAIRINGS
 from service_tests.oracles import exact_price
 from service_tests.support.pricing import (
@@ -47,7 +48,9 @@ def stressed(request, shifts):
         return take_steps(run, batches(run, None, bool), bool)
 
     request = PriceRequest(**request, sampling={"samples": 2**15, "seed": 1})
-    return ScenarioRuns.planned(request, shifts, lambda place: 2 + place).priced(finish)
+    return ScenarioRuns.planned(request, resolve(request), shifts, lambda place: 2 + place).priced(
+        finish
+    )
 
 
 def changes(request, shifts):

@@ -7,6 +7,7 @@ cancels the bias that it shares with the payoff.
 """
 
 import math
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -20,6 +21,8 @@ _MOST_DATES = 1_500
 _SCAN = np.arange(1.0, 15.0)  # Of t, where u = sinh(t) / 2.
 _ACCURACY = 1e-11  # Of the larger leg.
 _MOST_NODES = 4_096
+# Pilots and the run ask for the same integral. It is kept for as long as its model lives.
+_KNOWN: WeakKeyDictionary[object, dict[bytes, tuple[float, bool]]] = WeakKeyDictionary()
 
 
 def is_solvable(exchange: Exchange, problem: Problem) -> bool:
@@ -29,6 +32,13 @@ def is_solvable(exchange: Exchange, problem: Problem) -> bool:
 
 def exchange_value(exchange: Exchange, problem: Problem) -> tuple[float, bool]:
     """The undiscounted mean, and whether its integral settled."""
+    key = b"".join(each.tobytes() for each in (*exchange, problem.grid.times))
+    if key not in (known := _KNOWN.setdefault(problem.model, {})):
+        known[key] = _integrated(exchange, problem)
+    return known[key]
+
+
+def _integrated(exchange: Exchange, problem: Problem) -> tuple[float, bool]:
     model = problem.model
     assert isinstance(model, HasTransform)
     amounts, powers = exchange
