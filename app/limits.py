@@ -44,6 +44,9 @@ MAX_ALLOCATIONS = 1_000_000  # strata x steps
 MAX_SEED = 2**53 - 1  # The last integer that every JSON reader keeps exactly.
 MAX_SECONDS = 30 * 86_400
 
+# Not a check: what the limits above keep the memory of one request under.
+REQUEST_BYTES = 3 * 2**29
+
 # Magnitudes: together they keep every payoff, and its square, within a float64.
 MIN_PRICE = 1e-12
 MAX_AMOUNT = 1e15

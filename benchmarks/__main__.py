@@ -7,6 +7,7 @@ from functools import partial
 from benchmarks.parts import run_all
 
 PARTS = (
+    "release",
     "sobol",
     "asian",
     "exotics",
@@ -18,6 +19,7 @@ PARTS = (
     "books",
     "service",
     "load",
+    "cores",
     "jobs",
 )
 

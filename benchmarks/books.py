@@ -83,6 +83,13 @@ def mixed_book(count: int, spread: float = SPREADS[0], **sampling: object) -> Re
     return {"markets": markets, "trades": trades, "sampling": {"seed": 1} | sampling}
 
 
+def european_book(count: int) -> Request:
+    """The mixed book's Europeans, with delta and vega."""
+    book = mixed_book(2 * count)
+    europeans = [each for each in book["trades"] if each["option"]["type"] == "european"]
+    return book | {"trades": europeans, "greeks": ["delta", "vega"]}
+
+
 def scaling(sizes: tuple[int, ...]) -> tuple[list[str], list[list[object]]]:
     rows = []
     for count in sizes:

@@ -30,7 +30,7 @@ class Call(NamedTuple):
 def main() -> None:
     with tempfile.TemporaryDirectory() as directory, serve(directory) as server:
         server.wait_ready()
-        idle = _keep_calling(server, "/health", seconds=1, pause=PROBE_PAUSE)
+        idle = keep_calling(server, "/health", seconds=1, pause=PROBE_PAUSE)
         job = server.client.post("/jobs", json=sampled(asian(), samples=10**11)).headers["Location"]
 
         def job_samples() -> int:
@@ -66,12 +66,12 @@ def main() -> None:
 def _load(server: Server) -> tuple[list[Call], list[Call]]:
     body = json.dumps(asian()).encode()
     with ThreadPoolExecutor(CLIENTS) as pool:
-        clients = [pool.submit(_keep_calling, server, "/price", body) for _ in range(CLIENTS)]
-        probes = _keep_calling(server, "/health", pause=PROBE_PAUSE)
+        clients = [pool.submit(keep_calling, server, "/price", body) for _ in range(CLIENTS)]
+        probes = keep_calling(server, "/health", pause=PROBE_PAUSE)
     return [call for client in clients for call in client.result()], probes
 
 
-def _keep_calling(
+def keep_calling(
     server: Server, path: str, body: bytes | None = None, seconds: float = SECONDS, pause: float = 0
 ) -> list[Call]:
     """With the standard library's client, which takes far less of the machine than httpx."""

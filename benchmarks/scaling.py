@@ -11,8 +11,8 @@ ROUNDS = 3
 
 
 def main() -> None:
-    _growth("paths", [sampled(asian(), samples=10**power) for power in range(4, 8)])
-    _growth("fixings", [asian(fixings=fixings) for fixings in (16, 64, 252, 1260, 2520)])
+    _growth("paths", [sampled(asian(), samples=10**power) for power in (4, 7)])
+    _growth("fixings", [asian(fixings=fixings) for fixings in (16, 252, 1260, 2520)])
     _growth(
         "heston-steps", [sampled(HESTON_ASIAN, time_steps=steps) for steps in (24, 96, 384, 1536)]
     )

@@ -57,12 +57,12 @@ def _restart(directory: str) -> float:
 def _overhead(directory: str) -> list[list[object]]:
     with serve(directory, threads=1) as server:
         server.wait_ready()
-        ways = {
-            "A default request over HTTP, ms": lambda _: clocked(lambda: _post(server, asian()))[1],
-            "The same with no server, ms": lambda seed: priced(asian(), seed)[1],
-        }
-        found = in_turns(list(ways.values()), REQUESTS)
-    return [[name, 1e3 * statistics.median(each)] for name, each in zip(ways, found, strict=True)]
+        ways = [
+            lambda _: clocked(lambda: _post(server, asian()))[1],
+            lambda seed: priced(asian(), seed)[1],
+        ]
+        served, direct = map(statistics.median, in_turns(ways, REQUESTS))
+    return [["What HTTP adds to a default request, ms", 1e3 * (served - direct)]]
 
 
 def _memory(directory: str) -> list[list[object]]:

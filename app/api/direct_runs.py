@@ -92,8 +92,8 @@ class DirectRuns:
                         break
                 await turn
             self._last_turn = time.monotonic()
-            counted = metrics.RUNNING_RUNS.track_inprogress()(work)
-            running = self._pool.submit(copy_context().run, counted, should_stop)
+            counted = metrics.RUNNING_RUNS.track_inprogress()(lambda: work(should_stop))
+            running = self._pool.submit(copy_context().run, counted)
             return await asyncio.wrap_future(running)
         finally:
             if not turn.cancel() and not turn.cancelled():

@@ -24,7 +24,7 @@ _SHORT_SECONDS = 10.0
 _CHECK_SECONDS = 3.0
 
 
-def _readers_digest() -> str:
+def readers_digest() -> str:
     """A digest of all that reads requests. Two builds that share it read each one alike."""
     app = Path(__file__).parent.parent
     sources = sorted([*app.glob("schemas/**/*.py"), *app.glob("trades/**/*.py")])
@@ -32,7 +32,7 @@ def _readers_digest() -> str:
     return hashlib.sha256(b"".join(parts)).hexdigest()[:8]
 
 
-_RELEASE = f":{ALGORITHM_VERSION}:{_readers_digest()}"
+_RELEASE = f":{ALGORITHM_VERSION}:{readers_digest()}"
 # Short jobs have slots of their own, which no number of long ones can fill.
 SHORT = f"short-runs{_RELEASE}"
 LONG = f"long-runs{_RELEASE}"

@@ -41,10 +41,10 @@ Peer = Callable[[Request, str, int], Trial]  # From a request, a setting and a s
 
 
 @contextmanager
-def started(name: str) -> Iterator[Peer]:
-    command = [_python(), "-m", f"{__name__}.{name}"]
+def started(name: str, python: str | None = None, directory: Path = ROOT) -> Iterator[Peer]:
+    command = [python or _python(), "-m", f"{__name__}.{name}"]
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-    with subprocess.Popen(command, cwd=ROOT, text=True, **pipes) as process:
+    with subprocess.Popen(command, cwd=directory, text=True, **pipes) as process:
 
         def ask(*question: object) -> Trial:
             print(json.dumps(question), file=process.stdin, flush=True)

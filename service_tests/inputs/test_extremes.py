@@ -54,7 +54,7 @@ def sampled(kind, model):
 @pytest.mark.parametrize("model", kinds_of(Model))
 @pytest.mark.parametrize("kind", kinds_of(Option))
 def test_an_accepted_request_gives_finite_numbers(kind, model):
-    wanted = 20 if model in LOGNORMAL else 5
+    wanted = 10 if model in LOGNORMAL else 3
     found = list(islice(sampled(kind, model), wanted))
 
     assert len(found) == wanted

@@ -3,7 +3,7 @@
 import pytest
 
 from service_tests.support import forks
-from service_tests.support.trades import ENDLESS, asian, post_without_waiting
+from service_tests.support.trades import ENDLESS, asian, post_without_waiting, timeless
 from service_tests.support.waiting import wait_until
 
 HOURS = asian(samples=ENDLESS)
@@ -57,8 +57,15 @@ def test_a_client_that_hangs_up_while_waiting_frees_its_place(small, waiting_cli
     waiting_client.close()
     wait_for_runs(small, running=1, waiting=0)
 
-    with post_without_waiting(small, "/price", asian()):
+    with post_without_waiting(small, "/price", HOURS):
         wait_for_runs(small, running=1, waiting=1)
+
+
+def test_a_small_request_is_not_stuck_behind_a_large_one(small):
+    alone = timeless(small.client.post("/price", json=asian()).json())
+    with post_without_waiting(small, "/price", HOURS):
+        wait_for_runs(small, running=1, waiting=0)
+        assert timeless(small.client.post("/price", json=asian()).json()) == alone
 
 
 @pytest.mark.parametrize(
@@ -68,7 +75,9 @@ def test_a_client_that_hangs_up_stops_its_run_and_the_next_is_served(small, path
     hang_ups = small.metric("neyman_http_requests_total", status="499")
     with post_without_waiting(small, path, body) as running:
         wait_for_runs(small, running=1, waiting=0)
-        with post_without_waiting(small, "/price", asian()) as waiting:
+        with post_without_waiting(
+            small, "/price", asian(samples=ENDLESS, max_seconds=0.3)
+        ) as waiting:
             wait_for_runs(small, running=1, waiting=1)
 
             running.close()

@@ -38,8 +38,7 @@ class Outputs:
         self._problem, self._plan = problem, plan
         self._differences = Differences(problem, plan, names, streams)
         self._today, self.greeks = self._differences.today, self._differences.greeks
-        moved = [problem.under(shift.applied_to(problem.model)) for shift in shifts]
-        self._shifted = [Market(m, plan, self._today.today, _SHIFT_NEWTON_STEPS) for m in moved]
+        self._shifted = [self._market(shift) for shift in shifts]
         self.changes = range(1 + len(self.greeks), 1 + len(self.greeks) + len(shifts))
         self.named = {name: k for k, name in enumerate(problem.payoff.outputs, self.changes.stop)}
 
@@ -65,6 +64,12 @@ class Outputs:
         if output in self.changes:
             return self._shifted[output - self.changes.start].exact_part - self._today.exact_part
         return self._differences.exact_parts[output - 1] if output else self._today.exact_part
+
+    def _market(self, shift: Shift) -> Market:
+        if shift == Shift():
+            return self._today
+        moved = self._problem.under(shift.applied_to(self._problem.model))
+        return Market(moved, self._plan, self._today.today, _SHIFT_NEWTON_STEPS)
 
     @cached_property
     def _exact_named(self) -> list[float]:

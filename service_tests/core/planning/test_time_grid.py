@@ -130,3 +130,10 @@ def test_a_tolerance_that_a_fixed_grid_cannot_meet_is_not_called_met():
     assert abs(result.price - exact_price(request)) > 1e-3
     assert result.stop_reason != "tolerance"
     assert {"time_step_bias", "tolerance_not_met"} <= set(codes(result))
+
+
+def test_a_tolerance_out_of_the_budgets_reach_buys_no_finer_grid_than_the_budget_does():
+    request = PAIRINGS["european under local_volatility"]
+    hopeless, plain = (priced(request, samples=20_000, abs_tolerance=t) for t in (1e-9, None))
+
+    assert hopeless.discretization.time_steps <= 2 * plain.discretization.time_steps
