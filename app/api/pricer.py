@@ -93,7 +93,8 @@ def _entry(
     if isinstance(item, NeymanError):
         return Refused(error=Problem.of(item))
     try:
-        seconds = runtime.settings.batch_seconds  # No job can take over, so it has more patience.
+        # No job can take over from a batch, so it is more patient.
+        seconds = max(runtime.settings.batch_seconds, runtime.settings.sync_seconds)
         return Priced(result=price_directly(runtime, item, should_stop, setting_up_limit=seconds))
     except StoppedError:
         raise

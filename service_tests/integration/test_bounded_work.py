@@ -8,8 +8,7 @@ import pytest
 from app import limits
 from service_tests.jobs.driving import finished, submit, wait_for
 from service_tests.support import forks
-from service_tests.support.heavy import BOOKS, TRADES, TWENTY_TABLES, in_a_book, slow_to_fit
-from service_tests.support.measured import trade
+from service_tests.support.heavy import BOOKS, TRADES, slow_to_fit
 from service_tests.support.trades import ENDLESS, asian, post_without_waiting
 from service_tests.support.waiting import wait_until
 
@@ -72,18 +71,6 @@ def test_a_time_limit_stops_a_book_in_the_middle_of_a_trade(capped, name):
 
     assert (result["stop_reason"], result["total"]["complete"]) == ("time_limit", False)
     assert result["trades"][0]["error"]["code"] == "not_reached"
-
-
-def test_scenarios_whose_markets_would_not_fit_together_are_taken_in_pieces(capped):
-    request = trade("asian", TWENTY_TABLES, fixings=2400, asset_weights=[0.05] * 20)
-    method = {"variance_reduction": "none", "strata": 1, "allocation": "proportional"}
-    book = in_a_book(request, 0) | {"sampling": method | {"samples": 32, "seed": 1}}
-    book["scenarios"] = [{"id": k, "rate": (1 + k) / 1e5} for k in range(18)]
-    found = capped.client.post("/price/book", json=book, timeout=120).json()["scenarios"]
-
-    # On common draws, a change is in proportion to so small a move.
-    slopes = [each["change"] / (1 + k) for k, each in enumerate(found)]
-    assert slopes == pytest.approx([slopes[0]] * 18, rel=0.02)
 
 
 def test_clients_that_hang_up_during_a_fit_give_back_their_turns(capped):

@@ -10,10 +10,12 @@ from app.core.arrays import Floats
 from app.core.caching import cached_property
 from app.core.lognormal.log_ratio import LogRatio
 from app.core.models import labels
+from app.core.models.capabilities import HasHiddenFactors
 from app.core.models.path import NOTHING
 from app.core.sampling.problem import Problem
 
 _LEAST_DEVIATION = 1e-6
+_LEAST_CALM_SHARE = 0.2
 _LEAST_AGEING = 1e-5  # Years. A corner nearer than this, five minutes, counts as passed.
 _WITHOUT_VARIANCE = 1e-2  # The deviation that sizes bumps when nothing is random.
 
@@ -63,6 +65,8 @@ class Parameter(ABC):
             of_ratio = float(np.linalg.norm(ratio.gradient(balance.signed)))
             is_single = len(paths.factor) == 1
             deviation = max(of_ratio, deviation if is_single else min(deviation, 0.01))
+        if isinstance(problem.model, HasHiddenFactors):
+            deviation *= max(problem.model.calm_share(problem.grid.horizon), _LEAST_CALM_SHARE)
         return float(min(max(deviation, _LEAST_DEVIATION), 0.5))
 
 

@@ -69,5 +69,5 @@ def _refined(coarsest: Problem, plan: Plan, multiple: int) -> Plan:
     grid, fall = plan.grid, multiple**coarsest.order
     problem = coarsest.refined(grid.refinement)
     finer = TimeGrid(grid.refinement * multiple, False, grid.bias / fall, grid.bias_error / fall)
-    method = plan.method.refined(problem.refined(multiple).coarsening(problem))
+    method = plan.method.mapped(problem.refined(multiple).coarsening(problem).fine)
     return replace(plan, method=method, grid=finer)

@@ -27,6 +27,13 @@ class HasHiddenFactors(ABC):
         """For each block after the first, rows along which a pilot should look for a drift."""
 
     @abstractmethod
+    def calm_share(self, horizon: float) -> float:
+        """The deviation of a calm path, with a low variance and no jump, over that of all paths.
+
+        Many paths are calm, so prices bend over that shorter distance.
+        """
+
+    @abstractmethod
     def jump_thresholds(self, grid: Grid) -> Floats | None:
         """The first normal of the last block passes one more of these for each jump, if any."""
 

@@ -138,6 +138,8 @@ class Coarsening:
         return cls(np.concatenate(targets), np.concatenate(weights))
 
     def coarse(self, normals: Floats) -> Floats:
+        if normals.ndim > 1:
+            return np.array([self.coarse(row) for row in normals]) if normals.size else normals
         return np.asarray(np.bincount(self.targets, self.weights * normals), np.float64)
 
     def fine(self, normals: Floats) -> Floats:

@@ -74,8 +74,8 @@ class Heston(Model, TimeStepped, HasHiddenFactors, HasTransform, HasExplodingMom
 
     def fewest_steps(self, horizon: float) -> float:
         """A step must be short beside the times in which the variance reverts, and reaches 0."""
-        level = max(self.theta + (self.v0 - self.theta) * exprel(-self.kappa * horizon), 1e-12)
-        return float(max(horizon * max(2, self.kappa, self.vol_of_vol**2 / (2 * level)), 4))
+        to_zero = self.vol_of_vol**2 / (2 * self._mean_variance(horizon))
+        return max(horizon * max(2, self.kappa, to_zero), 4)
 
     @property
     def order(self) -> float:
@@ -91,6 +91,13 @@ class Heston(Model, TimeStepped, HasHiddenFactors, HasTransform, HasExplodingMom
         remaining = 1 - grid.steps[:-1] / grid.horizon
         rows = np.sqrt(np.diff(grid.steps)) * remaining ** np.array([[0], [1], [4]])
         return [rows, self.jumps.hidden_factors(grid)] if self.jumps else [rows]
+
+    def calm_share(self, horizon: float) -> float:
+        # Roughly, the integrated variance's own variance over its squared mean.
+        mean = self._mean_variance(horizon)
+        spread = self.vol_of_vol**2 * horizon / (3 + (self.kappa * horizon) ** 2) / mean
+        of_jumps = self.jumps.calm_share(mean, horizon) if self.jumps else 1.0
+        return of_jumps / math.sqrt(1 + spread)
 
     def jump_thresholds(self, grid: Grid) -> Floats | None:
         return self.jumps.thresholds(grid) if self.jumps else None
@@ -136,6 +143,10 @@ class Heston(Model, TimeStepped, HasHiddenFactors, HasTransform, HasExplodingMom
         integrals = resting * spans + gaps * fading * _log_ratio(half_square * gaps * fading)
         total = self.kappa * self.theta * integrals.sum(axis=0) + self.v0 * on_variance
         return np.asarray(total + (self.jumps.log_transform(grid, exponents) if self.jumps else 0))
+
+    def _mean_variance(self, horizon: float) -> float:
+        fading = float(exprel(-self.kappa * horizon))
+        return max(self.theta + (self.v0 - self.theta) * fading, 1e-12)
 
 
 def _log_ratio(x: Complexes) -> Complexes:

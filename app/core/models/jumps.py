@@ -45,6 +45,11 @@ class Jumps:
     def variance_rate(self) -> float:
         return self.intensity * (self.mean**2 + self.volatility**2)
 
+    def calm_share(self, other_rate: float, horizon: float) -> float:
+        """For `HasHiddenFactors`, beside a diffusion with this variance a year."""
+        is_often_calm = self.intensity * horizon < 3 and self.variance_rate > 0
+        return math.sqrt(other_rate / (other_rate + self.variance_rate)) if is_often_calm else 1.0
+
     def moved(self, label: Label, amount: float) -> "Jumps":
         name = label.name.removeprefix("jumps.")
         return replace(self, **{name: getattr(self, name) + amount})

@@ -57,6 +57,9 @@ class Merton(Model, HasHiddenFactors, HasTransform):
     def hidden_factors(self, grid: Grid) -> list[Floats]:
         return [self.jumps.hidden_factors(grid)]
 
+    def calm_share(self, horizon: float) -> float:
+        return self.jumps.calm_share(float(self.volatility.values.min()) ** 2, horizon)
+
     def jump_thresholds(self, grid: Grid) -> Floats:
         return self.jumps.thresholds(grid)
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from app.core.arrays import Floats
 from app.core.caching import cached_property
-from app.core.models.grid import Coarsening
 from app.core.sampling.points import RANDOM, Points
 from app.core.sampling.problem import Problem
 from app.core.sampling.proposal import Proposal
@@ -74,14 +73,14 @@ class Method:
         """The region's roots as the sum sees them. The strata slice X, which the drift moves."""
         return self.region.roots + float(self.direction @ self.drift)
 
-    def refined(self, coarsening: Coarsening) -> Self:
-        """The same method on a finer grid."""
-        fine, old = coarsening.fine, self.proposal
+    def mapped(self, onto: Callable[[Floats], Floats]) -> Self:
+        """The same method on another grid, given a `Coarsening`'s map of vectors onto that."""
+        old = self.proposal
         proposal = old._replace(
-            direction=fine(old.direction), axes=fine(old.axes), offsets=fine(old.offsets)
+            direction=onto(old.direction), axes=onto(old.axes), offsets=onto(old.offsets)
         )
-        axis = None if self.axis is None else fine(self.axis)
-        return replace(self, drift=fine(self.drift), proposal=proposal, axis=axis)
+        axis = None if self.axis is None else onto(self.axis)
+        return replace(self, drift=onto(self.drift), proposal=proposal, axis=axis)
 
 
 NO_METHOD = Method(
@@ -97,6 +96,7 @@ class TimeGrid:
     is_extrapolated: bool = False  # Whether each path is also priced on half the steps.
     bias: float = 0.0
     bias_error: float = 0.0
+    error: float = 0.0  # The standard error that the grid was chosen for.
     greek_biases: tuple[float, ...] = ()  # For each Greek, if they were measured.
 
 

@@ -80,7 +80,8 @@ def _sized_choice(task: Task) -> tuple[Task, Choice, int]:
     """A tolerance leaves the budget open, so small plans find out what it will be."""
     settings, spent = task.settings, 0
     tolerated = settings.tolerated_error
-    budget = min(settings.samples, tuning.TRUSTED_PATHS) if tolerated else settings.samples
+    most = sizes.within_time(task.problem, settings, settings.samples)
+    budget = min(most, tuning.TRUSTED_PATHS) if tolerated else most
     for attempt in range(4):
         task = replace(task, settings=replace(settings, samples=budget))
         choice = Chooser(task).choose()
@@ -93,7 +94,7 @@ def _sized_choice(task: Task) -> tuple[Task, Choice, int]:
         shortfall = min(error / allowed, 1e9) ** 2 if error and allowed else tuning.REPLANNING**3
         # Packets grow with the budget, and the longer they are the faster they gain.
         growth = shortfall ** (1 / (1 + 1.5 * tuning.EVENNESS * task.points.is_sobol))
-        wanted = min(max(round(budget * growth), tuning.TRUSTED_PATHS), settings.samples)
+        wanted = min(max(round(budget * growth), tuning.TRUSTED_PATHS), most)
         if 1 / tuning.REPLANNING < wanted / budget < tuning.REPLANNING or attempt == 3:
             break
         budget, spent = wanted, spent + best.samples
@@ -108,7 +109,7 @@ def _discretised(task: Task, choice: Choice) -> tuple[Pilot, Method, TimeGrid, i
     grid, spent = study.time_grid(), 0
     if not best.method.is_projected or grid.refinement == 1:
         coarsening = task.problem.refined(grid.refinement).coarsening(task.problem)
-        return best, best.method.refined(coarsening), grid, study.samples
+        return best, best.method.mapped(coarsening.fine), grid, study.samples
 
     # The lognormal control's bands are thinner than a step, so each grid needs its own method.
     for is_last in (False, True):

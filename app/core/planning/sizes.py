@@ -33,6 +33,12 @@ def points(problem: Problem, settings: Brief, strata: int = tuning.PACKET_STRATA
     return _packets(length) if length >= tuning.SHORTEST_PACKET or settings.sobol else RANDOM
 
 
+def within_time(problem: Problem, settings: Brief, samples: int) -> int:
+    """As many of `samples` as any limit on the run's time lets it draw."""
+    affordable = (settings.seconds or math.inf) / nominal_seconds(problem)
+    return round(min(samples, max(affordable, tuning.TRUSTED_PATHS)))
+
+
 def strata(settings: Brief, points: Points, *, are_placed: bool = False) -> int:
     count = round(tuning.STRATA_PER_ROOT[are_placed] * math.sqrt(settings.samples))
     count = tuning.PACKET_STRATA[are_placed] if points.packet > 1 else count

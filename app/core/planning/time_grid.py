@@ -80,7 +80,8 @@ class GridStudy:
         pair = 1 + best.is_extrapolated
         needed = math.ceil(best.needs(min(self._error(best), known_error)) / pair)
         least = best.refinement // 2  # A coarser grid was not seen to follow the law.
-        return best.at(max(min(needed, most // pair) * pair, least))
+        grid = best.at(max(min(needed, most // pair) * pair, least))
+        return replace(grid, error=self._error(best))
 
     @cached_property
     def _best(self) -> _Option:
@@ -109,14 +110,9 @@ class GridStudy:
     def _error(self, option: _Option) -> float:
         """What the run will reach: its tolerance, if the budget and the time allow."""
         problem, settings = self.task.problem.refined(option.refinement), self.task.settings
-        paths = self._paths(problem, settings.most_samples)
+        paths = sizes.within_time(problem, settings, settings.most_samples)
         evenness = min(settings.samples / paths, 1) ** (tuning.EVENNESS / 2)
         return max(option.deviation * evenness / math.sqrt(paths), self.tolerated or 0.0)
-
-    def _paths(self, problem: Problem, samples: int) -> int:
-        """The paths that the run would draw on a grid, within any limit on its time."""
-        affordable = (self.task.settings.seconds or math.inf) / nominal_seconds(problem)
-        return round(min(samples, max(affordable, tuning.TRUSTED_PATHS)))
 
     def _cost(self, option: _Option, most: int) -> tuple[float, float]:
         """How far short of its needs the finest grid would fall; then variance times work."""
@@ -127,7 +123,7 @@ class GridStudy:
     def _measure(self, levels: list[float] | list[int], effort: float = 1) -> list[_Option]:
         base, order = self.task.problem, self.task.problem.order
         finest = base.refined(levels[-1])
-        method = self.method.refined(finest.coarsening(base))
+        method = self.method.mapped(finest.coarsening(base).fine)
         on_finest = replace(integrand(base, method), finest=finest)
         grids = [replace(on_finest, problem=base.refined(level)) for level in levels]
         evaluations = [each.evaluations(method.axis) for each in grids]
@@ -143,7 +139,7 @@ class GridStudy:
         ]
 
         strata, run_points = method.strata, self.task.points
-        paths = sizes.bias_paths(finest, self._paths(finest, self.task.settings.samples))
+        paths = sizes.bias_paths(finest, self.task.settings.samples)
         points, draws = sizes.spread(paths, run_points, len(strata))
         sampler = Sampler(finest, outputs, method.proposal, points, method.region)
         counts = np.full(len(strata), draws)
@@ -185,25 +181,20 @@ class GridStudy:
 def with_window_bias(task: Task, plan: Plan, dates: Problem) -> Plan | None:
     """A window's plan as one for the dense `dates`; None if it is too biased, or no quicker."""
     window, method, grid = plan.applied_to(task.problem), plan.method, plan.grid
-    if plan.pilot is None or nominal_seconds(window) > tuning.WINDOW_COST * nominal_seconds(dates):
+    if plan.exact or nominal_seconds(window) > tuning.WINDOW_COST * nominal_seconds(dates):
         return None
-    coarse = task.problem.refined(math.gcd(grid.refinement, 2))
-    approximate, exact, scale = on_its_steps(coarse, dates)
-    axis = method.axis if exact.can_integrate else None
+    # These paths are on the coarsest grid, and so many more of them cost no more.
+    approximate, exact, scale = on_its_steps(task.problem, dates)
+    method = method.mapped(window.coarsening(task.problem).coarse)
+    axis, strata = method.axis if exact.can_integrate else None, method.strata
     gap = [(w, Evaluation(p, method.drift, axis)) for w, p in ((1.0, approximate), (-1.0, exact))]
-    points, draws = sizes.spread(
-        sizes.bias_paths(window, plan.samples), plan.points, len(method.strata)
-    )
-    moments = Sampler(window, [gap], method.proposal, points).moments(
-        task.streams, method.strata, np.full(len(method.strata), draws)
-    )
-    found, probabilities = (
-        Estimate.of(method.strata.probabilities, moments),
-        method.strata.probabilities,
-    )
+    paths = min(sizes.bias_paths(window, plan.samples) * tuning.WINDOW_EFFORT, plan.samples)
+    points, draws = sizes.spread(paths, plan.points, len(strata))
+    sampler = Sampler(task.problem, [gap], method.proposal, points)
+    counts, probabilities = np.full(len(strata), draws), strata.probabilities
+    found = Estimate.of(probabilities, sampler.moments(task.streams, strata, counts))
     bias, doubt = scale * found.value, scale * found.realized_error
-    error = Estimate.of(probabilities, plan.pilot).sigma_star / math.sqrt(plan.samples)
-    if math.hypot(bias, doubt) > tuning.BIAS_AIM * error:
+    if math.hypot(bias, doubt) > tuning.BIAS_AIM * grid.error:
         return None
     grid = replace(grid, bias=grid.bias + bias, bias_error=math.hypot(grid.bias_error, doubt))
     return replace(plan, grid=grid, is_windowed=True)

@@ -68,6 +68,7 @@ BIAS_PILOT_PATHS, BIAS_PILOT_SECONDS = 2**17, 1.0  # up to these.
 CLEAR_BIAS = 2.5  # Standard errors of its measurement. A smaller one may be noise.
 GRID_REACH = 4  # A grid may be this many times finer than the finest that was measured.
 WINDOW_COST = 0.7  # A window stands for dense dates only if its path costs under this share.
+WINDOW_EFFORT = 6  # Its bias is measured with this many times the paths, on the coarsest grid.
 GREEK_ORDER = 1.5  # A Greek's bias is trusted to fall no faster than this power of the step.
 FINE_STEPS = 32  # From here on, half of a user's grid still follows the law of the bias.
 COARSEST_BIAS = 0.03  # Of the payoff's deviation: a generous bias for a model's fewest steps.

@@ -1,9 +1,12 @@
 """A scenario's change in the price, against two exact prices."""
 
+import tracemalloc
+
 import numpy as np
 import pytest
 
 from app.core.models.shift import Shift
+from app.runs import scenarios
 from app.runs.direct import batches
 from app.runs.scenarios import ScenarioRuns
 from app.runs.stepping import take_steps
@@ -43,11 +46,11 @@ TRADES = {
 }
 
 
-def stressed(request, shifts):
+def stressed(request, shifts, samples=2**15):
     def finish(run):
         return take_steps(run, batches(run, None, bool), bool)
 
-    request = PriceRequest(**request, sampling={"samples": 2**15, "seed": 1})
+    request = PriceRequest(**request, sampling={"samples": samples, "seed": 1})
     return ScenarioRuns.planned(request, resolve(request), shifts, lambda place: 2 + place).priced(
         finish
     )
@@ -137,3 +140,22 @@ def test_a_small_move_keeps_the_draws_of_today_and_a_large_one_does_not():
 
     assert list(found.apart) == [0]
     assert found.changes[1].standard_error < 0.2 * error_of(found.result)
+
+
+def test_markets_that_would_not_fit_in_memory_together_are_taken_in_turn(monkeypatch):
+    request = trade("asian", MODELS["local_volatility"], strike=100, fixings=400)
+    shifts = [Shift(volatility=(1 + k) / 1e4) for k in range(12)]
+
+    def measured():
+        tracemalloc.start()
+        found = stressed(request, shifts, samples=512).changes
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return [each.value for each in found], peak
+
+    together, high = measured()
+    monkeypatch.setattr(scenarios, "_MOST_BYTES", 1)
+    in_turn, low = measured()
+
+    assert in_turn == pytest.approx(together, rel=1e-9)
+    assert low < high / 2

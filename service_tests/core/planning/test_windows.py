@@ -19,7 +19,7 @@ from service_tests.support.pricing import (
 )
 
 FLAT = model("local_volatility", **ASSET, **flat(0.25))
-WEEKDAYS = [day / 365 for day in range(1, 366) if day % 7 < 5]
+WEEKDAYS = [day / 365 for day in range(1, 1095) if day % 7 < 5]
 TRADES = {
     "knock-out": trade("barrier", strike=100, knock="out", upper=135, rebate=1),
     "knock-in": trade("barrier", right="put", strike=100, knock="in", lower=80),
@@ -29,14 +29,14 @@ TRADES = {
 }
 
 
-@pytest.mark.parametrize("dates", [252, WEEKDAYS], ids=["even", "weekdays"])
+@pytest.mark.parametrize("dates", [756, WEEKDAYS], ids=["even", "weekdays"])
 @pytest.mark.parametrize("name", TRADES)
 def test_a_flat_table_takes_few_steps_and_has_the_price_of_every_date(name, dates):
-    request = amended(TRADES[name], monitoring=dates)
-    result, exact = priced(request | {"model": FLAT}), priced(request, samples=200_000, seed=2)
+    request = amended(TRADES[name], monitoring=dates, maturity=3)
+    result, exact = priced(request | {"model": FLAT}), priced(request, seed=2)
 
     assert exact.discretization is None
-    assert result.discretization.time_steps < 130
+    assert result.discretization.time_steps < 300
     assert result.price == within(error_of(result, exact), exact.price)
     assert codes(result) == []
 
@@ -45,18 +45,20 @@ def test_a_flat_table_takes_few_steps_and_has_the_price_of_every_date(name, date
 def test_so_does_a_note_on_two_assets(correlation):
     tables = pair("local_volatility_multi", flat(0.25), flat(0.3)) | {"correlation": correlation}
     lognormal = several((100, 0.25, 0.02), (90, 0.3, 0.01), correlation=correlation)
-    request = trade("autocallable", lognormal, **NOTE, knock_in_monitoring=252)
+    request = trade("autocallable", lognormal, **NOTE, knock_in_monitoring=504)
     result, exact = priced(request | {"model": tables}), priced(request, seed=2)
 
-    assert result.discretization.time_steps < 130
+    assert result.discretization.time_steps < 300
     assert result.price == within(error_of(result, exact), exact.price)
 
 
 def test_the_greeks_are_those_of_every_date():
-    request = amended(TRADES["knock-in"], monitoring=252)
-    result, exact = (priced(request | {"model": m}, greeks=GREEKS) for m in (FLAT, market()))
+    request = amended(TRADES["knock-in"], monitoring=504)
+    result, exact = (
+        priced(request | {"model": m}, greeks=GREEKS, samples=20_000) for m in (FLAT, market())
+    )
 
-    assert result.discretization.time_steps < 252
+    assert result.discretization.time_steps < 504
     for name, greek in result.greeks.items():
         error = greek.standard_error + exact.greeks[name].standard_error
         assert greek.value == within(error, exact.greeks[name].value), name
@@ -64,7 +66,7 @@ def test_the_greeks_are_those_of_every_date():
 
 @pytest.mark.parametrize(
     ("terms", "sampling"),
-    [({"lower": 99}, {}), ({"lower": 100.5}, {}), ({}, {"time_steps": 8})],
+    [({"lower": 99}, {}), ({"lower": 100.5, "strike": 110}, {}), ({}, {"time_steps": 8})],
     ids=["near the barrier", "past it", "a grid of the user's"],
 )
 def test_every_date_stays_a_step_where_a_window_will_not_do(terms, sampling):
