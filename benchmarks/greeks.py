@@ -1,4 +1,4 @@
-"""What Greeks cost, and how steady they are where the payoff jumps."""
+"""What Greeks cost, and how steady they are where the payoff is discontinuous."""
 
 import statistics
 from collections.abc import Iterator

@@ -37,7 +37,7 @@ FIGURES = {
     "Variance times time, below QuantLib's: a Heston Asian at 100,000 paths": Cell(
         "heston-asian", "QuantLib", "Lead at 100,000"
     ),
-    "Milliseconds for the Asian above": Cell("requests", "The Asian", "Milliseconds"),
+    "Seconds for the Asian above": Cell("asian", "Neyman, 100,000", "Seconds"),
     "Coverage of the default 95% interval, over the products": Cell(
         "products-default", "Pooled", "Price", "coverage.md"
     ),

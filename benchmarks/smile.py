@@ -12,7 +12,6 @@ from service_tests.support.measured import (
     HESTON_ASIAN,
     LOCAL_VOLATILITY,
     MERTON,
-    asian,
     sampled,
     trade,
 )
@@ -33,7 +32,6 @@ def main() -> None:
         "Standard error",
         "Bias",
         "Milliseconds",
-        "Over the first",
     ]
     publish("requests", header, _request_rows())
 
@@ -64,7 +62,6 @@ def _step_rows() -> list[list[object]]:
 
 def _request_rows() -> list[list[object]]:
     requests = {
-        "The Asian": asian(),
         "Heston Asian": HESTON_ASIAN,
         "The same under Merton": trade("asian", MERTON, fixings=12),
         "Under Bates": trade("asian", BATES, fixings=12),
@@ -75,5 +72,5 @@ def _request_rows() -> list[list[object]]:
         first = runs.results[0]
         bias = first.discretization.bias if first.discretization else "none"
         figures = steps_of(runs), first.standard_error, bias, 1e3 * runs.seconds
-        rows.append([name, *figures, times(runs.seconds / found[0].seconds)])
+        rows.append([name, *figures])
     return rows

@@ -29,11 +29,6 @@ class Candidates:
         self._still = Mixture.of(np.zeros(task.problem.dimension))
         self._search: DriftSearch | None = None
 
-    @property
-    def samples(self) -> int:
-        """The paths spent so far, apart from pilots."""
-        return self._search.samples if self._search else 0
-
     def importance_sampling(self) -> Iterator[Pilot]:
         given = self._settings.drift
         if given is not None:

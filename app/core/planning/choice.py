@@ -22,7 +22,6 @@ from app.core.sampling.pre_integration import rising_axis
 class Choice:
     rivals: list[Pilot]  # The best first. None is left if the control variate is the whole price.
     plain_variance: float | None
-    samples: int  # Spent on all but the best's pilot.
 
     @property
     def candidates(self) -> tuple[Candidate, ...]:
@@ -40,7 +39,6 @@ class Chooser:
         is_open = total is not None and not total.is_decided
         self._boundary = Boundary(self._problem, total) if total and is_open else None
         self._plain = Candidates(task, self._boundary)
-        self._samples = 0
 
     @cached_property
     def reductions(self) -> list[Reduction]:
@@ -61,17 +59,14 @@ class Chooser:
             if "control_variate" in self.reductions:
                 pilots += self._with_control(pilots)
         if not pilots:
-            return Choice([], None, 0)
+            return Choice([], None)
         rivals = _ranked([each for each in pilots if each.method.reduction in self.reductions])
         rivals = rivals or _ranked(pilots)
 
         plain = [each for each in pilots if _is_plain(each)]
         if not plain:
             plain = [Pilot(self._task, replace(rivals[0].method, axis=None, has_control=False))]
-            pilots += plain
-        spent = sum(pilot.samples for pilot in pilots if pilot is not rivals[0])
-        spent += self._samples + self._plain.samples
-        return Choice(rivals, _ranked(plain)[0].plain_variance or None, spent)
+        return Choice(rivals, _ranked(plain)[0].plain_variance or None)
 
     @property
     def _projects(self) -> bool:
@@ -93,7 +88,7 @@ class Chooser:
     def _with_projection(self, boundary: Boundary) -> list[Pilot]:
         if self._problem.dimension == 1:  # The projection is then the whole path.
             return []
-        method, looks_exact, self._samples = controlled(self._task, boundary)
+        method, looks_exact = controlled(self._task, boundary)
         control = Pilot(self._task, method)
         sigma = control.estimate.sigma_star
         if looks_exact and sigma <= 1e-13 * abs(control.integrand.exact_part):
@@ -108,12 +103,9 @@ class Chooser:
     def _pre_integrated(self) -> list[Pilot]:
         pilots = []
         for axis in self._axes():
-            candidates = Candidates(self._task, self._boundary, axis)
-            pilots += self._uncontrolled(candidates)
-            self._samples += candidates.samples
+            pilots += self._uncontrolled(Candidates(self._task, self._boundary, axis))
         # If nothing is left to sample, what a run would measure is rounding.
         if any(math.sqrt(each.plain_variance) < 1e-9 * abs(each.price) for each in pilots):
-            self._samples += sum(each.samples for each in pilots)
             return []
         return pilots
 

@@ -8,8 +8,6 @@ and the mean of the first term is in closed form. R is taken to be where E[A | Z
 then lives in thin bands around the ends of R, and the strata go there.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from app.core.arrays import Floats
@@ -30,13 +28,8 @@ from app.core.stratified.strata import FARTHEST, weighable
 _ROUNDING = 5e-14  # Of a payoff, relative to its legs.
 
 
-class Controlled(NamedTuple):
-    method: Method
-    looks_exact: bool  # Whether the residual seems to be zero everywhere.
-    samples: int  # The paths spent on finding out.
-
-
-def controlled(task: Task, boundary: Boundary) -> Controlled:
+def controlled(task: Task, boundary: Boundary) -> tuple[Method, bool]:
+    """The method, and whether its residual seems to be zero everywhere."""
     problem, settings = task.problem, task.settings
     given = settings.direction
     direction = problem.direction_of(boundary.rising if given is None else given)
@@ -79,7 +72,7 @@ def controlled(task: Task, boundary: Boundary) -> Controlled:
     )
     is_flat = gaps.std(axis=1).max() < _ROUNDING  # Z alone decides whether it is exercised.
     is_out_of_reach = not len(roots) and np.linalg.norm(boundary.nearest) > FARTHEST
-    return Controlled(method, bool(is_flat or is_out_of_reach), gaps.size)
+    return method, bool(is_flat or is_out_of_reach)
 
 
 def _with_far_strata(
@@ -102,4 +95,5 @@ def _sum_given(task: Task, direction: Floats, projections: Floats) -> Floats:
     signed = Region(np.empty(0), -1.0)  # It turns the residual into A + max(A, 0).
     sampler = Sampler.of(Evaluation(task.problem), Proposal(direction), signed)
     values = sampler.draw(task.streams, np.repeat(projections, tuning.PROBES)).values
+    task.drawn.append(values.size)
     return np.minimum(values, values / 2).reshape(-1, tuning.PROBES) / task.problem.discount

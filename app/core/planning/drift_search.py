@@ -63,10 +63,6 @@ class DriftSearch:
             self._look(self.drift[None] @ self._basis.T, budget)  # From where the last look led.
         self._fit()
 
-    @property
-    def samples(self) -> int:
-        return len(self._payoffs)
-
     def mixture(self) -> Mixture:
         """The routes and the best single drift, each drawn by its part in the price."""
         if not len(self._points):
@@ -102,6 +98,7 @@ class DriftSearch:
         )
         values, log_weights, points = sampler.draw(self._task.streams, projections, self._basis)
         self._payoffs = np.append(self._payoffs, values[0] * np.exp(np.minimum(-log_weights, 709)))
+        self._task.drawn.append(count)
         self._seen = np.vstack([self._seen, points.T + centres[0]])
         self._centres = np.vstack([self._centres, centres])
         self._sizes = np.append(self._sizes, np.full(len(centres), count / len(centres)))

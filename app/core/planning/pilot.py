@@ -1,7 +1,7 @@
 """A small run of a method, to see how it does. None of its draws enters the price."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -25,6 +25,7 @@ class Task:
     problem: Problem
     settings: Brief
     streams: Words
+    drawn: list[int] = field(default_factory=list)  # The paths of each pilot so far.
 
     @cached_property
     def points(self) -> Points:
@@ -52,7 +53,7 @@ class Pilot:
         self._draws = self._sampler.draw(task.streams, projections)
         means = self._points.means(self._draws.values, int(counts.sum()))
         self._moments = self._with_unseen_steps(Moments.of(means, counts, self._points.packet))
-        self.samples = int(self._moments.paths.sum())
+        task.drawn.append(int(self._moments.paths.sum()))
 
     def _with_unseen_steps(self, moments: Moments) -> Moments:
         """Packets can all agree where paths do not, if each has as many paths on a step.
@@ -104,9 +105,17 @@ class Pilot:
         shares = amounts / (amounts.sum() or 1.0)
         return bool(0 < shares @ shares < 1 / tuning.FEWEST_PAYING)
 
-    def disagrees_with(self, other: "Pilot") -> bool:
-        errors = (each._measured_error for each in (self, other))
-        return abs(self.price - other.price) > tuning.DISAGREEMENT * math.hypot(*errors) > 0
+    def disagrees_with(self, witness: "Pilot") -> bool:
+        """So small a pilot is sometimes far off by chance, so the witness must say it twice."""
+        return self._is_far_from(witness) and self._is_far_from(witness._again)
+
+    def _is_far_from(self, other: "Pilot") -> bool:
+        error = math.hypot(self._measured_error, other._measured_error)
+        return abs(self.price - other.price) > tuning.DISAGREEMENT * error > 0
+
+    @cached_property
+    def _again(self) -> "Pilot":
+        return Pilot(self._task, self.method)
 
     @cached_property
     def _measured_error(self) -> float:
@@ -128,5 +137,5 @@ class Pilot:
         estimator = Estimator(strata.probabilities, pilot=self.moments)
         counts = estimator.allocate(estimator.start(), max(draws * 3 // 4, 8 * len(strata)))
         counts += draws // (4 * len(strata))
-        self.samples += int(counts.sum())
+        self._task.drawn.append(int(counts.sum()))
         return self.moments.merged(self._sampler.moments(self._task.streams, strata, counts))

@@ -16,7 +16,8 @@ from app.core.planning.exact import exact_price
 from app.core.planning.integrand import integrand
 from app.core.planning.pilot import Pilot, Task
 from app.core.planning.plan import NO_METHOD, Brief, Method, Plan, Reduction, TimeGrid
-from app.core.planning.time_grid import GridStudy, with_window_bias
+from app.core.planning.time_grid import GridStudy
+from app.core.planning.window import with_window_bias
 from app.core.sampling.points import Points
 from app.core.sampling.problem import Problem
 from app.core.sampling.proposal import Proposal
@@ -33,13 +34,12 @@ def plan(problem: Problem, settings: Brief, streams: Words) -> Plan:
     may_steer = settings.reduction != "none" and settings.drift is None
     task = Task(problem.conditioned if may_steer else problem, settings, streams)
 
-    task, choice, spent = _sized_choice(task)
+    task, choice = _sized_choice(task)
     if not choice.rivals:
         return _exact(problem, "control_variate")
     best, method, grid = choice.rivals[0], choice.rivals[0].method, TimeGrid()
     if problem.order:
-        best, method, grid, studied = _discretised(task, choice)
-        spent += studied
+        best, method, grid = _discretised(task, best)
     fine = task.problem.refined(grid.refinement)
 
     points, pilot = task.points, best.moments
@@ -57,7 +57,7 @@ def plan(problem: Problem, settings: Brief, streams: Words) -> Plan:
         is_conditioned=task.problem is not problem,
         exact_part=(best.integrand if is_as_tried else final).exact_part,
         pilot=pilot,
-        pilot_samples=spent + best.samples,
+        pilot_samples=sum(task.drawn),
         samples=task.settings.samples,
         stake=min(abs(best.price), math.sqrt(choice.plain_variance or 0.0)) / 2,
         precision=_precision(best, task.settings.samples),
@@ -76,16 +76,14 @@ def without_pilots(problem: Problem) -> Plan:
     )
 
 
-def _sized_choice(task: Task) -> tuple[Task, Choice, int]:
+def _sized_choice(task: Task) -> tuple[Task, Choice]:
     """A tolerance leaves the budget open, so small plans find out what it will be."""
-    settings, spent = task.settings, 0
-    tolerated = settings.tolerated_error
+    settings, tolerated = task.settings, task.settings.tolerated_error
     most = sizes.within_time(task.problem, settings, settings.samples)
     budget = min(most, tuning.TRUSTED_PATHS) if tolerated else most
     for attempt in range(4):
         task = replace(task, settings=replace(settings, samples=budget))
         choice = Chooser(task).choose()
-        spent += choice.samples
         if not (tolerated and choice.rivals):
             break
         best = choice.rivals[0]
@@ -97,29 +95,28 @@ def _sized_choice(task: Task) -> tuple[Task, Choice, int]:
         wanted = min(max(round(budget * growth), tuning.TRUSTED_PATHS), most)
         if 1 / tuning.REPLANNING < wanted / budget < tuning.REPLANNING or attempt == 3:
             break
-        budget, spent = wanted, spent + best.samples
-    return task, choice, spent
+        budget = wanted
+    return task, choice
 
 
-def _discretised(task: Task, choice: Choice) -> tuple[Pilot, Method, TimeGrid, int]:
-    """The grid, the method on it, the pilot that stands for that, and the paths spent."""
-    best, tolerated = choice.rivals[0], task.settings.tolerated_error
-    spread = math.sqrt(choice.plain_variance or 0.0)
-    study = GridStudy(task, best.method, spread, tolerated(best.price) if tolerated else None)
-    grid, spent = study.time_grid(), 0
+def _discretised(task: Task, best: Pilot) -> tuple[Pilot, Method, TimeGrid]:
+    """The pilot that stands for the run, the method on the run's grid, and that grid."""
+    tolerated = task.settings.tolerated_error
+    study = GridStudy(task, best.method, tolerated(best.price) if tolerated else None)
+    grid = study.time_grid()
     if not best.method.is_projected or grid.refinement == 1:
         coarsening = task.problem.refined(grid.refinement).coarsening(task.problem)
-        return best, best.method.mapped(coarsening.fine), grid, study.samples
+        return best, best.method.mapped(coarsening.fine), grid
 
     # The lognormal control's bands are thinner than a step, so each grid needs its own method.
     for is_last in (False, True):
         again = Chooser(replace(task, problem=task.problem.refined(grid.refinement))).choose()
-        best, spent = again.rivals[0], spent + best.samples + again.samples
+        best = again.rivals[0]
         finer = study.time_grid(0.5 * best.deviation / math.sqrt(task.settings.samples))
         if is_last or finer.refinement <= grid.refinement:
             break
         grid = finer
-    return best, best.method, grid, spent + study.samples
+    return best, best.method, grid
 
 
 def _precision(pilot: Pilot, samples: int) -> float:

@@ -16,12 +16,9 @@ from app.core.caching import cached_property
 from app.core.planning import sizes, tuning
 from app.core.planning.integrand import integrand
 from app.core.planning.pilot import Task
-from app.core.planning.plan import Method, Plan, TimeGrid
-from app.core.sampling.cost import nominal_seconds
-from app.core.sampling.evaluations import Evaluation, Sum
-from app.core.sampling.problem import Problem
+from app.core.planning.plan import Method, TimeGrid
+from app.core.sampling.evaluations import Sum
 from app.core.sampling.sampler import Sampler
-from app.core.sampling.windows import on_its_steps
 from app.core.stratified.estimator import Estimate
 from app.core.stratified.moments import Moments
 
@@ -63,9 +60,7 @@ class _Option(NamedTuple):
 class GridStudy:
     task: Task
     method: Method
-    spread: float  # The payoff's deviation.
     tolerated: float | None  # The standard error that a tolerance allows.
-    samples: int = 0
 
     def time_grid(self, known_error: float = math.inf) -> TimeGrid:
         """`known_error` is the run's standard error, where it is known to be less than seen."""
@@ -146,7 +141,7 @@ class GridStudy:
         turns = max(round(min(effort, sizes.affordable_bias_paths(finest) / paths)), 1)
         parts = (sampler.moments(self.task.streams, strata, counts) for _ in range(turns))
         moments = reduce(Moments.merged, parts)
-        self.samples += int(moments.paths.sum())
+        self.task.drawn.append(int(moments.paths.sum()))
 
         options, known = [], mixes @ [each.exact_part for each in grids]
         # What extrapolation leaves is of the next order, or half as far on for rough payoffs.
@@ -159,42 +154,5 @@ class GridStudy:
             bias, error = -scale * (known[row + 1] + change.value), scale * change.realized_error
             evenness = (points.packet / run_points.packet) ** (tuning.EVENNESS / 2)
             deviation = value.sigma(self.task.settings.rule) * evenness
-            bias, error = self._tempered(bias, error, finest.time_steps)
             options.append(_Option(row > 0, int(levels[-1]), its_order, bias, error, deviation))
         return options
-
-    def _tempered(self, bias: float, error: float, steps: int) -> tuple[float, float]:
-        """On dates far closer than a model needs, a measured change is mostly the pilot's noise.
-
-        So it is weighed against what the scheme's order allows, unless it is plainly real.
-        """
-        problem = self.task.problem
-        if abs(bias) >= tuning.CLEAR_BIAS * error:
-            return bias, error
-        longest = float(np.max(np.diff(problem.grid.steps))) * problem.time_steps / steps
-        share = longest * problem.fewest_steps / problem.grid.horizon
-        allowed = tuning.COARSEST_BIAS * self.spread * share ** min(problem.order, 1.5)
-        trust = (allowed / math.hypot(allowed, error)) ** 2 if allowed else 1.0
-        return bias * trust, error * math.sqrt(trust)
-
-
-def with_window_bias(task: Task, plan: Plan, dates: Problem) -> Plan | None:
-    """A window's plan as one for the dense `dates`; None if it is too biased, or no quicker."""
-    window, method, grid = plan.applied_to(task.problem), plan.method, plan.grid
-    if plan.exact or nominal_seconds(window) > tuning.WINDOW_COST * nominal_seconds(dates):
-        return None
-    # These paths are on the coarsest grid, and so many more of them cost no more.
-    approximate, exact, scale = on_its_steps(task.problem, dates)
-    method = method.mapped(window.coarsening(task.problem).coarse)
-    axis, strata = method.axis if exact.can_integrate else None, method.strata
-    gap = [(w, Evaluation(p, method.drift, axis)) for w, p in ((1.0, approximate), (-1.0, exact))]
-    paths = min(sizes.bias_paths(window, plan.samples) * tuning.WINDOW_EFFORT, plan.samples)
-    points, draws = sizes.spread(paths, plan.points, len(strata))
-    sampler = Sampler(task.problem, [gap], method.proposal, points)
-    counts, probabilities = np.full(len(strata), draws), strata.probabilities
-    found = Estimate.of(probabilities, sampler.moments(task.streams, strata, counts))
-    bias, doubt = scale * found.value, scale * found.realized_error
-    if math.hypot(bias, doubt) > tuning.BIAS_AIM * grid.error:
-        return None
-    grid = replace(grid, bias=grid.bias + bias, bias_error=math.hypot(grid.bias_error, doubt))
-    return replace(plan, grid=grid, is_windowed=True)

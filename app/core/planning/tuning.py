@@ -12,7 +12,7 @@ PILOT_SECONDS = 0.25  # The longest that one may take, by the cost model.
 PILOT_PACKETS = 32
 PILOT_MARKET_BYTES = 2**24  # Greeks have no pilots where each bumped market takes more memory.
 FEWEST_PAYING = 30  # A pilot whose price rests on fewer paths than this has not seen its variance.
-DISAGREEMENT = 4  # Standard errors. Any fewer, and chance alone would rule out good methods.
+DISAGREEMENT = 3.5  # Standard errors. Any fewer, and chance alone would rule out good methods.
 
 # Packets. Longer ones are more even, but the error is measured from the spread of their means.
 PACKETS = 256  # A run has from this many to twice as many. Short ones have skewed means, so:
@@ -71,4 +71,3 @@ WINDOW_COST = 0.7  # A window stands for dense dates only if its path costs unde
 WINDOW_EFFORT = 6  # Its bias is measured with this many times the paths, on the coarsest grid.
 GREEK_ORDER = 1.5  # A Greek's bias is trusted to fall no faster than this power of the step.
 FINE_STEPS = 32  # From here on, half of a user's grid still follows the law of the bias.
-COARSEST_BIAS = 0.03  # Of the payoff's deviation: a generous bias for a model's fewest steps.
