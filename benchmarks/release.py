@@ -28,7 +28,7 @@ class Case(NamedTuple):
 
 CASES = {
     f"The note to ±{TOLERANCE}": Case(sampled(NOTE, abs_tolerance=TOLERANCE), 1),
-    "The note with delta, gamma and vega": Case(NOTE | {"greeks": ["delta", "gamma", "vega"]}, 3),
+    "The note with delta, gamma and vega": Case(NOTE | {"greeks": ["delta", "gamma", "vega"]}, 1),
     "The Asian, 4,096 paths": Case(sampled(asian(), samples=4096), 101),
     "The barrier, 4,096 paths": Case(sampled(BARRIER, samples=4096), 101),
     "The Heston Asian, 4,096 paths": Case(sampled(HESTON_ASIAN, samples=4096), 101),

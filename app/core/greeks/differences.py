@@ -9,7 +9,7 @@ import numpy as np
 from app.core.arrays import Words
 from app.core.caching import cached_property
 from app.core.greeks.bumps import SHARING, Bump, Name, Sensitivity
-from app.core.greeks.markets import Market
+from app.core.greeks.markets import Market, is_held_by_drift
 from app.core.greeks.parameters import Age, Parameter, Rate, Spot, Volatility
 from app.core.greeks.smoothing import Smoothing, Smoothings
 from app.core.greeks.stencils import Stencil
@@ -76,7 +76,8 @@ class Differences:
         return total if abs(total) > 1e-14 * sum(map(abs, terms)) else 0.0
 
     def _guess(self, greek: Sensitivity, smoothing: Smoothing) -> Bump:
-        return Bump.guessed(greek, self._plan, is_smoothed=smoothing.axis is not None)
+        is_smoothed = smoothing.axis is not None or is_held_by_drift(self._problem)
+        return Bump.guessed(greek, self._plan, is_smoothed=is_smoothed)
 
     def _narrowed(self, wide: list[Bump]) -> dict[Bump, Bump]:
         if self._problem.nbytes > tuning.PILOT_MARKET_BYTES:  # So err on the side of noise.

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from app.core.arrays import Floats
 from app.core.caching import cached_property
 from app.core.lognormal.log_ratio import LogRatio
@@ -11,7 +13,13 @@ from app.core.planning.integrand import Integrand
 from app.core.planning.plan import Method, Plan
 from app.core.sampling.evaluations import Sum
 from app.core.sampling.problem import Problem
+from app.core.sampling.routes import shortest_ways
 from app.core.stopping import allow_stop
+
+
+def is_held_by_drift(problem: Problem) -> bool:
+    """Whether its one discontinuity is a point of its one normal, which a drift can hold still."""
+    return problem.dimension == len(problem.discontinuities) == 1 and problem.model.law.is_lognormal
 
 
 @dataclass
@@ -60,8 +68,12 @@ class Market:
         return replace(self.today, problem=self.problem, method=self._method())
 
     def _method(self) -> Method:
-        """The plan's method, with a drift that carries the control's strata to the moved root."""
+        """The method, with a drift that keeps the strata on a moved root or discontinuity."""
         method = self.plan.method
+        if method.axis is None and is_held_by_drift(self.problem):
+            pair = self.problem, self.today.problem
+            moved, today = (shortest_ways(each, [each.discontinuities])[0] for each in pair)
+            return replace(method, drift=method.drift + np.clip(moved - today, -1, 1))
         if not method.region.roots.size or (total := self.problem.moneyness) is None:
             return method
         leading = float(min(method.drifted_roots, key=abs))

@@ -149,6 +149,8 @@ class Candidates:
         count = settings.strata or sizes.strata(settings, self._task.points)
         if settings.strata or settings.rule == "proportional":
             return Strata.equiprobable(count)
-        if step is None or count < 4 or self._task.points.packet > 1:
+        if step is None or count < 4:
             return Strata.wide(count)
+        if self._task.points.packet > 1:
+            return Strata.wide(count).straddling(step)
         return Strata.wide(count - 2).around(step)

@@ -94,6 +94,20 @@ class Strata:
         others = self.edges[np.abs(self.edges - point) > 2 * reach]
         return Strata(np.sort(np.append(others, [point - reach, point + reach])))
 
+    def straddling(self, point: float) -> "Strata":
+        """These strata, changed so that a discontinuity lies a third of the way through one.
+
+        No packet of 2^k points divides there, so the packets' spread shows the error it causes.
+        """
+        if abs(point) > 6:
+            return self
+        side = 1.0 if point < 0 else -1.0  # Work in the nearer tail.
+        outer = side * point - 0.4 / max(abs(point), 1.0)
+        inner = ndtri(3 * ndtr(side * point) - 2 * ndtr(outer))
+        low, high = sorted([side * outer, side * inner])
+        others = self.edges[(self.edges < low - 0.2) | (self.edges > high + 0.2)]
+        return Strata(np.sort(np.append(others, [low, high])))
+
 
 @lru_cache(maxsize=64)
 def _shared(edges: bytes) -> Strata:
