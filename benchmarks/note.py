@@ -22,4 +22,4 @@ def main() -> None:
         ]
         for each in runs.results
     ]
-    publish("long-note", header, rows)
+    publish("long-note", header, rows, note=f"The median time is {runs.seconds:.3g} s.")

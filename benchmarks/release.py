@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks.books import european_book, mixed_book
-from benchmarks.note import NOTE, TOLERANCE
+from benchmarks.note import NOTE
 from benchmarks.peers import ROOT, Peer, Request, Trial, started
 from benchmarks.tables import publish, show, times
 from benchmarks.timing import in_turns, root_mean_square
@@ -27,7 +27,7 @@ class Case(NamedTuple):
 
 
 CASES = {
-    f"The note to ±{TOLERANCE}": Case(sampled(NOTE, abs_tolerance=TOLERANCE), 1),
+    "The note to ±0.02": Case(sampled(NOTE, abs_tolerance=0.02), 1),
     "The note with delta, gamma and vega": Case(NOTE | {"greeks": ["delta", "gamma", "vega"]}, 1),
     "The Asian, 4,096 paths": Case(sampled(asian(), samples=4096), 101),
     "The barrier, 4,096 paths": Case(sampled(BARRIER, samples=4096), 101),

@@ -38,7 +38,7 @@ class WalkPeak(KnownControl):
     def mean(self) -> float:
         counts = np.arange(1, self.walk.steps + 1)
         means, deviations = counts * self.walk.drift, np.sqrt(counts) * abs(self.walk.deviation)
-        z = means / deviations
+        z = np.clip(means / deviations, -40, 40)
         positive_parts = means * ndtr(z) + deviations * np.exp(-z * z / 2) / math.sqrt(2 * math.pi)
         return self.walk.amount * float(np.sum(positive_parts / counts))
 

@@ -26,7 +26,7 @@ def points(problem: Problem, settings: Brief, strata: int = tuning.PACKET_STRATA
     length = min(settings.samples, (settings.seconds or math.inf) / seconds) / packets
     if 2 * tuning.SHORTEST_PACKET <= length < tuning.SKEWED_PACKET:
         length /= 2
-    elif length > tuning.LONG_PACKET:
+    elif length > tuning.LONG_PACKET and problem.dimension <= tuning.FEW_NORMALS:
         length *= 2
     affordable = max(tuning.PACKET_SECONDS / seconds, tuning.SHORTEST_PACKET)
     length = min(length, affordable, settings.smallest_step / (_FEWEST_DRAWS * count), LONGEST / 2)

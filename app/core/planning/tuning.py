@@ -17,7 +17,8 @@ DISAGREEMENT = 3.5  # Standard errors. Any fewer, and chance alone would rule ou
 # Packets. Longer ones are more even, but the error is measured from the spread of their means.
 PACKETS = 256  # A run has from this many to twice as many. Short ones have skewed means, so:
 SKEWED_PACKET = 256  # there are twice as many if they are shorter than this,
-LONG_PACKET = 2_048  # and half as many if they are longer than this.
+LONG_PACKET = 2_048  # and half as many if they are longer than this,
+FEW_NORMALS = 16  # on paths of so few normals that a longer packet is still much more even.
 SHORTEST_PACKET = 16
 PACKET_SECONDS = 0.05  # The longest that one may take, as a run stops between packets only.
 EVENNESS = 0.5  # A path's variance typically falls with this power of its packet's length.
