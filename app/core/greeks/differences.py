@@ -48,7 +48,8 @@ class Differences:
     def piloted(self, sums: list[Sum], paths: float = 0) -> list[Estimate]:
         """The sums' means on a few paths of the plan's method, which enter no result."""
         method, strata = self._plan.method, self._plan.method.strata
-        paths = max(paths, sizes.pilot_paths(self._problem, self._plan.samples))
+        samples = self._plan.samples
+        paths = max(paths, min(sizes.pilot_paths(self._problem, samples), samples))
         points, draws = sizes.spread(paths, self._plan.points, len(strata))
         sampler = Sampler(self._problem, sums, method.proposal, points, method.region)
         moments = sampler.moments(self._streams, strata, np.full(len(strata), draws))

@@ -27,7 +27,8 @@ def for_greeks(
     if plan.exact or not (names and coarsest.order) or is_of_higher_order:
         return plan
     own = plan.grid.refinement
-    if coarsest.refined(max(own, 2)).nbytes > tuning.PILOT_MARKET_BYTES:
+    is_large = coarsest.refined(max(own, 2)).nbytes > tuning.PILOT_MARKET_BYTES
+    if is_large or plan.samples < tuning.FEWEST_PILOT_PATHS:  # The pilot would dwarf the run.
         return plan
     biases, errors = _measured(coarsest, _refined(coarsest, plan, 1 + (own == 1)), names, streams)
     order = min(coarsest.order, tuning.GREEK_ORDER)
