@@ -167,7 +167,7 @@ class RunReport:
     def _plain_deviation(self) -> float:
         """Of the payoff itself: from the run if that is what it drew, else from the pilot."""
         if self.plan.method.reduction != "none" or not self._is_plain:
-            return math.sqrt(self.plan.plain_variance or 0.0)
+            return math.sqrt(self.plan.plain_variance)
         gaps = self.state.moments.means[0] - self._estimate.value
         between = math.sqrt(self.state.probabilities @ gaps**2)
         return math.hypot(self._estimate.sigma_proportional, between)

@@ -16,11 +16,10 @@ from app.core.greeks.stencils import Stencil
 from app.core.planning import sizes, tuning
 from app.core.planning.exact import integrated_price
 from app.core.planning.integrand import integrand
+from app.core.planning.pilot import Pilot
 from app.core.planning.plan import Plan
 from app.core.sampling.evaluations import Sum, scaled
 from app.core.sampling.problem import Problem
-from app.core.sampling.sampler import Sampler
-from app.core.stratified.estimator import Estimate
 
 
 class Differences:
@@ -45,21 +44,14 @@ class Differences:
         bumps = [narrowed.get(each, each) for each in bumps]
         return [self._sampled(each.greek, each.shared(bumps).stencil) for each in bumps]
 
-    def piloted(self, sums: list[Sum], paths: float = 0) -> list[Estimate]:
-        """The sums' means on a few paths of the plan's method, which enter no result."""
-        method, strata = self._plan.method, self._plan.method.strata
-        samples = self._plan.samples
-        paths = max(paths, min(sizes.pilot_paths(self._problem, samples), samples))
-        points, draws = sizes.spread(paths, self._plan.points, len(strata))
-        sampler = Sampler(self._problem, sums, method.proposal, points, method.region)
-        moments = sampler.moments(self._streams, strata, np.full(len(strata), draws))
-        return [Estimate.of(strata.probabilities, moments, k) for k in range(len(sums))]
+    def piloted(self, sums: list[Sum], paths: float = 0) -> Pilot:
+        plan = self._plan
+        paths = max(paths, min(sizes.pilot_paths(self._problem, plan.samples), plan.samples))
+        return Pilot(self._problem, sums, plan.method, plan.points, paths, self._streams)
 
-    def least_error(self, piloted: Estimate) -> float:
+    def least_error(self, pilot: Pilot, output: int) -> float:
         """The run's error, if its longer packets gain on the pilot's as fast as they can."""
-        packet = sizes.spread(piloted.samples, self._plan.points, 1)[0].packet
-        gain = math.sqrt(packet / self._plan.points.packet)
-        return piloted.sigma_star * gain / math.sqrt(self._plan.samples)
+        return pilot.estimate(output).sigma_star / math.sqrt(pilot.lengthening * self._plan.samples)
 
     def _exact(self, greek: Sensitivity) -> float:
         axis, is_whole = self._smoothings.usual.axis, self._is_integrated_whole
@@ -81,15 +73,18 @@ class Differences:
         return Bump.guessed(greek, self._plan, is_smoothed=is_smoothed)
 
     def _narrowed(self, wide: list[Bump]) -> dict[Bump, Bump]:
-        if self._problem.nbytes > tuning.PILOT_MARKET_BYTES:  # So err on the side of noise.
+        if (
+            not wide or self._problem.nbytes > tuning.PILOT_MARKET_BYTES
+        ):  # So err on the side of noise.
             return {each: replace(each, part=each.part / 4) for each in wide}
         sums = [self._sampled(b.greek, each) for b in wide for each in (b.stencil, b.excess)]
-        found, narrowed = self.piloted(sums) if sums else [], {}
-        for bump, value, excess in zip(wide, found[::2], found[1::2], strict=True):
+        pilot, narrowed = self.piloted(sums), {}
+        for k, bump in enumerate(wide):
+            value, excess = pilot.estimate(2 * k), pilot.estimate(2 * k + 1)
             usual = self._plan.stake / bump.greek.parameter.scale**bump.greek.order
             clear = max(abs(excess.value) - tuning.CLEAR_BIAS * excess.realized_error, 0.0)
             # A pilot in which no path fell within the bump says nothing of the error.
-            if error := self.least_error(value):
+            if error := self.least_error(pilot, 2 * k):
                 size = max(abs(value.value), usual, error)
                 narrowed[bump] = bump.narrowed(self._plan, size, clear, error)
         return narrowed
@@ -117,7 +112,8 @@ class Differences:
         if len(ways) < 2:
             return {}
         sums = [self._sampled(g, self._guess(g, way).stencil, way) for g in greeks for way in ways]
-        errors = np.reshape([e.sigma_star or np.inf for e in self.piloted(sums)], (len(greeks), -1))
+        found = map(self.piloted(sums).estimate, range(len(sums)))
+        errors = np.reshape([each.sigma_star or np.inf for each in found], (len(greeks), -1))
         best = errors.argmin(axis=1)
         with np.errstate(invalid="ignore"):
             losses = (errors / errors.min(axis=1, keepdims=True)).max(axis=0)

@@ -55,7 +55,7 @@ class Market:
         drift = method.drift + (drift if axis is None else drift - (drift @ axis) * axis)
         baseline = method.baseline
         mean = float(method.strata.probabilities @ pilot.means[0]) if pilot else 0.0
-        if not method.drift.any() or mean**2 > 4 * (self.plan.plain_variance or 0.0):
+        if not method.drift.any() or mean**2 > 4 * self.plan.plain_variance:
             baseline += mean
         held = replace(method, drift=drift, baseline=baseline)
         return replace(self._integrand, method=held).evaluations(axis)

@@ -55,13 +55,13 @@ def _measured(
         for _, each in terms
     }
     gaps = [[(w, coarse[each]) for w, each in terms] + scaled(-1, terms) for terms in sums]
-    found = differences.piloted(sums + gaps, sizes.bias_paths(problem, plan.samples))
+    pilot = differences.piloted(sums + gaps, sizes.bias_paths(problem, plan.samples))
     share = 1 - plan.grid.refinement ** -min(coarsest.order, tuning.GREEK_ORDER)
     biases = [
         gap.value / share if abs(gap.value) > tuning.CLEAR_BIAS * gap.realized_error else 0.0
-        for gap in found[len(sums) :]
+        for gap in map(pilot.estimate, range(len(sums), 2 * len(sums)))
     ]
-    return biases, [differences.least_error(each) for each in found[: len(sums)]]
+    return biases, [differences.least_error(pilot, k) for k in range(len(sums))]
 
 
 def _refined(coarsest: Problem, plan: Plan, multiple: int) -> Plan:

@@ -1,5 +1,7 @@
 """Random words, from one xoshiro256+ generator a lane (Blackman and Vigna, 2021)."""
 
+import hashlib
+
 import numpy as np
 
 from app.core.arrays import Floats, Words
@@ -12,8 +14,8 @@ _TWO_BITS = 1024 << 52
 
 def new_streams(seed: int, *place: int) -> Words:
     """Generators that depend on a seed and a place in the run, and on nothing else."""
-    words = np.random.SeedSequence(seed, spawn_key=place).generate_state(4 * WIDTH, np.uint64)
-    return words.astype(np.uint64, copy=False)
+    digest = hashlib.shake_128(",".join(map(str, (seed, *place))).encode()).digest(32 * WIDTH)
+    return np.frombuffer(digest, "<u8").astype(np.uint64)
 
 
 @inline

@@ -8,15 +8,15 @@ from app.core.kernels.compiler import kernel
 
 @kernel
 def summarise(values: Floats, counts: Counts) -> tuple[Floats, Floats, Floats, Floats]:
-    """Means and sums of squared deviations by output; the first output's least and greatest.
+    """By output and stratum: the mean, the sum of squared deviations, the least and the greatest.
 
     `values` has a row for each output, and in it `counts[i]` draws of each stratum in turn.
     Measuring from a stratum's first draw makes equal draws give a deviation of exactly zero.
     """
     means = np.zeros((len(values), len(counts)))
     squares = np.zeros((len(values), len(counts)))
-    least = np.full(len(counts), np.inf)
-    greatest = np.full(len(counts), -np.inf)
+    least = np.full(means.shape, np.inf)
+    greatest = np.full(means.shape, -np.inf)
     start = 0
     for i, count in enumerate(counts):
         for output in range(len(values) if count else 0):
@@ -30,7 +30,6 @@ def summarise(values: Floats, counts: Counts) -> tuple[Floats, Floats, Floats, F
             for draw in draws:
                 spread += (draw - mean) * (draw - mean)
             means[output, i], squares[output, i] = mean, spread
-            if output == 0:
-                least[i], greatest[i] = low, high
+            least[output, i], greatest[output, i] = low, high
         start += count
     return means, squares, least, greatest

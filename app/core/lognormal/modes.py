@@ -12,10 +12,12 @@ from scipy.optimize import brentq
 
 from app.core.arrays import Floats
 from app.core.caching import cached_property
-from app.core.lognormal.drift import nearest_boundary
+from app.core.lognormal.drift import nearest_boundary, optimal_drift
 from app.core.lognormal.log_ratio import LogRatio
+from app.core.lognormal.projection import Projection
 from app.core.models.lognormal_sum import LognormalSum
 from app.core.sampling.problem import Problem
+from app.core.sampling.proposal import Mixture
 from app.core.stratified.strata import FARTHEST
 
 _DEPTH = 18.0  # A way that is e^18 times less likely than the main one is left out.
@@ -34,6 +36,35 @@ class Boundary:
     @cached_property
     def other_modes(self) -> tuple[Floats, Floats]:
         return _other_modes(self._problem, self.ratio, self.nearest)
+
+    @cached_property
+    def drift(self) -> Floats:
+        """The paper's mu."""
+        return optimal_drift(self.ratio, self._problem.paths.dimension)
+
+    @property
+    def slope(self) -> Floats:
+        """The direction to slice along when there is no drift."""
+        return self.drift
+
+    @property
+    def drifts(self) -> Mixture:
+        """That drift and the other modes. In the money, those lead to where nothing is paid."""
+        if self.ratio.at(0 * self.drift).log_ratio > 0:
+            return Mixture.of(self.drift)
+        points, shares = self.other_modes
+        return Mixture(np.vstack([self.drift, points]), np.append(1 - shares.sum(), shares))
+
+    @property
+    def guesses(self) -> Floats:
+        """Where to search for a drift, in all the normals, if the sum is only a guide."""
+        return self._problem.lifted(np.vstack([self.other_modes[0], self.drift / 2, self.drift]))
+
+    @property
+    def variance(self) -> float:
+        """Roughly, that of the sum's positive part: what the rising direction explains of it."""
+        direction = self._problem.direction_of(self.rising)
+        return Projection(self.ratio, direction).variance(float(direction @ self.nearest))
 
 
 def _other_modes(problem: Problem, ratio: LogRatio, nearest: Floats) -> tuple[Floats, Floats]:

@@ -17,6 +17,7 @@ from app.core.lognormal.log_ratio import Balance, LogRatio
 from app.core.sampling.region import Region
 from app.core.stratified.strata import FARTHEST, normal_mass
 
+_NODES = np.linspace(-5, 5, 17)
 _SCAN = np.linspace(-FARTHEST, FARTHEST, 75).tolist()
 
 
@@ -43,6 +44,17 @@ class Projection:
         inside = list(pairwise(ends))[0 if region.start else 1 :: 2]
         masses = [normal_mass(low - self._loadings, up - self._loadings) for low, up in inside]
         return math.fsum(math.fsum((self._ratio.amounts * mass).tolist()) for mass in masses)
+
+    def variance(self, root: float) -> float:
+        """Of the positive part, roughly, by the trapezoid rule around zero and around a root."""
+        root = min(max(root, -FARTHEST), FARTHEST)
+        wide = _NODES * (1 + 0.4 * float(np.abs(self._loadings).max()))
+        z = np.sort(np.concatenate([wide, root + _NODES / max(abs(root), 1.0)]))
+        # Both carry the root of the density, which keeps a far price's square in range.
+        exponents = z[:, None] * self._loadings - self._half_squares - (z * z / 4)[:, None]
+        paid, unit = np.maximum(np.exp(exponents) @ self._ratio.amounts, 0.0), np.exp(-z * z / 4)
+        weights = np.convolve(z[1:] - z[:-1], [0.5, 0.5]) / math.sqrt(2 * math.pi)
+        return float(weights @ (paid - unit * (weights @ (paid * unit))) ** 2)
 
     def scales(self, z: float) -> tuple[float, float]:
         """The size of the received leg, and the slope of the log ratio."""

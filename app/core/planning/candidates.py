@@ -1,20 +1,17 @@
 """The methods worth trying on a problem, with and without importance sampling."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from app.core.arrays import Floats
-from app.core.caching import cached_property
-from app.core.lognormal.drift import optimal_drift, within_reach
 from app.core.lognormal.modes import Boundary
-from app.core.payoffs.capabilities import HasRoutes
 from app.core.planning import sizes, tuning
-from app.core.planning.drift_search import DriftSearch, Mixture
-from app.core.planning.pilot import Pilot, Task
+from app.core.planning.drift_search import DriftSearch
+from app.core.planning.pilot import Task
 from app.core.planning.plan import Method, Reduction
-from app.core.sampling.proposal import Proposal
+from app.core.sampling.proposal import Mixture, Proposal
 from app.core.sampling.routes import shortest_ways
 from app.core.stratified.strata import Strata
 
@@ -22,100 +19,67 @@ from app.core.stratified.strata import Strata
 class Candidates:
     """Whatever the user fixed is kept. The rest comes from a formula, or else from a search."""
 
-    def __init__(self, task: Task, boundary: Boundary | None, axis: Floats | None = None) -> None:
-        """The methods pre-integrate along `axis`, so their own vectors lie across it."""
+    def __init__(self, task: Task, guide: DriftSearch | Boundary) -> None:
         self._task, self._problem, self._settings = task, task.problem, task.settings
-        self._boundary, self._axis = boundary, axis
-        self._still = Mixture.of(np.zeros(task.problem.dimension))
-        self._search: DriftSearch | None = None
+        self._guide, self._search = guide, guide if isinstance(guide, DriftSearch) else None
+        # The methods pre-integrate along this, so their own vectors lie across it.
+        self._axis = self._search.axis if self._search else None
 
-    def importance_sampling(self) -> Iterator[Pilot]:
-        given = self._settings.drift
+    def in_order(self, has_missed: Callable[[], bool]) -> Iterator[list[Method]]:
+        """The most promising first. `has_missed` says whether a pilot missed rare paths."""
+        guide, asked, given = self._guide, self._settings.reduction, self._settings.drift
         if given is not None:
-            along = given if given.any() else self._drift_and_slope[1]
-            yield self._pilot("importance_sampling", Mixture.of(given), along)
+            along = given if given.any() else guide.slope
+            yield [self._method("importance_sampling", Mixture.of(given), along)]
             return
-        drift, _ = self._drift_and_slope
-        if self._settings.reduction or np.linalg.norm(drift) > tuning.SLIGHT_DRIFT:
-            yield from self._sliced("importance_sampling", self._with_other_modes(drift), drift)
-        if self._search and self._search.rare_deviation(Mixture.of(drift)):
-            mixture = self._search.mixture()
-            yield self._pilot("importance_sampling", mixture, mixture.drifts[0])
-
-    def none(self) -> Iterator[Pilot]:
-        if self._settings.reduction == "none" and len(self._strata(None)) == 1:
-            yield self.none_along(None)  # Any direction will do.
-        else:
-            yield from self._sliced("none", self._still, self._drift_and_slope[1])
-
-    def none_along(self, direction: Floats | None) -> Pilot:
-        return self._pilot("none", self._still, direction)
-
-    @cached_property
-    def _drift_and_slope(self) -> tuple[Floats, Floats]:
-        """The paper's drift mu, and the direction to slice along when there is no drift."""
-        problem, boundary = self._problem, self._boundary
-        payoff = problem.payoff
-        routes = payoff.routes(problem.paths, problem.grid) if isinstance(payoff, HasRoutes) else []
-        guesses = [within_reach(way) for way in shortest_ways(problem, [[], *routes])]
-        if boundary:
-            drift = optimal_drift(boundary.ratio, problem.paths.dimension)
-            if problem.model.law.is_lognormal:
-                return drift, drift
-            guesses += [
-                problem.lifted(each) for each in (*boundary.other_modes[0], drift / 2, drift)
-            ]
-        self._search = DriftSearch(self._task, np.array(guesses), self._axis)
-        return self._search.drift, self._search.slope
-
-    def _with_other_modes(self, drift: Floats) -> Mixture:
-        boundary = self._boundary
-        # In the money, other modes lead to where it pays nothing.
-        if self._search or not boundary or boundary.ratio.at(np.zeros_like(drift)).log_ratio > 0:
-            return Mixture.of(drift)
-        points, shares = boundary.other_modes
-        return Mixture(np.vstack([drift, points]), np.append(1 - shares.sum(), shares))
-
-    def _sliced(self, reduction: Reduction, mixture: Mixture, along: Floats) -> Iterator[Pilot]:
-        """Along a vector; and, if a search found it, along the prices and by the count of jumps."""
-        yield (first := self._pilot(reduction, mixture, along))
-        if not self._search or self._settings.direction is not None:
+        tried = []
+        is_worth_a_drift = np.linalg.norm(guide.drift) > tuning.SLIGHT_DRIFT and asked != "none"
+        if is_worth_a_drift or asked == "importance_sampling":
+            tried.append(self._method("importance_sampling", guide.drifts, guide.drift))
+            yield [tried[-1], *self._by_count(tried[-1])]
+        if asked != "importance_sampling":
+            tried.append(self._method("none", Mixture.of(0 * guide.drift), guide.slope))
+            yield [tried[-1], *self._by_count(tried[-1])]
+        if not self._search:
             return
-        other = self._direction(None)
-        is_new = abs(first.method.direction @ other) < tuning.ALIKE_DIRECTIONS
-        if is_new and not self._task.is_brief:
-            yield self._pilot(reduction, mixture, other)
-        if (counter := self._problem.jump_counter) and self._settings.strata is None:
-            yield from self._by_count(first, *counter)
+        if asked != "none" and has_missed():
+            routes = self._search.routes()
+            yield [method := self._method("importance_sampling", routes, routes.drifts[0])]
+            yield from ([each] for each in self._by_count(method))
+        final = self._direction(None)  # The way that lifts the final prices.
+        for method in tried:
+            if abs(method.direction @ final) < tuning.ALIKE_DIRECTIONS:
+                yield [self._sliced(method, final)]
 
-    def _by_count(self, like: Pilot, direction: Floats, thresholds: Floats) -> Iterator[Pilot]:
-        """With a stratum for each number of jumps, which does the work of a drift toward them."""
-        count = sizes.strata(self._settings, self._task.points, are_placed=True)
-        strata = Strata.between(thresholds, count)
-        if len(strata) > 1:
-            method = like.method
-            offsets = method.proposal.offsets * (1 - direction)
-            proposal = method.proposal._replace(direction=direction, offsets=offsets)
-            drift = method.drift * (1 - direction)
-            method = replace(method, drift=drift, proposal=proposal, edges=strata.edges)
-            yield Pilot(self._task, method, rare_deviation=like.rare_deviation)
-
-    def _pilot(self, reduction: Reduction, mixture: Mixture, along: Floats | None) -> Pilot:
-        mixture = mixture.defended() if self._search and self._settings.drift is None else mixture
+    def _method(self, reduction: Reduction, mixture: Mixture, along: Floats) -> Method:
+        if self._search and self._settings.drift is None:
+            mixture = mixture.defended(tuning.DEFENSIVE_DRIFT, tuning.DEFENSIVE_SHARE)
         direction, drift = self._direction(along), mixture.drifts[0]
-        offsets = mixture.drifts[1:] - drift
-        method = Method(
+        offsets, shares = mixture.drifts[1:] - drift, mixture.shares[1:]
+        return Method(
             reduction=reduction,
             drift=drift,
-            proposal=Proposal(direction, offsets=offsets, shares=mixture.shares[1:]),
-            edges=self._strata(self._step_at(direction, drift)).edges,
+            proposal=Proposal(direction, offsets=offsets, shares=shares),
+            edges=self._strata(direction, drift).edges,
             axis=self._axis,
+            baseline=self._search.baseline if self._search and reduction != "none" else 0.0,
         )
-        if not self._search:
-            return Pilot(self._task, method)
-        if reduction == "importance_sampling":
-            method = replace(method, baseline=self._search.baseline)
-        return Pilot(self._task, method, rare_deviation=self._search.rare_deviation(mixture))
+
+    def _sliced(self, method: Method, direction: Floats) -> Method:
+        proposal = method.proposal._replace(direction=direction)
+        return replace(method, proposal=proposal, edges=self._strata(direction, method.drift).edges)
+
+    def _by_count(self, method: Method) -> Iterator[Method]:
+        """With a stratum for each number of jumps, which does the work of a drift toward them."""
+        settings, counter = self._settings, self._problem.jump_counter
+        if counter and settings.strata is None and settings.direction is None:
+            direction, thresholds = counter
+            count = sizes.strata(settings, self._task.points, are_placed=True)
+            offsets = method.proposal.offsets * (1 - direction)
+            proposal = method.proposal._replace(direction=direction, offsets=offsets)
+            drift, edges = method.drift * (1 - direction), Strata.between(thresholds, count).edges
+            if len(edges):
+                yield replace(method, drift=drift, proposal=proposal, edges=edges)
 
     def _direction(self, along: Floats | None) -> Floats:
         problem, axis = self._problem, self._axis
@@ -130,27 +94,18 @@ class Candidates:
                 break
         return problem.direction_of(unit - (unit @ axis) * axis)
 
-    def _step_at(self, direction: Floats, drift: Floats) -> float | None:
-        """Where the payoff is discontinuous along the direction, if that is at one point."""
-        problem = self._problem
-        if not problem.model.law.is_lognormal or self._axis is not None:
-            return None
-        steps = problem.discontinuities
-        return (
-            float(direction @ (shortest_ways(problem, [steps])[0] - drift))
-            if len(steps) == 1
-            else None
-        )
-
-    def _strata(self, step: float | None) -> Strata:
-        settings = self._settings
+    def _strata(self, direction: Floats, drift: Floats) -> Strata:
+        problem, settings = self._problem, self._settings
         if isinstance(settings.strata, np.ndarray):
             return Strata(settings.strata)
         count = settings.strata or sizes.strata(settings, self._task.points)
         if settings.strata or settings.rule == "proportional":
             return Strata.equiprobable(count)
-        if step is None or count < 4:
+        is_exact = problem.model.law.is_lognormal and self._axis is None
+        if count < 4 or not is_exact or len(problem.discontinuities) != 1:
             return Strata.wide(count)
+        # The payoff is discontinuous at one point along the direction.
+        step = float(direction @ (shortest_ways(problem, [problem.discontinuities])[0] - drift))
         if self._task.points.packet > 1:
             return Strata.wide(count).straddling(step)
         return Strata.wide(count - 2).around(step)

@@ -1,159 +1,183 @@
-"""Choose among the methods by variance times cost, as a pilot of each measures them."""
+"""Choose among the methods by variance times cost, as a pilot of each measures them.
+
+The methods are tried in order of promise, for as long as the run is long enough to repay another
+pilot, or the best so far is in doubt. A method can look calm because its pilot missed what pays.
+So it is charged for what the search for a drift saw and its pilot did not, and it is ranked last if
+it saw few paths pay or disagrees on the price with a method that takes no drift.
+"""
 
 import math
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
 
-from app.core.arrays import Floats
+import numpy as np
+
 from app.core.caching import cached_property
 from app.core.lognormal.modes import Boundary
-from app.core.models.capabilities import HasTransform
-from app.core.payoffs.capabilities import Control, HasControl, KnownControl
-from app.core.planning import tuning
+from app.core.planning import sizes, tuning
 from app.core.planning.candidates import Candidates
 from app.core.planning.control_variate import controlled
+from app.core.planning.drift_search import DriftSearch
+from app.core.planning.integrand import integrand
 from app.core.planning.pilot import Pilot, Task
-from app.core.planning.plan import Candidate, Reduction
-from app.core.sampling import fourier
-from app.core.sampling.pre_integration import rising_axis
+from app.core.planning.plan import Method, Unseen
+from app.core.sampling.cost import nominal_seconds
+from app.core.sampling.pre_integration import rising_axes
+from app.core.stratified.estimator import Estimate, Estimator
+from app.core.stratified.moments import Moments
 
 
-@dataclass(frozen=True)
-class Choice:
-    rivals: list[Pilot]  # The best first. None is left if the control variate is the whole price.
-    plain_variance: float | None
+class Rival:
+    """A method, and what one output of a pilot says of it."""
 
-    @property
-    def candidates(self) -> tuple[Candidate, ...]:
-        """The best pilot of each kind."""
-        best: dict[Reduction, float] = {}
-        for pilot in self.rivals:
-            best.setdefault(pilot.method.reduction, pilot.estimate.sigma_star)
-        return tuple(Candidate(*each) for each in best.items())
+    def __init__(
+        self, task: Task, method: Method, pilot: Pilot, output: int, search: DriftSearch | None
+    ) -> None:
+        self._task, self._output = task, output
+        self.method, self.pilot, self.search = method, pilot, search
+        self.moments = pilot.as_in_the_run(output)
+        self.estimate = Estimate.of(method.strata.probabilities, self.moments)
+        self.unseen = search.unseen(method, pilot.values[output]) if search else Unseen()
 
+        # The deviation of one path, by which methods are compared.
+        self._measured = self.estimate.sigma(task.settings.rule)
+        self.deviation = math.hypot(self._measured, self.unseen.charge(task.settings.samples))
 
-class Chooser:
-    def __init__(self, task: Task) -> None:
-        self._task, self._problem = task, task.problem
-        total = self._problem.moneyness
-        is_open = total is not None and not total.is_decided
-        self._boundary = Boundary(self._problem, total) if total and is_open else None
-        self._plain = Candidates(task, self._boundary)
-
-    @cached_property
-    def reductions(self) -> list[Reduction]:
-        """The kinds of method that the request and the problem allow."""
-        asked, has_control = self._task.settings.reduction, self._projects or self._has_control
-        if asked and (asked != "control_variate" or has_control):
-            return [asked]
-        if self._task.settings.drift is not None:
-            return ["importance_sampling"]
-        everything: list[Reduction] = ["control_variate", "importance_sampling", "none"]
-        return everything if has_control else everything[1:]
-
-    def choose(self) -> Choice:
-        if self._projects and self._boundary and "control_variate" in self.reductions:
-            pilots = self._with_projection(self._boundary)
-        else:
-            pilots = self._pre_integrated() or self._uncontrolled(self._plain)
-            if "control_variate" in self.reductions:
-                pilots += self._with_control(pilots)
-        if not pilots:
-            return Choice([], None)
-        rivals = _ranked([each for each in pilots if each.method.reduction in self.reductions])
-        rivals = rivals or _ranked(pilots)
-
-        plain = [each for each in pilots if _is_plain(each)]
-        if not plain:
-            plain = [Pilot(self._task, replace(rivals[0].method, axis=None, has_control=False))]
-        return Choice(rivals, _ranked(plain)[0].plain_variance or None)
-
-    @property
-    def _projects(self) -> bool:
-        return self._problem.model.law.is_lognormal and self._problem.is_linear
+    @classmethod
+    def tried(cls, task: Task, method: Method, search: DriftSearch | None) -> list["Rival"]:
+        """The method, and the same less the payoff's control if it has one, on the same paths."""
+        methods = [method]
+        if search and search.has_control:
+            changed = replace(method, reduction="control_variate", has_control=True, baseline=0.0)
+            methods.append(changed)
+        sums = [integrand(task.problem, each).evaluations(method.axis) for each in methods]
+        paths = sizes.pilot_paths(task.problem, task.settings.samples)
+        pilot = Pilot(task.problem, sums, method, task.points, paths, task.streams)
+        task.drawn.append(pilot.paths)
+        return [cls(task, each, pilot, output, search) for output, each in enumerate(methods)]
 
     @cached_property
-    def _has_control(self) -> bool:
-        payoff, model, grid = self._problem.payoff, self._problem.model, self._problem.grid
-        control = payoff.control(model) if isinstance(payoff, HasControl) else None
-        if isinstance(control, Control) and isinstance(model, HasTransform) and model.has_transform:
-            return fourier.is_solvable(control.exchange(grid), self._problem)
-        return isinstance(control, KnownControl)
+    def exact_part(self) -> float:
+        return integrand(self._task.problem, self.method).exact_part
 
-    def _uncontrolled(self, candidates: Candidates) -> list[Pilot]:
-        drifted = () if self.reductions == ["none"] else candidates.importance_sampling()
-        still = () if self.reductions == ["importance_sampling"] else candidates.none()
-        return [*drifted, *still]
+    @property
+    def price(self) -> float:
+        return self.exact_part + self.estimate.value
 
-    def _with_projection(self, boundary: Boundary) -> list[Pilot]:
-        if self._problem.dimension == 1:  # The projection is then the whole path.
-            return []
-        method, looks_exact = controlled(self._task, boundary)
-        control = Pilot(self._task, method)
-        sigma = control.estimate.sigma_star
-        if looks_exact and sigma <= 1e-13 * abs(control.integrand.exact_part):
-            return []
-        still = self._plain.none_along(method.direction)  # It measures the plain variance too.
-        is_settled = (
-            still.is_informed and 0 < tuning.DECISIVE_CONTROL * sigma < still.estimate.sigma_star
-        )
-        drifted = [] if is_settled else [*self._plain.importance_sampling()]
-        return [control, *drifted, still]
+    @cached_property
+    def cost_of_accuracy(self) -> float:
+        """The square root of variance times nominal seconds."""
+        method = self.method
+        passes = 1 + tuning.CONTROL_COST * method.has_control
+        passes += tuning.ROUTE_COST * len(method.proposal.shares)
+        seconds = nominal_seconds(self._task.problem, passes, integrates=method.axis is not None)
+        return self.deviation * math.sqrt(seconds)
 
-    def _pre_integrated(self) -> list[Pilot]:
-        pilots = []
-        for axis in self._axes():
-            pilots += self._uncontrolled(Candidates(self._task, self._boundary, axis))
-        # If nothing is left to sample, what a run would measure is rounding.
-        if any(math.sqrt(each.plain_variance) < 1e-9 * abs(each.price) for each in pilots):
-            return []
-        return pilots
+    @cached_property
+    def is_informed(self) -> bool:
+        """A method whose draws hardly ever paid shows a small variance that it does not have."""
+        amounts = np.abs(self.pilot.values[self._output]).ravel()
+        shares = amounts / (amounts.sum() or 1.0)
+        return bool(0 < shares @ shares < 1 / tuning.FEWEST_PAYING)
 
-    def _axes(self) -> list[Floats]:
-        problem, settings = self._problem, self._task.settings
-        has_formula = self._boundary and problem.model.law.is_lognormal
-        if not (settings.is_free and problem.can_integrate) or has_formula or problem.dimension < 2:
-            return []
-        steps, assets = problem.paths.deviations.shape
-        powers = [0.5, 1.0][: 1 + (steps > 1)]
-        axes = [rising_axis(problem, power) for power in powers]
-        if assets > 1:
-            axes.insert(1, rising_axis(problem, 0.5, alike=False))
-        found = [axis for axis in axes if axis is not None]
-        return found if settings.samples >= tuning.AMPLE_BUDGET else found[:1]
+    @property
+    def is_in_doubt(self) -> bool:
+        return not self.is_informed or self.deviation > math.sqrt(2) * self._measured
 
-    def _with_control(self, pilots: list[Pilot]) -> list[Pilot]:
-        """The best method with a drift and the best without, each less the payoff's control."""
-        best: dict[Reduction, Pilot] = {}
-        for pilot in _ranked(pilots):
-            best.setdefault(pilot.method.reduction, pilot)
-        # A control does not mend a method that misses rare paths, so it keeps that deviation.
-        changes: dict[str, Any] = {
-            "reduction": "control_variate",
-            "has_control": True,
-            "baseline": 0.0,
-        }
-        return [
-            Pilot(self._task, replace(each.method, **changes), rare_deviation=each.rare_deviation)
-            for each in [*best.values()][: 1 if self._task.is_brief else 2]
-        ]
+    def extended(self, draws: int) -> Moments:
+        """With more draws: most where the first ones found variance, and the rest evenly."""
+        chances = self.method.strata.probabilities
+        estimator = Estimator(chances, pilot=self.moments)
+        even = int(tuning.EVEN_STEERING * draws / len(chances))
+        steered = max(draws - even * len(chances), 2 * tuning.FEWEST_DRAWS * len(chances))
+        counts = even + estimator.allocate(estimator.start(), steered)
+        self.pilot.extend(counts)
+        self._task.drawn.append(int(counts.sum()))
+        return self.pilot.moments.of_output(self._output)
+
+    def disagrees_with(self, witness: "Rival") -> bool:
+        """So small a pilot is sometimes far off by chance, so the witness must say it twice."""
+        return self._is_far_from(witness) and self._is_far_from(witness._again)
+
+    def _is_far_from(self, other: "Rival") -> bool:
+        error = math.hypot(self._error, other._error)
+        return abs(self.price - other.price) > tuning.DISAGREEMENT * error > 0
+
+    @cached_property
+    def _again(self) -> "Rival":
+        return Rival.tried(self._task, self.method, None)[0]
+
+    @property
+    def _error(self) -> float:
+        """That of the pilot's own price."""
+        scale: float = self.pilot.lengthening ** ((1 + tuning.EVENNESS) / 2)
+        return self.estimate.realized_error * scale
 
 
-def _is_plain(pilot: Pilot) -> bool:
-    return pilot.method.axis is None and pilot.method.reduction != "control_variate"
+class Choice(NamedTuple):
+    rivals: list[Rival]  # The best first. None is left if the control variate is the whole price.
+    plain_variance: float = 0.0  # Of the discounted payoff, roughly.
+    sampled_variance: float = 0.0  # The same after the best one's pre-integration and control.
 
 
-def _ranked(pilots: list[Pilot]) -> list[Pilot]:
+def choose(task: Task) -> Choice:
+    problem, asked = task.problem, task.settings.reduction
+    total = problem.moneyness
+    boundary = Boundary(problem, total) if total and not total.is_decided else None
+    solved = boundary if problem.model.law.is_lognormal else None  # It then gives the drift.
+    rivals: list[Rival] = []
+    if solved and problem.is_linear and task.settings.allows_control:
+        if problem.dimension == 1:  # The projection is then the whole path.
+            return Choice([])
+        method, looks_exact = controlled(task, solved)
+        (control,) = rivals = Rival.tried(task, method, None)
+        if looks_exact and control.deviation <= 1e-13 * abs(control.exact_part):
+            return Choice([])
+
+    stages = iter(()) if rivals and asked else _stages(task, boundary, solved, rivals)
+    while not rivals or task.affords_a_pilot or _ranked(rivals)[0].is_in_doubt:
+        if not (stage := next(stages, None)):
+            break
+        rivals += stage
+    ranked = _ranked(rivals)
+    ranked = [each for each in ranked if each.method.reduction == asked] or ranked
+    if search := ranked[0].search:
+        return Choice(ranked, search.plain_variance, search.variance(ranked[0].method))
+    variance = problem.discount**2 * solved.variance if solved else 0.0
+    return Choice(ranked, variance, variance)
+
+
+def _stages(
+    task: Task, boundary: Boundary | None, solved: Boundary | None, rivals: list[Rival]
+) -> Iterator[list[Rival]]:
+    """The rivals, a few at a time. They are pre-integrated if that is possible."""
+
+    def guided_by(guide: DriftSearch | Boundary) -> Iterator[list[Rival]]:
+        search = guide if isinstance(guide, DriftSearch) else None
+        for methods in Candidates(task, guide).in_order(lambda: any(e.unseen.bias for e in rivals)):
+            yield [rival for each in methods for rival in Rival.tried(task, each, search)]
+
+    problem = task.problem
+    if task.settings.is_free and problem.can_integrate and problem.dimension > 1 and not solved:
+        for axis in rising_axes(problem):
+            if (search := DriftSearch(task, boundary, axis)).is_constant:
+                break  # Nothing is left to sample, and a run would measure only rounding.
+            yield from guided_by(search)
+    if all(each.method.axis is None for each in rivals):
+        yield from guided_by(solved or DriftSearch(task, boundary))
+
+
+def _ranked(rivals: list[Rival]) -> list[Rival]:
     """By cost, with those last whose low variance may come from having missed what pays.
 
-    Such a pilot saw few paths pay, or disagrees on the price with one that took no drift. The
-    first is aimed at what pays, so it leads if all are in doubt.
+    The first is aimed at what pays, so it leads if all are in doubt.
     """
-    witnesses = [each for each in pilots if each.method.reduction == "none" and each.is_informed]
+    witnesses = [each for each in rivals if each.method.reduction == "none" and each.is_informed]
 
-    def rank(pilot: Pilot) -> tuple[bool, float]:
-        is_blind = pilot is not pilots[0] and not pilot.is_informed
-        is_wrong = pilot not in witnesses and any(map(pilot.disagrees_with, witnesses[:1]))
-        return is_blind or is_wrong, pilot.cost_of_accuracy
+    def rank(rival: Rival) -> tuple[bool, float]:
+        is_blind = rival is not rivals[0] and not rival.is_informed
+        is_wrong = rival not in witnesses and any(map(rival.disagrees_with, witnesses[:1]))
+        return is_blind or is_wrong, rival.cost_of_accuracy
 
-    return sorted(pilots, key=rank)
+    return sorted(rivals, key=rank)

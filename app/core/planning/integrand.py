@@ -10,10 +10,11 @@ from app.core.arrays import Floats
 from app.core.caching import cached_property
 from app.core.lognormal.log_ratio import LogRatio
 from app.core.lognormal.projection import Projection
-from app.core.payoffs.capabilities import Control, HasControl, KnownControl
+from app.core.models.capabilities import HasTransform
+from app.core.payoffs.capabilities import Control, KnownControl
 from app.core.planning.plan import Method
 from app.core.sampling.evaluations import Evaluation, Sum
-from app.core.sampling.fourier import exchange_value
+from app.core.sampling.fourier import exchange_value, is_solvable
 from app.core.sampling.problem import Problem
 from app.core.sampling.region import Region
 
@@ -72,8 +73,15 @@ class Integrand:
 
 
 def integrand(problem: Problem, method: Method, *, is_extrapolated: bool = False) -> Integrand:
-    payoff = problem.payoff
-    control = None
-    if method.has_control and isinstance(payoff, HasControl):
-        control = payoff.control(problem.model)
-    return Integrand(problem, method, control, is_extrapolated)
+    return Integrand(
+        problem, method, problem.control if method.has_control else None, is_extrapolated
+    )
+
+
+def usable_control(problem: Problem) -> bool:
+    """Whether the payoff has a control whose mean the model gives."""
+    model = problem.model
+    if isinstance(model, HasTransform) and model.has_transform:
+        control = problem.control
+        return isinstance(control, Control) and is_solvable(control.exchange(problem.grid), problem)
+    return model.law.is_lognormal and isinstance(problem.control, KnownControl)

@@ -1,5 +1,6 @@
 """What a user may ask of the method, and the plan that comes of it."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Literal, Self
@@ -8,6 +9,7 @@ import numpy as np
 
 from app.core.arrays import Floats
 from app.core.caching import cached_property
+from app.core.planning import tuning
 from app.core.sampling.points import RANDOM, Points
 from app.core.sampling.problem import Problem
 from app.core.sampling.proposal import Proposal
@@ -39,6 +41,10 @@ class Brief:
     seconds: float | None = None  # The most that the run may take.
     tolerated_error: Callable[[float], float] | None = None  # From a price.
     most_samples: int = 0  # The cap under a tolerance, when `samples` is what it seems to need.
+
+    @property
+    def allows_control(self) -> bool:
+        return self.reduction == "control_variate" or (not self.reduction and self.drift is None)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,6 +107,22 @@ class TimeGrid:
 
 
 @dataclass(frozen=True)
+class Unseen:
+    """Rare paths that the search for a drift met, and a method's own pilot did not."""
+
+    bias: float = 0.0  # What a run that meets none of them is off by.
+    deviation: float = 0.0  # What they add to a path's.
+
+    def error(self, samples: int) -> float:
+        return min(self.bias, self.deviation / math.sqrt(samples))
+
+    def charge(self, samples: int) -> float:
+        """As a path's deviation. A run that meets few of them cannot measure it, which is worse."""
+        is_rare = samples * self.bias**2 < tuning.FEWEST_PAYING * self.deviation**2
+        return math.sqrt(samples) * self.error(samples) / (tuning.BIAS_AIM if is_rare else 1)
+
+
+@dataclass(frozen=True)
 class Candidate:
     reduction: Reduction
     sigma_star: float
@@ -120,9 +142,10 @@ class Plan:
     pilot: Moments | None = None  # On the method's strata. None if the price is exact.
     pilot_samples: int = 0
     samples: int = 0  # The budget that it was made for.
+    unseen: Unseen = Unseen()
     precision: float = 1.0  # The error expected, over the size of what is sampled.
     stake: float = 0.0  # Roughly, how much the price changes as a normal moves by 1.
-    plain_variance: float | None = None  # Of the discounted payoff, as the pilot saw it.
+    plain_variance: float = 0.0  # Of the discounted payoff, roughly.
     candidates: tuple[Candidate, ...] = ()
 
     def coarsest(self, problem: Problem) -> Problem:

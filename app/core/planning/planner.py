@@ -11,11 +11,11 @@ import numpy as np
 from app.core.arrays import Words
 from app.core.kernels.lanes import WIDTH
 from app.core.planning import sizes, tuning
-from app.core.planning.choice import Choice, Chooser
+from app.core.planning.choice import Choice, Rival, choose
 from app.core.planning.exact import exact_price
 from app.core.planning.integrand import integrand
-from app.core.planning.pilot import Pilot, Task
-from app.core.planning.plan import NO_METHOD, Brief, Method, Plan, Reduction, TimeGrid
+from app.core.planning.pilot import Task
+from app.core.planning.plan import NO_METHOD, Brief, Candidate, Method, Plan, Reduction, TimeGrid
 from app.core.planning.time_grid import GridStudy
 from app.core.planning.window import with_window_bias
 from app.core.sampling.points import Points
@@ -29,7 +29,7 @@ def plan(problem: Problem, settings: Brief, streams: Words) -> Plan:
         return _exact(problem, "none")
     if not settings.has_fixed_grid and (window := windowed(problem)):
         found = plan(window, settings, streams)
-        if accepted := with_window_bias(Task(window, settings, streams), found, problem):
+        if accepted := with_window_bias(window, found, problem, streams):
             return accepted
     may_steer = settings.reduction != "none" and settings.drift is None
     task = Task(problem.conditioned if may_steer else problem, settings, streams)
@@ -40,29 +40,33 @@ def plan(problem: Problem, settings: Brief, streams: Words) -> Plan:
     best, method, grid = choice.rivals[0], choice.rivals[0].method, TimeGrid()
     if problem.order:
         best, method, grid = _discretised(task, best)
-    fine = task.problem.refined(grid.refinement)
+    fine, strata = task.problem.refined(grid.refinement), len(method.strata)
 
     points, pilot = task.points, best.moments
     if points.packet > 1:  # A finer grid, or more strata, may ask for shorter packets.
-        points = sizes.points(fine, task.settings, len(method.strata))
+        points = sizes.points(fine, task.settings, strata)
         points = Points(is_sobol=True, packet=max(points.packet, min(task.points.packet, WIDTH)))
-    if settings.safeguards and points.packet == 1 and len(method.strata) > 1:
-        pilot = best.extended(sizes.steering_paths(fine, task.settings, len(method.strata)))
-    is_as_tried = method is best.method and not grid.is_extrapolated
-    final = integrand(fine, method, is_extrapolated=grid.is_extrapolated)
+    if settings.safeguards and points.packet == 1 and strata > 1:
+        pilot = best.extended(sizes.steering_paths(fine, task.settings, strata))
+    exact_part = best.exact_part
+    if method is not best.method or grid.is_extrapolated:
+        exact_part = integrand(fine, method, is_extrapolated=grid.is_extrapolated).exact_part
+    size = abs(best.estimate.value) if method.is_projected else math.sqrt(choice.sampled_variance)
+    deviation = min((best.estimate.sigma_star / size if size else 0.0) or 1.0, 1.0)
     return Plan(
         method=method,
         points=points,
         grid=grid,
         is_conditioned=task.problem is not problem,
-        exact_part=(best.integrand if is_as_tried else final).exact_part,
+        exact_part=exact_part,
         pilot=pilot,
         pilot_samples=sum(task.drawn),
         samples=task.settings.samples,
-        stake=min(abs(best.price), math.sqrt(choice.plain_variance or 0.0)) / 2,
-        precision=_precision(best, task.settings.samples),
+        unseen=best.unseen,
+        stake=min(abs(best.price), math.sqrt(choice.plain_variance)) / 2,
+        precision=deviation / math.sqrt(task.settings.samples),
         plain_variance=choice.plain_variance,
-        candidates=choice.candidates if len(choice.candidates) > 1 else (),
+        candidates=_best_of_each_kind(choice.rivals),
     )
 
 
@@ -81,9 +85,9 @@ def _sized_choice(task: Task) -> tuple[Task, Choice]:
     settings, tolerated = task.settings, task.settings.tolerated_error
     most = sizes.within_time(task.problem, settings, settings.samples)
     budget = min(most, tuning.TRUSTED_PATHS) if tolerated else most
-    for attempt in range(4):
+    for _ in range(tuning.MOST_PLANS):
         task = replace(task, settings=replace(settings, samples=budget))
-        choice = Chooser(task).choose()
+        choice = choose(task)
         if not (tolerated and choice.rivals):
             break
         best = choice.rivals[0]
@@ -91,18 +95,17 @@ def _sized_choice(task: Task) -> tuple[Task, Choice]:
         # A pilot with zero variance gives no error estimate, so assume that many paths are due.
         shortfall = min(error / allowed, 1e9) ** 2 if error and allowed else tuning.REPLANNING**3
         # Packets grow with the budget, and the longer they are the faster they gain.
-        growth = shortfall ** (1 / (1 + 1.5 * tuning.EVENNESS * task.points.is_sobol))
-        wanted = min(max(round(budget * growth), tuning.TRUSTED_PATHS), most)
-        if 1 / tuning.REPLANNING < wanted / budget < tuning.REPLANNING or attempt == 3:
+        growth = shortfall ** (1 / (1 + tuning.EVENNESS * task.points.is_sobol))
+        budget = min(max(round(budget * growth), tuning.TRUSTED_PATHS), most)
+        if 1 / tuning.REPLANNING < budget / task.settings.samples < tuning.REPLANNING:
             break
-        budget = wanted
     return task, choice
 
 
-def _discretised(task: Task, best: Pilot) -> tuple[Pilot, Method, TimeGrid]:
-    """The pilot that stands for the run, the method on the run's grid, and that grid."""
+def _discretised(task: Task, best: Rival) -> tuple[Rival, Method, TimeGrid]:
+    """The rival that stands for the run, the method on the run's grid, and that grid."""
     tolerated = task.settings.tolerated_error
-    study = GridStudy(task, best.method, tolerated(best.price) if tolerated else None)
+    study = GridStudy(task, best.method, tolerated(best.price) if tolerated else 0.0)
     grid = study.time_grid()
     if not best.method.is_projected or grid.refinement == 1:
         coarsening = task.problem.refined(grid.refinement).coarsening(task.problem)
@@ -110,19 +113,19 @@ def _discretised(task: Task, best: Pilot) -> tuple[Pilot, Method, TimeGrid]:
 
     # The lognormal control's bands are thinner than a step, so each grid needs its own method.
     for is_last in (False, True):
-        again = Chooser(replace(task, problem=task.problem.refined(grid.refinement))).choose()
-        best = again.rivals[0]
-        finer = study.time_grid(0.5 * best.deviation / math.sqrt(task.settings.samples))
-        if is_last or finer.refinement <= grid.refinement:
+        best = choose(replace(task, problem=task.problem.refined(grid.refinement))).rivals[0]
+        error = tuning.PILOT_OPTIMISM * best.deviation / math.sqrt(task.settings.samples)
+        if is_last or (finer := study.time_grid(error)).refinement <= grid.refinement:
             break
         grid = finer
     return best, best.method, grid
 
 
-def _precision(pilot: Pilot, samples: int) -> float:
-    is_residual = pilot.method.is_projected
-    size = abs(pilot.estimate.value) if is_residual else math.sqrt(pilot.plain_variance)
-    return min((pilot.estimate.sigma_star / size if size else 0.0) or 1.0, 1.0) / math.sqrt(samples)
+def _best_of_each_kind(ranked: list[Rival]) -> tuple[Candidate, ...]:
+    best: dict[Reduction, float] = {}
+    for rival in ranked:
+        best.setdefault(rival.method.reduction, rival.estimate.sigma_star)
+    return tuple(Candidate(*each) for each in best.items()) if len(best) > 1 else ()
 
 
 def _exact(problem: Problem, reduction: Reduction) -> Plan:

@@ -9,8 +9,6 @@ from app.core.sampling.cost import nominal_seconds
 from app.core.sampling.points import RANDOM, Points
 from app.core.sampling.problem import Problem
 
-_FEWEST_DRAWS = 4  # That can show a stratum's spread.
-
 
 def points(problem: Problem, settings: Brief, strata: int = tuning.PACKET_STRATA[1]) -> Points:
     """Sobol points in packets as long as still leave enough of them to measure the error."""
@@ -22,14 +20,14 @@ def points(problem: Problem, settings: Brief, strata: int = tuning.PACKET_STRATA
     count = given if isinstance(given, int) else strata if given is None else len(given) + 1
     # The planner adds strata where draws are wild, and those take more packets to measure.
     is_wild = given is None and strata > tuning.PACKET_STRATA[1]
-    packets = max(tuning.PACKETS * (4 if is_wild else 1), _FEWEST_DRAWS**2 * count)
-    length = min(settings.samples, (settings.seconds or math.inf) / seconds) / packets
+    packets = max(tuning.PACKETS * tuning.WILD_PACKETS**is_wild, tuning.FEWEST_DRAWS**2 * count)
+    length = within_time(problem, settings, settings.samples) / packets
     if 2 * tuning.SHORTEST_PACKET <= length < tuning.SKEWED_PACKET:
         length /= 2
-    elif length > tuning.LONG_PACKET and problem.dimension <= tuning.FEW_NORMALS:
-        length *= 2
     affordable = max(tuning.PACKET_SECONDS / seconds, tuning.SHORTEST_PACKET)
-    length = min(length, affordable, settings.smallest_step / (_FEWEST_DRAWS * count), LONGEST / 2)
+    length = min(
+        length, affordable, settings.smallest_step / (tuning.FEWEST_DRAWS * count), LONGEST / 2
+    )
     return _packets(length) if length >= tuning.SHORTEST_PACKET or settings.sobol else RANDOM
 
 
@@ -69,7 +67,9 @@ def pilot_paths(problem: Problem, samples: int) -> int:
 
 def steering_paths(problem: Problem, settings: Brief, strata: int) -> int:
     """More where a user asks for many strata, or the averaged draws would do all the steering."""
-    for_the_strata = min(tuning.STEERING_PER_STRATUM * strata, 3 * settings.samples)
+    for_the_strata = min(
+        tuning.STEERING_PER_STRATUM * strata, tuning.MOST_STEERING * settings.samples
+    )
     wanted = max(tuning.STEERING_PER_ROOT * math.sqrt(settings.samples), for_the_strata)
     return round(
         min(wanted, tuning.BIAS_PILOT_PATHS, tuning.PILOT_SECONDS / nominal_seconds(problem))
@@ -94,7 +94,7 @@ def spread(paths: float, run: Points, strata: int) -> tuple[Points, int]:
     """A pilot's points, and its draws in each stratum. Its packets are no longer than the run's."""
     if run.packet > 1:
         run = _packets(min(max(paths / tuning.PILOT_PACKETS, tuning.SHORTEST_PACKET), run.packet))
-    return run, max(round(paths / (run.packet * strata)), _FEWEST_DRAWS)
+    return run, max(round(paths / (run.packet * strata)), tuning.FEWEST_DRAWS)
 
 
 def _packets(longest: float) -> Points:

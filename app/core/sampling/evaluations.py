@@ -112,10 +112,7 @@ class Views:
 
     def _routine(self, make_terms: Callable[[], Any], *inputs: object) -> tuple[int, int]:
         """The addresses of a routine and of its terms, which are made once for the same inputs."""
-        made, key = self._problem.packed_terms, tuple(map(id, inputs))
-        if key not in made:  # Holding the inputs keeps their ids from being used again.
-            made[key] = Packed(make_terms()), inputs
-        terms = made[key][0]
+        terms = self._problem.once(lambda: Packed(make_terms()), *inputs)
         return ROUTINES[type(terms.record)].address, terms.address
 
 

@@ -1,5 +1,7 @@
 """The axes along which a payoff may be integrated exactly. `payoffs/line.py` does the integral."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from app.core.arrays import Floats
@@ -26,6 +28,14 @@ def rising_axis(
             return None
         spread = np.broadcast_to(np.sqrt(np.mean(spread**2, axis=1, keepdims=True)), spread.shape)
     return _axis(problem, np.divide(rises, spread, out=np.zeros(spread.shape), where=spread > 0))
+
+
+def rising_axes(problem: Problem) -> Iterator[Floats]:
+    """Those worth trying for a price, the most promising first."""
+    steps, assets = problem.paths.deviations.shape
+    ways = [(0.5, True)] + [(0.5, False)] * (assets > 1) + [(1.0, True)] * (steps > 1)
+    axes = (rising_axis(problem, power, alike=alike) for power, alike in ways)
+    return (axis for axis in axes if axis is not None)
 
 
 def late_axis(problem: Problem) -> Floats | None:

@@ -1,13 +1,13 @@
 """A contract in a market, seen as a function of a Gaussian vector."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from app.core.arrays import Floats
 from app.core.caching import cached_property
-from app.core.kernels.routines import Packed
 from app.core.models.base import Model
 from app.core.models.capabilities import (
     HasExplodingMoments,
@@ -20,17 +20,22 @@ from app.core.models.lognormal_sum import LognormalSum
 from app.core.payoffs.base import Payoff, Setting
 from app.core.payoffs.capabilities import (
     Confines,
+    Control,
     Discontinuous,
     DrawsNormals,
+    HasControl,
     HasMoneyness,
     HasParity,
     Kinked,
+    KnownControl,
     PreIntegrates,
     Simplifies,
     SteersPaths,
     Waypoint,
 )
 from app.core.sampling.construction import Construction
+
+T = TypeVar("T")
 
 _FEWEST_STEPS, _MOST_FIRST_STEPS = 8, 256
 _MOMENT_FOR_AN_INTERVAL = 3  # Berry and Esseen's bound on a mean's distance from normal needs it.
@@ -69,27 +74,42 @@ class Problem:
         """The problem in a market so near this one that the same normals serve both."""
         return replace(self, model=model.beside(self.model))
 
-    @cached_property
+    @property
     def conditioned(self) -> "Problem":
         """The problem with paths kept between its barriers, if few would stay there unaided."""
+        return self._conditioned or self
+
+    @cached_property
+    def _conditioned(self) -> "Problem | None":
         form = self.payoff.conditioned(self.model) if isinstance(self.payoff, Confines) else None
-        return replace(self, payoff=form) if form else self
+        return replace(self, payoff=form) if form else None
 
     def aged(self, years: float) -> "Problem":
         return replace(self, grid=replace(self.grid, elapsed=years))
 
     def refined(self, multiple: float) -> "Problem":
-        return self if multiple == 1 else replace(self, grid=self.grid.refined(multiple))
+        if multiple != 1 and multiple not in self._made:
+            self._made[multiple] = fine = replace(self, grid=self.grid.refined(multiple))
+            if "control" in vars(self):  # It is the same on every grid.
+                vars(fine)["control"] = self.control
+        return self if multiple == 1 else cast(Problem, self._made[multiple])
 
     def with_counts_of(self, other: "Problem") -> "Problem":
         return replace(self, grid=replace(self.grid, counts=other.grid.counts))
 
-    @property
+    @cached_property
     def order(self) -> float:
         """The power of the time step in the price's bias; 0 if there is none."""
         of_model = self.model.order if isinstance(self.model, TimeStepped) else 0
         orders = filter(None, (self.monitoring_order, of_model))
         return min(orders, default=0) if self.grid.horizon else 0
+
+    @property
+    def extrapolated_order(self) -> float:
+        """That of what Richardson's extrapolation leaves, which is lower for rough payoffs."""
+        if self.order < 2:
+            return self.order + 0.5
+        return self.order + 1.5 * self.model.law.is_lognormal
 
     @property
     def monitoring_order(self) -> float:
@@ -106,7 +126,7 @@ class Problem:
             return min(self.model.fewest_steps(self.grid.horizon), _MOST_FIRST_STEPS)
         return _FEWEST_STEPS
 
-    @property
+    @cached_property
     def needs_steps(self) -> bool:
         """Whether the payoff's routine reads `Path.variances` or `Path.deviations`."""
         return self.payoff.between_dates == "extremes" or isinstance(self.payoff, SteersPaths)
@@ -206,13 +226,18 @@ class Problem:
         return None
 
     @cached_property
-    def packed_terms(self) -> dict[tuple[int, ...], tuple[Packed, object]]:
-        """A cache of the routines' packed terms, keyed by the ids of what each was made from."""
-        return {}
+    def control(self) -> Control | KnownControl | None:
+        return self.payoff.control(self.model) if isinstance(self.payoff, HasControl) else None
+
+    def once(self, make: Callable[[], T], *inputs: object) -> T:
+        """What `make` gives, kept for its next call with these very inputs, as by another pilot."""
+        key = make.__code__, *map(id, inputs)
+        if key not in self._made:  # Holding the inputs keeps their ids from being used again.
+            self._made[key] = make(), inputs
+        return cast(T, self._made[key][0])
 
     @cached_property
-    def layouts(self) -> dict[tuple[int, ...], tuple[Any, ...]]:
-        """The same for the samplers' layouts, which pilots and the run share."""
+    def _made(self) -> dict[object, Any]:
         return {}
 
     @cached_property

@@ -29,6 +29,40 @@ class Proposal(NamedTuple):
     shares: Floats = _NO_NUMBERS  # The chance of each. The main drift takes the rest.
 
 
+class Mixture(NamedTuple):
+    """Normal laws around some drifts, and the chance of each."""
+
+    drifts: Floats  # As rows, the likeliest first.
+    shares: Floats
+
+    @classmethod
+    def of(cls, drift: Floats) -> "Mixture":
+        return cls(drift[None], np.ones(1))
+
+    def defended(self, near: float, share: float) -> "Mixture":
+        """With a share of the paths near zero, which bounds every weight (Hesterberg, 1995)."""
+        is_near = (self.drifts**2).sum(axis=1) < near**2
+        if (missing := share - self.shares @ is_near) <= 0:
+            return self
+        drifts = np.concatenate([self.drifts, 0 * self.drifts[:1]])
+        return Mixture(drifts, np.append(self.shares * (1 - missing), missing))
+
+    def log_parts(self, points: Floats) -> Floats:
+        """By drift and point: the log of its share times its density, over the standard one."""
+        levels = np.log(self.shares) - (self.drifts**2).sum(axis=1) / 2
+        return np.asarray(self.drifts @ points.T + levels[:, None])
+
+    def log_density(self, points: Floats) -> Floats:
+        parts = self.log_parts(points)
+        return log_sum(parts) if len(parts) > 1 else np.asarray(parts[0])
+
+
+def log_sum(logs: Floats) -> Floats:
+    """SciPy's `logsumexp` over the first axis, which costs more than a whole small pilot."""
+    top = logs.max(axis=0)
+    return np.asarray(top + np.log(np.exp(logs - top).sum(axis=0)))
+
+
 class MixtureTerms(NamedTuple):
     offsets: Floats
     half_squares: Floats

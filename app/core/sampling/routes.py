@@ -1,13 +1,28 @@
 """The most likely normals whose path follows a route: first guesses at a drift."""
 
+import math
+from collections.abc import Sequence
 from itertools import chain
 
 import numpy as np
+from scipy.linalg import lapack
 
 from app.core.arrays import Floats
 from app.core.models.path import NOTHING
-from app.core.payoffs.capabilities import Route
+from app.core.payoffs.capabilities import HasRoutes, Route
 from app.core.sampling.problem import Problem
+from app.core.stratified.strata import FARTHEST
+
+_MANY_ASSETS = 12  # From here on, only the final prices shape a drift.
+
+
+def first_guesses(problem: Problem) -> Floats:
+    """No drift, and then one for each of the payoff's routes, where weights do not underflow."""
+    payoff = problem.payoff
+    routes = payoff.routes(problem.paths, problem.grid) if isinstance(payoff, HasRoutes) else []
+    ways = shortest_ways(problem, [[], *routes])
+    lengths = np.hypot.reduce(ways, axis=1, keepdims=True, initial=0.0)
+    return np.asarray(ways * (FARTHEST / np.maximum(lengths, FARTHEST)))
 
 
 def shortest_ways(problem: Problem, routes: list[Route]) -> Floats:
@@ -33,3 +48,27 @@ def shortest_ways(problem: Problem, routes: list[Route]) -> Floats:
         elif route:
             way += np.linalg.lstsq(gradients[own], moves[own])[0]
     return ways
+
+
+def coarse_basis(
+    problem: Problem, guesses: Floats, axis: Floats | None, knots: Sequence[float]
+) -> Floats:
+    """Orthonormal rows across `axis` that span the guesses, and each asset's path at some dates.
+
+    For one asset, those are at the `knots`, which are fractions of all the dates.
+    """
+    steps, assets = problem.paths.deviations.shape
+    dates = {math.ceil(knot * steps) for knot in knots} if assets == 1 else {1, steps}
+    weights = np.zeros((len(dates) if assets < _MANY_ASSETS else 1, assets, steps + 1, assets))
+    for row, date in zip(weights, sorted(dates, reverse=True), strict=False):
+        row[:, date].flat[:: assets + 1] = 1.0
+    gradients = problem.lifted(problem.paths.gradient(weights).reshape(-1, steps * assets))
+    rows = np.concatenate([gradients, *problem.hidden_factors, guesses])
+    rows /= np.sqrt((rows * rows).sum(axis=1, keepdims=True)) + 1e-300
+    if axis is not None:  # One more row keeps the basis from being empty.
+        rows = np.concatenate([rows, np.cos(np.arange(len(axis)))[None] * 1e-3])
+        rows -= (rows @ axis)[:, None] * axis
+    packed, _, scales, _, _ = lapack.dgeqp3(rows.T, overwrite_a=True)  # QR, with pivoting.
+    lengths = np.abs(packed.diagonal())
+    rank = np.count_nonzero(lengths >= 1e-6 * lengths[0])
+    return np.asarray(lapack.dorgqr(packed[:, :rank], scales[:rank])[0].T)

@@ -80,11 +80,10 @@ class Sampler:
         self._stretch = max(_STRETCH // (WIDTH * problem.dimension * len(self._views)), 1)
 
         undrawn = outputs[0][0][1].axis if points.is_sobol else None
-        key = id(proposal.direction), id(proposal.axes), id(undrawn), points.is_sobol
-        if key not in problem.layouts:  # Holding the vectors keeps their ids from being used again.
-            layout = _Layout.of(problem, proposal, undrawn, is_sobol=points.is_sobol)
-            problem.layouts[key] = layout, proposal, undrawn
-        self._rows, rows, sign, self._reflections = problem.layouts[key][0]
+        self._rows, rows, sign, self._reflections = problem.once(
+            lambda: _Layout.of(problem, proposal, undrawn, is_sobol=points.is_sobol),
+            *(proposal.direction, proposal.axes, undrawn, points.is_sobol),
+        )
         if len(proposal.shares):  # One more normal chooses among the mixture's drifts.
             self._rows = np.append(problem.dimension, self._rows)
         self._recipe = Packed(

@@ -25,6 +25,11 @@ def windowed(problem: Problem) -> Problem | None:
     payoff, model = problem.payoff, problem.model
     if not (isinstance(payoff, Monitors) and isinstance(model, TimeStepped)):
         return None
+    return problem.once(lambda: _as_a_window(problem, payoff))
+
+
+def _as_a_window(problem: Problem, payoff: Monitors) -> Problem | None:
+    model = problem.model
     dates = np.asarray(payoff.monitored_on())
     if len(dates) < _FEWEST_DATES or problem.conditioned is not problem:
         return None

@@ -21,7 +21,7 @@ class Moments:
     paths: Counts  # The number of paths in each stratum, N_i.
     means: Floats  # By output and stratum.
     squares: Floats  # The sums of squared deviations from those means.
-    least: Floats  # The first output's extremes, by stratum.
+    least: Floats  # The extreme draws.
     greatest: Floats
 
     @classmethod
@@ -35,6 +35,13 @@ class Moments:
     @classmethod
     def empty(cls, strata: int) -> Self:
         return cls.of(np.empty(0), np.zeros(strata, dtype=np.int64))
+
+    def of_output(self, output: int) -> "Moments":
+        rows, figures = (
+            slice(output, output + 1),
+            (self.means, self.squares, self.least, self.greatest),
+        )
+        return Moments(self.counts, self.paths, *(each[rows] for each in figures))
 
     def merged(self, other: "Moments") -> "Moments":
         """The moments of both sets of draws together (Chan, Golub and LeVeque, 1979)."""
@@ -62,7 +69,9 @@ class Moments:
     def has_packets(self) -> bool:
         return bool(self.paths.sum() > self.counts.sum())
 
-    def reach(self) -> Floats:
+    def reach(self, output: int = 0) -> Floats:
         """How far each stratum's most extreme draw lies from its mean."""
-        means = self.means[0]
-        return np.asarray(np.maximum(self.greatest - means, means - self.least).clip(min=0.0))
+        means = self.means[output]
+        return np.asarray(
+            np.maximum(self.greatest[output] - means, means - self.least[output]).clip(0)
+        )
