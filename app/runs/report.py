@@ -68,7 +68,7 @@ class RunReport:
                 *self.trade.warnings,
                 *warnings.about_the_run(self._budget, self.plan, self.state, stop_reason),
                 *warnings.about_the_paths(self.problem, self.plan, discretization, error),
-                *warnings.about_greeks(self.problem, self.outputs, greeks, self._price),
+                *warnings.about_greeks(self.problem, self.outputs, self.state, greeks, self._price),
                 *warnings.about_the_greeks_grid(self.plan, self.outputs, greeks),
             ],
             terms=self.trade.terms,

@@ -26,7 +26,7 @@ from app.runs.budget import Budget
 from app.runs.pacing import Pacing
 from app.runs.report import RunReport, measure
 from app.runs.warm_up import slowness
-from app.runs.warnings import not_planned
+from app.runs.warnings import is_unsteady, not_planned
 from app.schemas.request import PriceRequest
 from app.schemas.result import Measure, PriceResult, Progress, StopReason
 from app.trades.resolve import Trade, resolve
@@ -128,7 +128,8 @@ class Run:
         """A block's draws depend on the seed and the block's place alone."""
         streams, strata = new_streams(self.seed, step.number, block), self.plan.method.strata
         extra = step.extra if block == 0 else 0
-        return self._outputs.sampler.moments(streams, strata, step.block_draws(block), extra)
+        counts, is_first = step.block_draws(block), step.number == block == 0
+        return self._outputs.sampler.moments(streams, strata, counts, extra, is_first=is_first)
 
     @property
     def least_step(self) -> int:
@@ -140,9 +141,12 @@ class Run:
         """From the cost model, and so the same on every machine."""
         return self._nominal_seconds(self._markets)
 
-    def changes(self, state: State) -> list[Measure]:
-        """What each shift does to the price, on the price's own draws."""
-        return [measure(self._outputs, state, output) for output in self._outputs.changes]
+    def changes(self, state: State) -> list[Measure | None]:
+        """What each shift does to the price, on its own draws; None if those measure it poorly."""
+        return [
+            None if is_unsteady(state, output) else measure(self._outputs, state, output)
+            for output in self._outputs.changes
+        ]
 
     def estimated_seconds(self, thread_count: int) -> float:
         samples = self._pacing.expected_samples(self.start())

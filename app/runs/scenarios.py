@@ -18,6 +18,8 @@ from app.schemas.result import Measure, PriceResult
 from app.trades.resolve import Trade
 
 _MOST_BYTES = 2**28  # Of the moved markets that are in memory at once.
+# A change with over this many times today's error shows that today's plan does not suit the move.
+_LOOSEST = 2.0
 
 
 class Stressed(NamedTuple):
@@ -74,6 +76,7 @@ class ScenarioRuns:
     def _on_todays_draws(
         self, finish: Callable[[Run], State]
     ) -> tuple[PriceResult, dict[int, Measure]]:
+        """Today's result, and the changes that its draws measure as well as a run apart would."""
         today, results = self.today, []
         changes: dict[int, Measure] = {}
         if not self.small:
@@ -85,8 +88,10 @@ class ScenarioRuns:
             # A model of its own lets go of the moved markets' tables with the run.
             posed = _moved(today, Shift())
             run = Run(request, today.plan, posed, shifts=[self.shifts[k] for k in places])
-            results.append(run.result(state := finish(run), 0.0))
-            changes.update(zip(places, run.changes(state), strict=True))
+            results.append(result := run.result(state := finish(run), 0.0))
+            for place, change in zip(places, run.changes(state), strict=True):
+                if change and change.standard_error <= _LOOSEST * _realized_error(result):
+                    changes[place] = change
         return results[0], changes
 
     def _planned_apart(self, place: int) -> Run:

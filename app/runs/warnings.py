@@ -8,7 +8,7 @@ from app.core.greeks.outputs import Outputs
 from app.core.payoffs.capabilities import Confines
 from app.core.planning.plan import Plan
 from app.core.sampling.problem import Problem
-from app.core.stratified.estimator import State
+from app.core.stratified.estimator import Estimate, State
 from app.runs.budget import Budget
 from app.schemas.request import PriceRequest
 from app.schemas.result import Discretization, Measure, Notice, StopReason
@@ -16,16 +16,25 @@ from app.schemas.result import Discretization, Measure, Notice, StopReason
 _FEW_DRAWS = 30
 _MATTERS = 0.1  # Of sigma*, or of the variance.
 _POOR_EFFICIENCY = 0.8  # At this, a nominal 95% covers 92%.
-_HEAVIEST_DRAW = 0.2  # Of the variance.
-_HEAVIEST_PACKET = 0.4  # There are far fewer of them to share it.
+_HEAVIEST = 0.2, 0.4  # Of the variance: for a path, and for a packet, as those are far fewer.
+_UNSEEN = 3  # Standard errors.
 _STARVED = 0.25  # A deviation this small a part of the pilot's has missed a tail.
 _FEW_DEGREES = 8  # Of freedom, in the error of a run in packets.
 _SMALL_BIAS = 1 / 3  # Standard errors.
 _UNKNOWN_BIAS = 3
 _RARELY_INSIDE = 1e-3
 _NOISE = 1 / 3  # Of a Greek's size.
-_TRIFLING = 1e-3  # Of the price, in the Greek's own units.
+_TRIFLING, _ROUNDING = 1e-3, 1e-8  # Of the price, in the Greek's own units.
 _OF_SPOT = "delta", "gamma"
+
+
+def is_unsteady(state: State, output: int) -> bool:
+    """Whether an output's error rests on too few draws to be trusted."""
+    estimate = state.estimate(output if state.samples else 0)
+    return estimate.realized_error > 0 and (
+        0 < estimate.degrees < _FEW_DEGREES
+        or _heaviest_share(state, estimate, output) > _HEAVIEST[state.moments.has_packets]
+    )
 
 
 def about_the_run(
@@ -89,7 +98,7 @@ def about_the_paths(
 
 
 def about_greeks(
-    problem: Problem, outputs: Outputs, found: list[Measure], price: float
+    problem: Problem, outputs: Outputs, state: State, found: list[Measure], price: float
 ) -> Iterator[Notice]:
     spots = [asset.spot for asset in problem.model.assets]
     of_spot = any(greek.name in _OF_SPOT for greek in outputs.greeks)
@@ -102,18 +111,24 @@ def about_greeks(
             f"those just {side} it. Move the spot a little to see the other side.",
         )
 
-    noisy = []
-    for greek, each in zip(outputs.greeks, found, strict=True):
+    noisy, unsteady = [], []
+    for output, (greek, each) in enumerate(zip(outputs.greeks, found, strict=True), 1):
         # An error is no fault in a Greek that is known to be next to nothing.
         size = spots[greek.parameter.asset] ** -greek.order if greek.name in _OF_SPOT else 1.0
         if each.standard_error > max(_NOISE * abs(each.value), _TRIFLING * abs(price) * size):
             noisy.append(greek.name)
-    if noisy:
-        yield Notice(
-            code="noisy_greek",
-            message=f"The standard error of {' and '.join(dict.fromkeys(noisy))} is over a third "
-            "of its size, so the value is mostly noise. Use more `samples`.",
-        )
+        elif each.standard_error > _ROUNDING * abs(price) * size and is_unsteady(state, output):
+            unsteady.append(greek.name)
+    faults = [
+        f"The standard error of {' and '.join(dict.fromkeys(names))} {fault}."
+        for names, fault in [
+            (noisy, "is over a third of its size, so the value is mostly noise"),
+            (unsteady, "rests on a few draws, so it may be too small"),
+        ]
+        if names
+    ]
+    if faults:
+        yield Notice(code="noisy_greek", message=f"{' '.join(faults)} Use more `samples`.")
 
 
 def about_the_greeks_grid(plan: Plan, outputs: Outputs, found: list[Measure]) -> Iterator[Notice]:
@@ -167,8 +182,7 @@ def _about_the_draws(plan: Plan, state: State) -> Iterator[Notice]:
     starved = thin | ((seen < _STARVED * expected) & (moments.counts < 10 * _FEW_DRAWS))
     share = weights[starved].sum() / weights.sum()
     if moments.has_packets:  # Student's quantile allows for their number.
-        is_blind = seen < 1e-6 * expected  # Every packet gave the same mean.
-        share = max(weights[is_blind].sum() / weights.sum(), estimate.degrees < _FEW_DEGREES)
+        share = max(weights[seen == 0].sum() / weights.sum(), estimate.degrees < _FEW_DEGREES)
     if share > _MATTERS:
         yield Notice(
             code="few_draws",
@@ -176,14 +190,25 @@ def _about_the_draws(plan: Plan, state: State) -> Iterator[Notice]:
             "it, so the interval may be too narrow. Use more `samples` or fewer `strata`.",
         )
 
-    heaviest = np.max(state.probabilities * moments.reach() / moments.counts)
-    share = float(heaviest / estimate.realized_error)
-    if share**2 > (_HEAVIEST_PACKET if moments.has_packets else _HEAVIEST_DRAW):
+    if (share := _heaviest_share(state, estimate, 0)) > _HEAVIEST[moments.has_packets]:
         yield Notice(
             code="heavy_tail",
-            message=f"One draw carries {share**2:.0%} of the variance, so the error itself is "
+            message=f"One draw carries {share:.0%} of the variance, so the error itself is "
             "uncertain. Use more `samples`, and set no method, drift or strata of your own.",
         )
+    elif (unseen := plan.unseen.error(state.samples)) > _UNSEEN * estimate.realized_error:
+        yield Notice(
+            code="heavy_tail",
+            message=f"Rare paths that this run seems not to have met may move the price by about "
+            f"{unseen:.2g}. Use more `samples`, and set no method, drift or strata of your own.",
+        )
+
+
+def _heaviest_share(state: State, estimate: Estimate, output: int) -> float:
+    """The most that one draw carries of an output's variance."""
+    moments = state.moments
+    heaviest = (state.probabilities * moments.reach(output) / moments.counts).max()
+    return float(heaviest / estimate.realized_error) ** 2
 
 
 def _about_the_allocation(budget: Budget, state: State) -> Iterator[Notice]:

@@ -24,7 +24,8 @@ class Observations:
 
     def distinct(self) -> "Observations":
         if self.dates is None:
-            return Observations(np.unique(self.times))
+            is_repeated = self.times[1:] == self.times[:-1]
+            return Observations(np.unique(self.times)) if is_repeated.any() else self
         by_date = dict(zip(self.dates, self.times, strict=True))
         return Observations(np.array(list(by_date.values())), list(by_date))
 

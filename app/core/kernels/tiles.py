@@ -111,10 +111,13 @@ def add(tile: Floats, row: int, lanes: Lanes) -> None:
 @inline
 def dot(matrix: Floats, which: int, rows: int, tile: Floats) -> Lanes:
     """A tile's first `rows`, weighted by row `which` of a flattened matrix."""
-    total = splat(0.0)
-    for row in range(rows):
+    total = other = splat(0.0)  # Two sums, so that neither waits for the other.
+    for row in range(0, rows - 1, 2):
         total = fused(matrix[which * rows + row], load(tile, row), total)
-    return total
+        other = fused(matrix[which * rows + row + 1], load(tile, row + 1), other)
+    if rows % 2:
+        total = fused(matrix[which * rows + rows - 1], load(tile, rows - 1), total)
+    return total + other
 
 
 @inline

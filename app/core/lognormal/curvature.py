@@ -7,11 +7,12 @@ ratio is bounded, so it can do little harm.
 """
 
 import numpy as np
+from scipy.linalg import lapack
 
 from app.core.arrays import Floats
 from app.core.models.lognormal_sum import LognormalSum
 
-_SEARCHED = 6  # The size of the subspace in which axes are sought.
+_LENGTHS = np.sqrt(np.arange(2, 8))[:, None]  # Of six waves, from which the search for axes starts.
 _MOST_AXES = 4
 _LEAST_SHARE = 0.1  # An axis must hold this much of the quadratic form's variance.
 _EXTRA_VARIANCE = 4.0  # What is added to the variance along an axis that holds all of it.
@@ -20,21 +21,20 @@ _EXTRA_VARIANCE = 4.0  # What is added to the variance along an axis that holds 
 def curved_axes(total: LognormalSum, shares: Floats, direction: Floats) -> tuple[Floats, Floats]:
     """The axes and their stretches, from each term's signed share of its leg at the root."""
 
-    def across(vectors: Floats) -> Floats:
-        return vectors - np.outer(vectors @ direction, direction)
-
     def bent(vectors: Floats) -> Floats:
         """The vectors times the Hessian of the sum."""
-        return across(total.combine(shares * total.loadings(vectors)))
+        return total.combine(shares * total.loadings(vectors))
+
+    def across(vectors: Floats) -> Floats:
+        """Orthonormal rows that span the vectors' parts across the direction, by a QR."""
+        packed, scales, _, _ = lapack.dgeqrf(np.concatenate([direction[None], vectors]).T)
+        return np.asarray(lapack.dorgqr(packed, scales)[0].T[1:])
 
     # Subspace iteration (Halko, Martinsson and Tropp, 2011), from waves of unrelated lengths.
-    dimension = len(direction)
-    lengths = np.sqrt(np.arange(2, 2 + min(_SEARCHED, dimension - 1)))
-    basis = across(np.cos(np.outer(lengths, np.arange(dimension) ** 2)))
-    for _ in range(2):
-        basis = np.linalg.qr(np.vstack([direction, bent(basis)]).T).Q.T[1:]
-    curvatures, rotation = np.linalg.eigh(bent(basis) @ basis.T)
+    waves = np.cos(_LENGTHS[: len(direction) - 1] * np.arange(len(direction)) ** 2)
+    basis = across(bent(across(bent(waves - (waves @ direction)[:, None] * direction))))
+    curvatures, rotation, _ = lapack.dsyev(bent(basis) @ basis.T)
 
     parts = curvatures**2 / max(curvatures @ curvatures, 1e-300)
-    kept = [k for k in np.argsort(-parts)[:_MOST_AXES] if parts[k] > _LEAST_SHARE]
+    kept = (-parts).argsort()[: min(np.count_nonzero(parts > _LEAST_SHARE), _MOST_AXES)]
     return rotation.T[kept] @ basis, np.sqrt(1 + _EXTRA_VARIANCE * parts[kept])

@@ -72,7 +72,7 @@ def _fixed_point(improve: Callable[[Floats], Floats], dimension: int) -> Floats:
         x = x + damping * step
         previous, step = step, improve(x) - x
         change = step - previous
-        if step @ step <= 1e-15 * (x @ x + 1e-6) or not change.any():
+        if step @ step <= 1e-12 * (x @ x + 1e-6) or not change @ change:
             break
         damping = min(max(-damping * float(previous @ change / (change @ change)), 0.05), 1.0)
     return x

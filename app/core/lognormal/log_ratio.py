@@ -25,10 +25,9 @@ class LogRatio:
 
     def __init__(self, total: LognormalSum) -> None:
         self._total = total
-        self.amounts = np.append(total.random_forwards, total.known_part)
-        self.variances = np.append(total.variances, 0.0)
-        with np.errstate(divide="ignore"):
-            self._log_amounts = np.log(np.abs(self.amounts))
+        self.amounts = np.concatenate([total.random_forwards, [total.known_part]])
+        self.variances = np.concatenate([total.variances, [0.0]])
+        self._log_amounts = np.log(np.abs(self.amounts) + (self.amounts == 0))
 
     def loadings(self, normals: Floats) -> Floats:
         loadings = np.zeros(len(self.amounts))

@@ -73,18 +73,18 @@ def _other_modes(problem: Problem, ratio: LogRatio, nearest: Floats) -> tuple[Fl
     Returns those points as rows, and the share of the paths that each deserves.
     """
     assets, distance = len(problem.model.assets), float(np.linalg.norm(nearest))
-    found = []
-    if assets > 1 and distance > _STRAY:
-        today = ratio.at(np.zeros(len(nearest)))
-        owners = np.arange(len(today.signed)) % assets
-        for asset in range(assets):
-            rising = ratio.gradient(today.signed * (owners == asset))
-            if rising.any():
-                way = rising / np.abs(rising).max()
-                way *= -np.sign(today.log_ratio) / np.linalg.norm(way)
-                reach = _early(float(way @ nearest) / distance, distance)
-                if today.log_ratio * ratio.at(reach * way).log_ratio < 0:
-                    found.append(_crossing(ratio, way, reach))
+    if assets == 1 or distance <= _STRAY:
+        return np.empty((0, len(nearest))), np.empty(0)
+    found, today = [], ratio.at(np.zeros(len(nearest)))
+    owners = np.arange(len(today.signed)) % assets
+    for asset in range(assets):
+        rising = ratio.gradient(today.signed * (owners == asset))
+        if rising.any():
+            way = rising / np.abs(rising).max()
+            way *= -np.sign(today.log_ratio) / np.linalg.norm(way)
+            reach = _early(float(way @ nearest) / distance, distance)
+            if today.log_ratio * ratio.at(reach * way).log_ratio < 0:
+                found.append(_crossing(ratio, way, reach))
     for mode in list(found) if len(found) <= _MOST_RIDGES else []:
         # The boundary between two modes can matter more than the lesser of them.
         way = mode / np.linalg.norm(mode) + 0.7 * nearest / distance

@@ -25,39 +25,43 @@ class Band(NamedTuple):
     def around(cls, root: float, crossings: Floats, samples: float) -> "Band":
         """A band so wide that what lies beyond it is a small part of the error of `samples`."""
         depth = 3 + math.log(samples) / 2
-        return cls(root, _reach(-root, -crossings, depth), _reach(root, crossings, depth))
+        ordered = np.sort(crossings)
+        below, above = -ordered[ordered < 0][::-1], ordered[ordered > 0]
+        return cls(root, _reach(-root, below.tolist(), depth), _reach(root, above.tolist(), depth))
 
-    def edges(self, count: int, *, are_few: bool) -> Floats:
+    def edges(self, count: int, *, are_few: bool) -> list[float]:
         """Edges at the root and out to each end. The last lies further, in case of a fat tail."""
         share = math.sqrt(self.below) / (math.sqrt(self.below) + math.sqrt(self.above))
         lower = round(share * (count - 1))
-        spacing = _crowded if are_few else _spacing
         lower = min(max(lower, 1), count - 2) if are_few and count > 2 else lower
-        below, above = self.below * spacing(lower), self.above * spacing(count - 1 - lower)
-        return np.asarray(self.root + np.concatenate([-below, [0.0], above]))
+        spacing = _crowded if are_few else _spacing
+        sides = (-self.below, lower), (self.above, count - 1 - lower)
+        offsets = [reach * spacing(k + 1, n) for reach, n in sides for k in range(n)]
+        return [self.root + offset for offset in (0.0, *offsets)]
 
 
-def _reach(root: float, crossings: Floats, depth: float) -> float:
-    """The distance above a root at which the residual's density has fallen by e^depth."""
-    beyond = np.sort(crossings[crossings > 0])
-    if not len(beyond):
+def _reach(root: float, beyond: list[float], depth: float) -> float:
+    """The distance above a root at which the residual's density has fallen by e^depth.
+
+    `beyond` are the crossings above it, in order.
+    """
+    if not beyond:
         return _NARROWEST
     tail = beyond[len(beyond) * 2 // 3 :]
-    decay = 1 / max(float(tail.mean() - tail[0]), float(tail[0]) / 50, _NARROWEST)
+    decay = 1 / max(sum(tail) / len(tail) - tail[0], tail[0] / 50, _NARROWEST)
     # The t at which decay * (t - tail[0]) + root * t + t^2 / 2 = depth: the normal law tilts it.
-    slope, fall = decay + root, depth + decay * float(tail[0])
+    slope, fall = decay + root, depth + decay * tail[0]
     return 2 * fall / (slope + math.sqrt(slope * slope + 2 * fall))
 
 
-def _spacing(count: int) -> Floats:
-    steps = np.arange(1, count + 1) / max(count - 1, 1)
-    return np.where(steps > 1, 2.0, steps * (1 + steps) / 2)
+def _spacing(edge: int, count: int) -> float:
+    step = edge / max(count - 1, 1)
+    return 2.0 if step > 1 else step * (1 + step) / 2
 
 
-def _crowded(count: int) -> Floats:
+def _crowded(edge: int, count: int) -> float:
     """The spacing for packets, whose few strata must share the residual about equally."""
-    steps = np.arange(1, count + 1) / max(count, 1)
-    return np.where(steps < 1, -np.log1p(-steps * (steps < 1)) / 4, 1.0).clip(max=1.0)
+    return min(-math.log1p(-edge / count) / 4, 1.0) if edge < count else 1.0
 
 
 def band_strata(bands: list[Band], count: int, *, are_few: bool) -> Strata:
@@ -67,10 +71,10 @@ def band_strata(bands: list[Band], count: int, *, are_few: bool) -> Strata:
     # A root that is a billion times less likely than the leading one needs no strata.
     leading = min(band.root**2 for band in bands)
     likely = [band for band in bands if band.root**2 < leading + 42]
-    shares = map(len, np.array_split(np.arange(count - 1), len(likely)))
     edges = [
-        band.edges(share, are_few=are_few)
-        for band, share in zip(likely, shares, strict=True)
-        if share
+        min(max(edge, -FARTHEST), FARTHEST)
+        for k, band in enumerate(likely)
+        if (share := len(range(k, count - 1, len(likely))))
+        for edge in band.edges(share, are_few=are_few)
     ]
-    return Strata(np.unique(np.clip(np.concatenate([[], *edges]), -FARTHEST, FARTHEST)))
+    return Strata(np.array(sorted(set(edges))))

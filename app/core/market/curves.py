@@ -8,6 +8,8 @@ import numpy as np
 from app.core.arrays import Floats
 from app.core.caching import cached_property
 
+_A_YEAR = np.ones(1)
+
 
 @dataclass(frozen=True)
 class Curve:
@@ -18,7 +20,7 @@ class Curve:
 
     @classmethod
     def flat(cls, value: float) -> Self:
-        return cls(np.ones(1), np.array([float(value)]))
+        return cls(_A_YEAR, np.array([float(value)]))
 
     @cached_property
     def is_flat(self) -> bool:

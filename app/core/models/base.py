@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, cast
 
 import numpy as np
 
@@ -116,16 +116,16 @@ class Model(ABC):
 
     # What all models share.
 
-    @property
+    @cached_property
     def has_cash_dividends(self) -> bool:
         return any(asset.dividends.amounts.any() for asset in self.assets)
 
     def carry(self, grid: Grid, *, by_step: bool = False) -> Carry:
         """The growth and the dividends into each date, or into each time step."""
         times = grid.steps if by_step else grid.times
-        levels = np.column_stack([asset.log_growth(self.rate, times) for asset in self.assets])
+        levels = np.array([asset.log_growth(self.rate, times) for asset in self.assets]).T
         growth = levels[1:] - levels[:-1]
-        cash = np.zeros_like(growth)
+        cash = np.zeros(growth.shape)
         for column, dividends in enumerate(asset.dividends for asset in self.assets):
             if (
                 len(growth)
@@ -141,13 +141,35 @@ class Model(ABC):
 
     def paths(self, grid: Grid) -> Paths:
         """Lognormal paths with the same forwards and `variances`, which planning steers by."""
+        if (latest := self._latest.get("paths")) and latest[0] is grid:
+            return cast(Paths, latest[1])
         carry = self.carry(grid)
-        forwards = np.ones((len(grid.times), 1)) * [asset.spot for asset in self.assets]
+        forwards = np.empty((len(grid.times), len(self.assets)))
+        forwards[:] = [asset.spot for asset in self.assets]
         forwards[1:] *= np.exp(carry.growth.cumsum(axis=0))
         for step, asset in zip(*carry.cash.nonzero(), strict=True):
             kept = 1 - carry.cash[step, asset] / max(forwards[step + 1, asset], NOTHING)
             forwards[step + 1 :, asset] *= max(kept, 0.0)
-        return Paths.of(np.maximum(forwards, NOTHING), self.variances(grid.times), self.factor)
+        paths = Paths.of(np.maximum(forwards, NOTHING), self.variances(grid.times), self.factor)
+        self._latest["paths"] = grid, paths
+        return paths
+
+    def grid(self, dates: Floats, *, is_continuous: bool) -> Grid:
+        """The coarsest: one step from each of these dates, or of the market's, to the next."""
+        key = dates.tobytes(), is_continuous
+        if (latest := self._latest.get("grid")) and latest[0] == key:
+            return cast(Grid, latest[1])
+        events, pillars = (f(is_continuous=is_continuous) for f in (self.events, self.pillars))
+        self._latest["grid"] = (
+            key,
+            (grid := Grid.of(dates, events, pillars, is_dense=is_continuous)),
+        )
+        return grid
+
+    @cached_property
+    def _latest(self) -> dict[str, tuple[object, object]]:
+        """The last `grid` and `paths`, with what each was made of. A trade asks for them often."""
+        return {}
 
     def _with(self, **changes: Any) -> Self:
         moved = replace(self, **changes)

@@ -78,8 +78,7 @@ class Grid:
     @cached_property
     def date_steps(self) -> Counts:
         """The place of each date among `steps`."""
-        ends = np.append(0, self.counts.cumsum())
-        return np.arange(ends[-1] + 1) if self.is_dense else ends
+        return np.arange(self._ends[-1] + 1) if self.is_dense else self._ends
 
     @cached_property
     def dates(self) -> Floats:
@@ -90,12 +89,16 @@ class Grid:
         return self.steps[self.date_steps]
 
     def index(self, dates: Floats | float) -> Counts:
-        return self.dates.searchsorted(np.atleast_1d(dates))
+        return self.dates.searchsorted(np.array(dates, ndmin=1))
 
     def _between(self, knots: Floats) -> Floats:
-        if (total := int(self.counts.sum())) < len(knots):
-            return knots
-        return np.interp(np.arange(total + 1), np.append(0, self.counts.cumsum()), knots)
+        total = self._ends[-1]
+        return knots if total < len(knots) else np.interp(np.arange(total + 1), self._ends, knots)
+
+    @cached_property
+    def _ends(self) -> Counts:
+        """The place of each knot among `steps`."""
+        return np.concatenate([[0], self.counts.cumsum()])
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,10 +132,10 @@ class Coarsening:
     def between(cls, fine: tuple[Block, ...], coarse: tuple[Block, ...]) -> Self:
         targets, weights, start = [], [], 0
         for short, long in zip(fine, coarse, strict=True):
-            spans = np.maximum(np.diff(short.times), 1e-300)
+            spans = np.maximum(short.times[1:] - short.times[:-1], 1e-300)
             ends = long.times.searchsorted(short.times[:-1] + spans / 2, side="right")
             steps = np.minimum(ends, len(long.times) - 1) - 1
-            targets.append(np.ravel(start + steps[:, None] * long.width + np.arange(long.width)))
+            targets.append((start + steps[:, None] * long.width + np.arange(long.width)).ravel())
             weights.append(np.sqrt(spans / np.bincount(steps, spans)[steps]).repeat(long.width))
             start += long.size
         return cls(np.concatenate(targets), np.concatenate(weights))

@@ -150,7 +150,7 @@ class Heston(Model, TimeStepped, HasHiddenFactors, HasTransform, HasExplodingMom
 
 
 def _log_ratio(x: Complexes) -> Complexes:
-    """-log(1 - x) / x. NumPy's complex log1p loses the digits of a small x."""
-    is_small = np.abs(x) < 1e-4
-    safe = np.where(is_small, 0.5, x)
-    return np.where(is_small, 1 + x * (1 / 2 + x * (1 / 3 + x / 4)), -np.log(1 - safe) / safe)
+    """-log(1 - x) / x. NumPy's complex log1p is slow, and loses the digits of a small x."""
+    x = x + 1e-100
+    log_size = 0.5 * np.log1p(x.real * (x.real - 2) + x.imag * x.imag)
+    return np.asarray((1j * np.arctan2(x.imag, 1 - x.real) - log_size) / x)

@@ -21,7 +21,7 @@ class Setting:
     factor: Floats  # A square root of the assets' correlation.
 
     def discounts(self, dates: Floats | float) -> Floats:
-        return self.discounts_at(np.maximum(np.atleast_1d(dates) - self.grid.elapsed, 0.0))
+        return self.discounts_at(np.maximum(np.array(dates, ndmin=1) - self.grid.elapsed, 0.0))
 
     def discount(self, date: float) -> float:
         return float(self.discounts(date)[0])
@@ -68,11 +68,7 @@ class Payoff(ABC):
         return self.between_dates is not None
 
     def grid(self, model: Model) -> Grid:
-        """The coarsest: one step from each date of the contract or the market to the next."""
-        events, pillars = (
-            f(is_continuous=self.is_continuous) for f in (model.events, model.pillars)
-        )
-        return Grid.of(self.dates(), events, pillars, is_dense=self.is_continuous)
+        return model.grid(self.dates(), is_continuous=self.is_continuous)
 
 
 @dataclass(frozen=True, kw_only=True)

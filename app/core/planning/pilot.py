@@ -59,9 +59,8 @@ class Pilot:
         self.counts = np.full(len(method.strata), each)
         projections = self.points.projections(streams, method.strata, self.counts)
         values = self._sampler.draw(streams, projections, with_weights=False).values
-        draws = each * len(method.strata)
-        self.moments = Moments.of(self.points.means(values, draws), self.counts, self.points.packet)
-        self.paths = draws * self.points.packet
+        self.moments = self.points.moments(values, self.counts, with_leaps=True)
+        self.paths = each * len(method.strata) * self.points.packet
         # Each path's value, by sum and stratum.
         self.values = values[:, : self.paths].reshape(len(sums), len(method.strata), -1)
 
@@ -76,11 +75,8 @@ class Pilot:
     def as_in_the_run(self, output: int = 0) -> Moments:
         """One sum's moments, scaled to what the run's longer packets are expected to show."""
         moments, ratio = self.moments.of_output(output), self.lengthening
-        squares = moments.squares
-        if self.points.packet > 1:
-            # Packets all agree if each has as many paths on either side of a discontinuity. Such
-            # a stratum is taken to hide a packet with one path more, lest it be starved.
-            one_path = (np.ptp(self.values[output], axis=1) / self.points.packet) ** 2
-            squares = np.where(squares < 1e-12 * one_path, one_path, squares)
-        squares = squares * ratio ** -(1 + tuning.EVENNESS)
-        return replace(moments, paths=moments.paths * ratio, squares=squares)
+        if ratio == 1:
+            return moments
+        scale = ratio ** -((1 + tuning.EVENNESS) / 2)
+        squares, leaps = moments.squares * scale**2, moments.leaps * scale
+        return replace(moments, paths=moments.paths * ratio, squares=squares, leaps=leaps)

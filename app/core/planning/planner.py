@@ -66,7 +66,7 @@ def plan(problem: Problem, settings: Brief, streams: Words) -> Plan:
         stake=min(abs(best.price), math.sqrt(choice.plain_variance)) / 2,
         precision=deviation / math.sqrt(task.settings.samples),
         plain_variance=choice.plain_variance,
-        candidates=_best_of_each_kind(choice.rivals),
+        candidates=() if settings.reduction else _best_of_each_kind(choice.rivals),
     )
 
 
@@ -125,7 +125,7 @@ def _best_of_each_kind(ranked: list[Rival]) -> tuple[Candidate, ...]:
     best: dict[Reduction, float] = {}
     for rival in ranked:
         best.setdefault(rival.method.reduction, rival.estimate.sigma_star)
-    return tuple(Candidate(*each) for each in best.items()) if len(best) > 1 else ()
+    return tuple(Candidate(*each) for each in best.items())
 
 
 def _exact(problem: Problem, reduction: Reduction) -> Plan:

@@ -5,12 +5,17 @@ Brownian bridge in time, principal components across assets, and before those th
 the strata slice. All are reflections, so the normals stay independent, and each costs O(d).
 """
 
+import math
+from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import accumulate
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from app.core.arrays import Counts, Floats
+from app.core.caching import cached_property
+from app.core.kernels.compiler import kernel
 from app.core.kernels.lanes import WIDTH, fused, splat
 from app.core.kernels.routines import Packed, Routine
 from app.core.kernels.tiles import load, store
@@ -18,6 +23,8 @@ from app.core.models.grid import Block
 
 _COMPONENTS = 8  # How many principal components of the assets are put first,
 _ROTATED_NODES = 16  # and at how many of the bridge's nodes.
+
+_NO_ROWS, _NOTHING = np.empty(0, np.int64), np.empty(0)
 
 # A first row and a vector w. It reflects the rows x from there on to x - w (w'x).
 Mirror = tuple[int, Floats]
@@ -38,87 +45,100 @@ class Frame(NamedTuple):
     backwards: bool = False
 
 
-class Construction(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Construction:
     order: Counts  # The rows, the most important first.
     mirrors: tuple[Mirror, ...] = ()
-    pairs: Counts = np.empty(0, np.int64)
-    angles: Floats = np.empty(0)
+    pairs: Counts = field(default_factory=lambda: _NO_ROWS)
+    angles: Floats = field(default_factory=lambda: _NOTHING)
 
     @classmethod
     def of(cls, blocks: tuple[Block, ...], loadings: Floats, *, bridged: bool) -> Self:
         """`loadings` takes one step's normals to the assets' moves."""
-        scores, mirrors, pairs, angles, start = [], [], [], [], 0
+        scores, mirrors, pairs, angles, start = [], [], [_NO_ROWS], [_NOTHING], 0
         sizes, components = _principal_components(loadings)
         for block in blocks:
-            shares = np.diff(block.times) / max(block.times[-1], 1e-300)
-            by_step, columns = shares**2, np.arange(block.width)
-            if block.is_brownian and bridged and len(shares) > 1:
-                by_step, rows, cosines_and_sines = _bridge(block.times)
-                pairs.append(np.ravel(start + rows[:, None] * block.width + columns[:, None]))
-                angles.append(np.repeat(cosines_and_sines, block.width, axis=0).ravel())
-            by_column = np.broadcast_to(block.weights, block.width)
+            times, even = block.times / max(block.times[-1], 1e-200), np.arange(len(block.times))
+            if np.abs(times * even[-1] - even).max() < 1e-9:  # All such schedules share a bridge.
+                times = even / max(even[-1], 1)
+            if block.is_brownian and bridged and len(times) > 2:
+                by_step, its_pairs, its_angles = _bridge(times.tobytes(), block.width)
+                pairs.append(start + its_pairs)
+                angles.append(its_angles)
+            else:
+                by_step = (times[1:] - times[:-1]) ** 2
+            by_column = block.weights.repeat(block.width // len(block.weights))
             if block.is_correlated and block.is_brownian and components:
                 by_column = sizes
-                for step in np.argsort(-by_step, kind="stable")[:_ROTATED_NODES].tolist():
+                for step in (-by_step).argsort(kind="stable")[:_ROTATED_NODES].tolist():
                     mirrors += [(start + step * block.width, w) for w in components]
-            scores.append(np.outer(by_step, by_column).ravel())
+            scores.append((by_step[:, None] * by_column).ravel())
             start += block.size
-        order = np.argsort(-np.concatenate(scores), kind="stable")
-        joined = np.concatenate([np.empty(0, np.int64), *pairs]), np.concatenate([[], *angles])
-        return cls(order, tuple(mirrors), *joined)
+        order = (-np.concatenate(scores)).argsort(kind="stable")
+        return cls(order, tuple(mirrors), np.concatenate(pairs), np.concatenate(angles))
 
     def led_by(self, axes: Floats) -> tuple["Construction", Counts, Floats]:
         """A construction that gives each of some orthonormal axes a row; those rows; their signs.
 
         An axis takes the row that is nearest to it, which moves the other rows least.
         """
+        tile = np.zeros((axes.shape[1], WIDTH))
+        tile[:, : len(axes)] = axes.T
         if self.mirrors or self.pairs.size:
-            tile = np.zeros((axes.shape[1], WIDTH))
-            tile[:, : len(axes)] = axes.T
-            reflect(Packed(self.reflections), Packed(Frame(tile, backwards=True)))
-            axes = tile.T[: len(axes)]
-        axes, mirrors, rows, signs = axes.copy(), [], [], []
-        for axis in axes:
-            rows.append(row := int(np.abs(axis).argmax()))
-            signs.append(-np.copysign(1.0, axis[row]))
-            mirror = axis.copy()
-            mirror[row] -= signs[-1]
-            mirror *= np.sqrt(2 / (mirror @ mirror))
-            axes -= np.outer(axes @ mirror, mirror)
-            mirrors.append((0, mirror))
-        led = self._replace(mirrors=(*mirrors[::-1], *self.mirrors))
-        return led, np.array(rows), np.array(signs)
+            reflect(self.packed, Packed(Frame(tile, backwards=True)))
+        vectors, rows, signs = _mirrors_onto_rows(tile, len(axes))
+        mirrors = *((0, vector) for vector in vectors[::-1]), *self.mirrors
+        return Construction(self.order, mirrors, self.pairs, self.angles), rows, signs
 
-    @property
-    def reflections(self) -> Reflections:
-        vectors = [vector for _, vector in self.mirrors]
-        return Reflections(
-            np.array([row for row, _ in self.mirrors], np.int64),
-            np.cumsum([0, *map(len, vectors)]),
-            np.concatenate([[], *vectors]),
-            self.pairs,
-            self.angles,
-        )
+    @cached_property
+    def packed(self) -> Packed:
+        """Its `Reflections`."""
+        first_rows, vectors = zip((0, _NOTHING), *self.mirrors, strict=True)
+        ends = np.array([*accumulate(map(len, vectors))])
+        mirrors = np.array(first_rows[1:], np.int64), ends, np.concatenate(vectors)
+        return Packed(Reflections(*mirrors, self.pairs, self.angles))
 
 
-def _bridge(times: Floats) -> tuple[Floats, Counts, Floats]:
-    """A Brownian bridge: each row's importance, and the pairs and angles that build the path."""
-    first, middle, last = _splits(len(times) - 1)
+@kernel
+def _mirrors_onto_rows(tile: Floats, count: int) -> tuple[Floats, Counts, Floats]:
+    """Householder's mirrors, which take each of a tile's first columns in turn onto one row."""
+    mirrors, rows, signs = np.zeros((count, len(tile))), np.zeros(count, np.int64), np.ones(count)
+    for k in range(count):
+        for row in range(len(tile)):
+            mirrors[k, row] = tile[row, k]
+            rows[k] = row if abs(tile[row, k]) > abs(tile[rows[k], k]) else rows[k]
+        signs[k] = -math.copysign(1.0, tile[rows[k], k])
+        mirrors[k, rows[k]] -= signs[k]
+        square = 0.0
+        for row in range(len(tile)):
+            square += mirrors[k, row] ** 2
+        for row in range(len(tile)):
+            mirrors[k, row] *= math.sqrt(2 / square)
+        for later in range(k + 1, count):
+            along = 0.0
+            for row in range(len(tile)):
+                along += tile[row, later] * mirrors[k, row]
+            for row in range(len(tile)):
+                tile[row, later] -= along * mirrors[k, row]
+    return mirrors, rows, signs
+
+
+@lru_cache(maxsize=32)
+def _bridge(fractions: bytes, width: int) -> tuple[Floats, Counts, Floats]:
+    """A Brownian bridge: each step's importance, and the pairs and angles that build the path."""
+    times, splits, spans = np.frombuffer(fractions), [], [(0, len(fractions) // 8 - 1)]
+    for start, end in spans:  # The list grows as spans are split.
+        if end - start > 1:
+            splits.append((start, half := (start + end) // 2, end))
+            spans += [(start, half), (half, end)]
+    first, middle, last = np.array(splits).T
     left, right = times[middle] - times[first], times[last] - times[middle]
     scores = np.ones(len(times) - 1)
-    scores[middle] = left * right / (1.5 * max(times[-1], 1e-150) ** 2)
+    scores[middle] = left * right / 1.5
     parts = np.column_stack([left, right]) + 1e-300
-    return scores, np.column_stack([first, middle]), np.sqrt(parts / parts.sum(1, keepdims=True))
-
-
-@lru_cache(maxsize=64)
-def _splits(steps: int) -> Counts:
-    splits, spans = [], [(0, steps)]
-    for first, last in spans:  # The list grows as spans are split.
-        if last - first > 1:
-            splits.append((first, middle := (first + last) // 2, last))
-            spans += [(first, middle), (middle, last)]
-    return np.array(splits).T
+    pairs = np.column_stack([first, middle])[:, None] * width + np.arange(width)[:, None]
+    angles = np.sqrt(parts / parts.sum(axis=1, keepdims=True)).repeat(width, axis=0)
+    return scores, pairs.ravel(), angles.ravel()
 
 
 def _principal_components(loadings: Floats) -> tuple[Floats, list[Floats]]:

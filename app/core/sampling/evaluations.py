@@ -112,7 +112,7 @@ class Views:
 
     def _routine(self, make_terms: Callable[[], Any], *inputs: object) -> tuple[int, int]:
         """The addresses of a routine and of its terms, which are made once for the same inputs."""
-        terms = self._problem.once(lambda: Packed(make_terms()), *inputs)
+        terms = self._problem.once("terms", lambda: Packed(make_terms()), *inputs)
         return ROUTINES[type(terms.record)].address, terms.address
 
 

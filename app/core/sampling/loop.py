@@ -65,17 +65,18 @@ class Workspace(NamedTuple):
     """The loop's memory, which one thread uses again for each call."""
 
     column: Counts  # The tile in hand, and the one before which this call ends.
-    normals_request: int  # Addresses of what the routines take.
-    frame: int
+    frame: int  # The address of what `reflect` takes.
     paths: Records  # By view.
     common: Floats  # The tile of the normals that all views share.
     own: Floats  # The tile of one view's shocks. A lone view uses `common` for it.
+    scratch: Floats  # A tile that is free while the normals are drawn.
 
 
 class Call(NamedTuple):
     """One call's input and output."""
 
-    workspace: int  # The addresses of a `Workspace` and of a `Source`.
+    workspace: int  # The addresses of a `Workspace`, and of what `fill_normals` takes.
+    normals: int
     source: int
     projections: Floats
     probes: Floats
@@ -92,7 +93,7 @@ def sample_paths(recipe: Recipe, asked: Call) -> None:
     first_named = len(asked.outputs) // len(asked.projections) - recipe.named
     for column in range(work.column[0], work.column[1]):
         work.column[0] = column
-        call(recipe.fill_normals, work.normals_request, asked.source)
+        call(recipe.fill_normals, asked.normals, asked.source)
         z = load(asked.projections, column)
         store(common, recipe.leading_rows[0], recipe.sign * z)
         log_ratio = stretch(recipe.leading_rows[1:], recipe.stretches, common)

@@ -8,6 +8,7 @@ from app.core.arrays import Counts, Floats, Words
 from app.core.kernels.lanes import WIDTH
 from app.core.kernels.points import Source
 from app.core.kernels.sobol import DIMENSIONS, Sobol
+from app.core.stratified.moments import Moments
 from app.core.stratified.strata import Strata
 
 
@@ -37,6 +38,15 @@ class Points:
         runs = [run for bit in range(20, -1, -1) if (run := self.packet & 1 << bit)]
         weights = np.repeat(np.array(runs, np.float64), runs)
         return np.asarray((packets * weights).sum(axis=-1) / weights.sum())
+
+    def moments(self, values: Floats, counts: Counts, *, with_leaps: bool) -> Moments:
+        """From values by output and path. The leaps are the widest gaps within a packet."""
+        ends, leaps = counts.cumsum(), None
+        if with_leaps and self.packet > 1 and ends[-1]:
+            packets = values.reshape(len(values), -1, self._lanes)[:, ends - 1, : self.packet]
+            packets.sort()
+            leaps = (packets[..., 1:] - packets[..., :-1]).max(axis=-1) * (counts > 0) / self.packet
+        return Moments.of(self.means(values, int(ends[-1])), counts, self.packet, leaps)
 
     @property
     def _lanes(self) -> int:

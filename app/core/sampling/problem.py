@@ -1,7 +1,10 @@
 """A contract in a market, seen as a function of a Gaussian vector."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import accumulate
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -169,11 +172,11 @@ class Problem:
         """The model's `hidden_factors`, with each row padded to a vector in all the normals."""
         if not isinstance(self.model, HasHiddenFactors):
             return []
-        starts = np.cumsum([block.size for block in self.blocks])
-        return [
-            np.pad(rows, [(0, 0), (start, self.dimension - start - rows.shape[1])])
-            for start, rows in zip(starts, self.model.hidden_factors(self.grid), strict=False)
-        ]
+        starts, padded = accumulate(block.size for block in self.blocks), []
+        for start, rows in zip(starts, self.model.hidden_factors(self.grid), strict=False):
+            padded.append(np.zeros((len(rows), self.dimension)))
+            padded[-1][:, start : start + rows.shape[1]] = rows
+        return padded
 
     @cached_property
     def jump_counter(self) -> tuple[Floats, Floats] | None:
@@ -187,7 +190,7 @@ class Problem:
     def nbytes(self) -> int:
         return self.model.nbytes(self.grid)
 
-    @property
+    @cached_property
     def time_steps(self) -> int:
         return int(self.grid.counts.sum())
 
@@ -229,9 +232,9 @@ class Problem:
     def control(self) -> Control | KnownControl | None:
         return self.payoff.control(self.model) if isinstance(self.payoff, HasControl) else None
 
-    def once(self, make: Callable[[], T], *inputs: object) -> T:
-        """What `make` gives, kept for its next call with these very inputs, as by another pilot."""
-        key = make.__code__, *map(id, inputs)
+    def once(self, name: str, make: Callable[[], T], *inputs: object) -> T:
+        """What `make` gives, kept under a name for as long as the inputs are these very objects."""
+        key = name, *map(id, inputs)
         if key not in self._made:  # Holding the inputs keeps their ids from being used again.
             self._made[key] = make(), inputs
         return cast(T, self._made[key][0])
@@ -265,7 +268,8 @@ class Problem:
         short, long = (
             (each.aged(0) if each.grid.elapsed else each).blocks for each in (self, coarse)
         )
-        return Coarsening.between(short, long + short[len(long) :])
+        between = partial(Coarsening.between, short, long + short[len(long) :])
+        return self.once("coarsening", between, coarse.grid, coarse.payoff)
 
     def gradient(self, date: int, asset: int | slice) -> Floats:
         """The gradient, in all the normals, of the summed log prices of some assets at a date."""
@@ -278,6 +282,8 @@ class Problem:
         if self.blocks[0].size != self.paths.dimension:
             by_date = Block(self.grid.times, len(self.model.assets))
             normals = Coarsening.between(self.blocks[:1], (by_date,)).fine(normals)
+        if normals.shape[-1] == self.dimension:
+            return normals
         padding = np.zeros((*normals.shape[:-1], self.dimension - normals.shape[-1]))
         return np.concatenate([normals, padding], axis=-1)
 
@@ -288,4 +294,4 @@ class Problem:
         if not vector.any():
             vector = np.ones(self.dimension)
         vector = vector / float(np.abs(vector).max())
-        return vector / float(np.linalg.norm(vector))
+        return vector / math.sqrt(vector @ vector)

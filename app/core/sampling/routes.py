@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from itertools import chain
 
 import numpy as np
 from scipy.linalg import lapack
@@ -27,27 +26,19 @@ def first_guesses(problem: Problem) -> Floats:
 
 def shortest_ways(problem: Problem, routes: list[Route]) -> Floats:
     """For each route, the shortest normals that take the path through its waypoints."""
-    ways, points, paths = (
-        np.zeros((len(routes), problem.dimension)),
-        [*chain(*routes)],
-        problem.paths,
-    )
-    if not points:
-        return ways
-    dates, levels, assets = map(list, zip(*points, strict=True))
-    weights = np.zeros((len(points), *paths.forwards.shape))
-    weights[np.arange(len(points)), dates, assets] = 1.0
-    gradients = problem.lifted(paths.gradient(weights))
-    moves = np.log(np.clip(levels, NOTHING, 1 / NOTHING)) - paths.log_medians[dates, assets]
-    start = 0
-    for way, route in zip(ways, routes, strict=True):
-        own, start = slice(start, start + len(route)), start + len(route)
-        if len(route) == 1:
-            (gradient,), (move,) = gradients[own], moves[own]
-            way += gradient * (move / max(gradient @ gradient, 1e-200))
-        elif route:
-            way += np.linalg.lstsq(gradients[own], moves[own])[0]
-    return ways
+    paths, longest = problem.paths, max(map(len, routes), default=0)
+    weights = np.zeros((len(routes), longest, *paths.forwards.shape))
+    moves = np.zeros((len(routes), longest, 1))
+    for k, route in enumerate(routes):
+        for place, (date, level, asset) in enumerate(route):
+            weights[k, place, date, asset] = 1.0
+            log_level = math.log(min(max(level, NOTHING), 1 / NOTHING))
+            moves[k, place] = log_level - paths.log_medians[date, asset]
+    gradients = paths.gradient(weights)
+    covariances = gradients @ gradients.mT
+    # A ridge lets a route be shorter than the longest, or have waypoints that cannot all be met.
+    covariances += (1e-12 * covariances + 1e-200) * np.eye(longest)
+    return problem.lifted((np.linalg.solve(covariances, moves).mT @ gradients)[:, 0])
 
 
 def coarse_basis(
@@ -65,6 +56,7 @@ def coarse_basis(
     gradients = problem.lifted(problem.paths.gradient(weights).reshape(-1, steps * assets))
     rows = np.concatenate([gradients, *problem.hidden_factors, guesses])
     rows /= np.sqrt((rows * rows).sum(axis=1, keepdims=True)) + 1e-300
+    rows /= 1 + np.arange(len(rows))[:, None] / 99  # So that rounding decides no tie below.
     if axis is not None:  # One more row keeps the basis from being empty.
         rows = np.concatenate([rows, np.cos(np.arange(len(axis)))[None] * 1e-3])
         rows -= (rows @ axis)[:, None] * axis

@@ -53,7 +53,7 @@ class _Layout(NamedTuple):
         is_free[rows] = False
         rest = construction.order[is_free[construction.order]]
         drawn = np.concatenate([rows[1:stretched], rest, rows[stretched:]])
-        return cls(drawn, rows, signs[0], Packed(construction.reflections))
+        return cls(drawn, rows, signs[0], construction.packed)
 
 
 class Sampler:
@@ -76,11 +76,14 @@ class Sampler:
         self._named = len(problem.payoff.outputs) * with_outputs
         self._views, self._outputs = Views(problem, outputs), len(outputs) + self._named
 
-        self._idle: list[tuple[Packed, ...]] = []  # Workspaces that no thread is using.
+        # The workspaces that no thread is using. A problem's samplers share those that are alike.
+        pools: dict[object, list[tuple[Packed, Packed]]] = problem.once("workspaces", dict)
+        self._idle = pools.setdefault((self._views.is_lone, *self._views.needs), [])
         self._stretch = max(_STRETCH // (WIDTH * problem.dimension * len(self._views)), 1)
 
         undrawn = outputs[0][0][1].axis if points.is_sobol else None
         self._rows, rows, sign, self._reflections = problem.once(
+            "layout",
             lambda: _Layout.of(problem, proposal, undrawn, is_sobol=points.is_sobol),
             *(proposal.direction, proposal.axes, undrawn, points.is_sobol),
         )
@@ -108,14 +111,25 @@ class Sampler:
     def of(cls, evaluation: Evaluation, proposal: Proposal, region: Region = NOWHERE) -> "Sampler":
         return cls(evaluation.problem, [[(1.0, evaluation)]], proposal, region=region)
 
-    def moments(self, streams: Words, strata: Strata, counts: Counts, extra: int = 0) -> Moments:
-        """The moments of `counts[i]` draws in each stratum. One packet takes the `extra` paths."""
-        if extra:
-            longer = (np.arange(len(counts)) == counts.argmax()).astype(np.int64)
-            points = Points(is_sobol=True, packet=self.points.packet + extra)
-            first = self._moments(streams, strata, longer, points)
-            return first.merged(self._moments(streams, strata, counts - longer, self.points))
-        return self._moments(streams, strata, counts, self.points)
+    def moments(
+        self,
+        streams: Words,
+        strata: Strata,
+        counts: Counts,
+        extra: int = 0,
+        *,
+        is_first: bool = False,
+    ) -> Moments:
+        """The moments of `counts[i]` draws in each stratum. One packet takes the `extra` paths.
+
+        Only a run's first block looks for leaps, as that takes a sort.
+        """
+        if not extra:
+            return self._moments(streams, strata, counts, self.points, is_first)
+        longer = (np.arange(len(counts)) == counts.argmax()).astype(np.int64)
+        points = Points(is_sobol=True, packet=self.points.packet + extra)
+        first = self._moments(streams, strata, longer, points, is_first)
+        return first.merged(self._moments(streams, strata, counts - longer, self.points, is_first))
 
     def draw(
         self,
@@ -138,16 +152,19 @@ class Sampler:
             work = self._idle.pop()
         except IndexError:
             work = self._new_workspace()
-        call = Packed(Call(work[0].address, source.address, projections, probes, *draws))
+        tiles = work[0].record
+        request = Packed(Normals(self._rows, 1, tiles.column, tiles.common, tiles.scratch))
+        addresses = work[0].address, request.address, source.address
+        call = Packed(Call(*addresses, projections, probes, *draws))
         for first in range(0, count // WIDTH, self._stretch):
             allow_stop()
-            work[0].record.column[:] = first, min(first + self._stretch, count // WIDTH)
+            tiles.column[:] = first, min(first + self._stretch, count // WIDTH)
             sample_paths(self._recipe, call)
         self._idle.append(work)
         return draws
 
-    def _new_workspace(self) -> tuple[Packed, ...]:
-        """A `Workspace`, followed by what its addresses point to."""
+    def _new_workspace(self) -> tuple[Packed, Packed]:
+        """A `Workspace`, and the `Frame` that it points to."""
         problem, views, column = self._problem, self._views, np.zeros(2, np.int64)
         rows, dates = problem.dimension + 1, len(problem.grid.dates)
         path = Path.blank(len(problem.model.assets), dates, rows, len(problem.payoff.outputs))
@@ -160,12 +177,14 @@ class Sampler:
             )
             for integrates, steps, spare in set(views.needs)
         }
-        request = Packed(Normals(self._rows, 1, column, common, path.log_prices))
         frame, by_view = Packed(Frame(common)), [paths[each] for each in views.needs]
-        work = Workspace(column, request.address, frame.address, by_view, common, own)
-        return Packed(work), request, frame
+        return Packed(
+            Workspace(column, frame.address, by_view, common, own, path.log_prices)
+        ), frame
 
-    def _moments(self, streams: Words, strata: Strata, counts: Counts, points: Points) -> Moments:
+    def _moments(
+        self, streams: Words, strata: Strata, counts: Counts, points: Points, with_leaps: bool
+    ) -> Moments:
         projections = points.projections(streams, strata, counts)
         values = self.draw(streams, projections, points=points, with_weights=False).values
-        return Moments.of(points.means(values, int(counts.sum())), counts, points.packet)
+        return points.moments(values, counts, with_leaps=with_leaps)

@@ -25,7 +25,7 @@ def windowed(problem: Problem) -> Problem | None:
     payoff, model = problem.payoff, problem.model
     if not (isinstance(payoff, Monitors) and isinstance(model, TimeStepped)):
         return None
-    return problem.once(lambda: _as_a_window(problem, payoff))
+    return problem.once("window", lambda: _as_a_window(problem, payoff))
 
 
 def _as_a_window(problem: Problem, payoff: Monitors) -> Problem | None:

@@ -1,5 +1,7 @@
 """How a step's draws are shared among the strata."""
 
+import math
+from itertools import accumulate, pairwise
 from typing import Literal
 
 import numpy as np
@@ -39,16 +41,18 @@ def rule_b(weights: Floats, held: Counts, size: int) -> Floats:
     The draws fill the strata as water fills a basin: those with the fewest draws for their weight
     rise to a common level, and those already above it get none.
     """
-    weights = weights / float(weights.max())
-    live = np.flatnonzero(weights > 1e-100)
-    order = live[np.argsort(held[live] / weights[live], kind="stable")]
-    levels = (size + np.cumsum(held[order])) / np.cumsum(weights[order])
-    return np.maximum(weights * float(levels.min()) - held, 0.0)
+    top = max(given := weights.tolist())
+    strata = [(weight / top, draws) for weight, draws in zip(given, held.tolist(), strict=True)]
+    water, width, level = size, 0.0, math.inf
+    for _, weight, draws in sorted((n / w, w, n) for w, n in strata if w > 1e-100):
+        water, width = water + draws, width + weight
+        level = min(level, water / width)
+    return np.array([max(weight * level - draws, 0.0) for weight, draws in strata])
 
 
 def round_systematically(shares: Floats, size: int) -> Counts:
     """Whole numbers, each within one of its share, that sum to `size` exactly."""
     # The nudge keeps a running sum of 2.9999999999999996 from passing a draw to the next stratum.
-    reached = np.floor(np.cumsum(shares) * (1 + 1e-14)).astype(np.int64)
-    reached[np.argmax(reached) :] = size
-    return np.diff(np.minimum(reached, size), prepend=0)
+    reached = [int(total * (1 + 1e-14)) for total in accumulate(shares.tolist())]
+    ends = [size if each == reached[-1] else min(each, size) for each in reached]
+    return np.array([end - start for start, end in pairwise([0, *ends])])

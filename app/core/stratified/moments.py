@@ -23,23 +23,30 @@ class Moments:
     squares: Floats  # The sums of squared deviations from those means.
     least: Floats  # The extreme draws.
     greatest: Floats
+    leaps: (
+        Floats  # How far one path across a discontinuity moves a packet's mean, if that is known.
+    )
 
     @classmethod
-    def of(cls, values: Floats, counts: Counts, packet: int = 1) -> Self:
+    def of(
+        cls, values: Floats, counts: Counts, packet: int = 1, leaps: Floats | None = None
+    ) -> Self:
         """From `counts[i]` draws of each stratum in turn, with a row for each output."""
-        rows = np.ascontiguousarray(np.atleast_2d(values), dtype=np.float64)
+        rows = np.array(values, np.float64, copy=None, order="C", ndmin=2)
         if rows.shape[1] < counts.sum():
             raise ValueError(f"{counts.sum()} draws were asked for, and {rows.shape[1]} came back.")
-        return cls(counts, counts * packet, *summarise(rows, counts))
+        found = summarise(rows, counts)
+        return cls(counts, counts * packet, *found, 0 * found[1] if leaps is None else leaps)
 
     @classmethod
     def empty(cls, strata: int) -> Self:
-        return cls.of(np.empty(0), np.zeros(strata, dtype=np.int64))
+        none, zeros = np.zeros(strata, np.int64), np.zeros((1, strata))
+        return cls(none, none, zeros, zeros, zeros + np.inf, zeros - np.inf, zeros)
 
     def of_output(self, output: int) -> "Moments":
         rows, figures = (
             slice(output, output + 1),
-            (self.means, self.squares, self.least, self.greatest),
+            (self.means, self.squares, self.least, self.greatest, self.leaps),
         )
         return Moments(self.counts, self.paths, *(each[rows] for each in figures))
 
@@ -55,19 +62,26 @@ class Moments:
             self.squares + other.squares + gap * (gap * (share * self.counts)),
             np.minimum(self.least, other.least),
             np.maximum(self.greatest, other.greatest),
+            np.maximum(self.leaps, other.leaps),
         )
 
-    def deviations(self, output: int = 0) -> Floats:
+    def deviations(self, output: int | slice = 0) -> Floats:
         """The empirical sigma_i: that of independent paths whose mean would be as good."""
+        return np.asarray(self._deviations[output])
+
+    @cached_property
+    def _deviations(self) -> Floats:
         counts = np.maximum(self.counts, 1)
         if not self.has_packets:
-            return np.asarray(np.sqrt(self.squares[output] / counts))
-        variances = self.squares[output] / np.maximum(counts - 1, 1)
-        return np.asarray(np.sqrt(variances) * np.sqrt(self.paths / counts))
+            return np.asarray(np.sqrt(self.squares / counts))
+        scales = self.paths / counts / np.maximum(counts - 1, 1)
+        # Packets all agree while each has as many paths on either side of a discontinuity. The
+        # spread is then not nil, but that of a rare packet with one path more.
+        return np.asarray(np.maximum(np.sqrt(self.squares), self.leaps) * np.sqrt(scales))
 
     @cached_property
     def has_packets(self) -> bool:
-        return bool(self.paths.sum() > self.counts.sum())
+        return bool(self.paths.tolist() != self.counts.tolist())
 
     def reach(self, output: int = 0) -> Floats:
         """How far each stratum's most extreme draw lies from its mean."""

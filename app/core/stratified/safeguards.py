@@ -26,6 +26,10 @@ _PILOT_PACKETS = 2  # The pilot counts as this many packets in each stratum.
 _EVEN_PACKET_SHARE = 0.08
 
 
+# With further outputs, such as Greeks.
+_OTHERS_SHARE = 0.08  # The most that they may draw away from the price.
+
+
 def first_draws(size: int, strata: int) -> int:
     """What the first step gives every stratum, in place of the paper's one draw."""
     return max(min(16, size // (8 * strata)), 1)
@@ -49,22 +53,35 @@ def guarded_deviations(probabilities: Floats, pilot: Moments, moments: Moments) 
     # A small even share goes looking for what nothing has hinted at.
     fade = min(_FADES_AFTER / max(int(moments.counts.sum()), 1), 1.0) ** 0.25
     least = _EVEN_SHARE * fade * weights.mean() if weights.any() else probabilities.min()
-    return np.asarray(np.maximum(weights, least) / probabilities)
+    return _with_other_outputs(np.maximum(weights, least), probabilities, moments, fade)
 
 
 def packet_deviations(probabilities: Floats, pilot: Moments, moments: Moments) -> Floats:
     """Deviations for packets, whose means are nearly normal and hide no tail, but are few."""
     degrees = np.maximum(moments.counts - 1, 0)
     prior = probabilities * pilot.deviations()
-    prior = np.sqrt(prior * prior.mean())  # Few packets exaggerate how strata differ.
+    prior = np.sqrt(prior)  # Few packets exaggerate how strata differ.
     seen = probabilities * moments.deviations()
-    if seen.any() and prior.any():  # The pilot's packets were smaller, so only its shape counts.
-        prior *= seen.sum() / prior.sum()
+    # The pilot's packets were smaller, so only its shape counts.
+    prior *= (seen.sum() or 1.0) / (prior.sum() or 1.0)
     weights = np.hypot(math.sqrt(_PILOT_PACKETS) * prior, np.sqrt(degrees) * seen)
     weights /= np.sqrt(_PILOT_PACKETS + degrees)
     fade = min(500 / max(int(moments.counts.sum()), 1), 1.0) ** 0.25
-    least = _EVEN_PACKET_SHARE * fade * weights.mean() if weights.any() else 1.0
-    return np.asarray(np.maximum(weights, least) / probabilities)
+    least = _EVEN_PACKET_SHARE * fade * weights.sum() / len(weights) or 1.0
+    return _with_other_outputs(np.maximum(weights, least), probabilities, moments, fade)
+
+
+def _with_other_outputs(
+    weights: Floats, probabilities: Floats, moments: Moments, fade: float
+) -> Floats:
+    """Deviations from the price's weights, raised where another output's variance would starve."""
+    if len(moments.means) > 1:
+        others = probabilities * moments.deviations(slice(1, None))
+        shares = (others / (others.sum(axis=1, keepdims=True) + 1e-300)).max(axis=0)
+        allowed = _OTHERS_SHARE * fade * weights.sum()
+        lacking = np.maximum(allowed * shares - weights, 0.0)
+        weights = weights + lacking * (allowed / max(lacking.sum(), allowed, 1e-300))
+    return np.asarray(weights / probabilities)
 
 
 def _telling_draws(seen: Moments) -> float:

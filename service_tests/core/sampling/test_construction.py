@@ -28,7 +28,7 @@ def problem_of(request):
 
 def matrix_of(construction, *, backwards=False):
     """Its columns are what becomes of each coordinate."""
-    size, reflections = len(construction.order), Packed(construction.reflections)
+    size, reflections = len(construction.order), construction.packed
     tiles = [np.eye(size, WIDTH, -first) for first in range(0, size, WIDTH)]
     for tile in tiles:
         reflect(reflections, Packed(Frame(tile, backwards)))
