@@ -32,13 +32,15 @@ class Candidates:
             along = given if given.any() else guide.slope
             yield [self._method("importance_sampling", Mixture.of(given), along)]
             return
-        tried = []
-        is_worth_a_drift = np.linalg.norm(guide.drift) > tuning.SLIGHT_DRIFT and asked != "none"
-        if is_worth_a_drift or asked == "importance_sampling":
-            tried.append(self._method("importance_sampling", guide.drifts, guide.drift))
-            yield [tried[-1], *self._by_count(tried[-1])]
+        starts: list[tuple[Reduction, Mixture, Floats]] = []
         if asked != "importance_sampling":
-            tried.append(self._method("none", Mixture.of(0 * guide.drift), guide.slope))
+            starts.append(("none", Mixture.of(0 * guide.drift), guide.slope))
+        length = np.linalg.norm(guide.drift)
+        if asked == "importance_sampling" or (asked != "none" and length > tuning.SLIGHT_DRIFT):
+            starts.append(("importance_sampling", guide.drifts, guide.drift))
+        tried = []
+        for start in starts[:: -1 if length > tuning.LEADING_DRIFT else 1]:
+            tried.append(self._method(*start))
             yield [tried[-1], *self._by_count(tried[-1])]
         if not self._search:
             return

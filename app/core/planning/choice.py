@@ -171,12 +171,13 @@ def _stages(
 def _ranked(rivals: list[Rival]) -> list[Rival]:
     """By cost, with those last whose low variance may come from having missed what pays.
 
-    The first is aimed at what pays, so it leads if all are in doubt.
+    The first that takes a drift or a control is aimed at what pays, and leads if all are in doubt.
     """
     witnesses = [each for each in rivals if each.method.reduction == "none" and each.is_informed]
+    aimed = next((each for each in rivals if each.method.reduction != "none"), None)
 
     def rank(rival: Rival) -> tuple[bool, float]:
-        is_blind = rival is not rivals[0] and not rival.is_informed
+        is_blind = rival is not aimed and not rival.is_informed
         is_wrong = rival not in witnesses and any(map(rival.disagrees_with, witnesses[:1]))
         return is_blind or is_wrong, rival.cost_of_accuracy
 

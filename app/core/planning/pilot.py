@@ -33,10 +33,11 @@ class Task:
 
     @property
     def affords_a_pilot(self) -> bool:
-        """Whether the pilots so far have taken less than their share of the run's time."""
+        """Whether the pilots so far have taken less than their share of the request's time."""
         seconds = nominal_seconds(self.problem)
         spent = len(self.drawn) * tuning.SETTING_UP_SECONDS + sum(self.drawn) * seconds
-        return spent < tuning.PLANNING_SHARE * self.settings.samples * seconds
+        whole = tuning.REQUEST_SECONDS + self.settings.samples * seconds
+        return spent < tuning.PLANNING_SHARE * whole
 
 
 class Pilot:

@@ -5,7 +5,8 @@ None of them can bias a price. They decide how fast a run is, and how well it kn
 
 # Pilots. A longer one chooses better, and a further one may find a better method, but their paths
 # do not enter the price. Times are those of the cost model.
-PLANNING_SHARE = 0.3  # Of the run's time. Past it, methods are tried only if the best is in doubt.
+PLANNING_SHARE = 0.3  # Of a request's time. Past it, a method is tried only in case of doubt.
+REQUEST_SECONDS = 2.4e-3  # What a request takes besides its paths and its pilots.
 SETTING_UP_SECONDS = 3e-4  # What a pilot takes besides its paths.
 PILOT_PER_ROOT = 6  # Its paths, per square root of the budget.
 FEWEST_PILOT_PATHS = 1_024
@@ -58,6 +59,7 @@ USUAL_SHARE, USUAL_WIDTH = 0.7, 1e-3  # What so many paths pay, so nearly alike,
 
 # Drifts. A bolder one lowers the variance of what it aims at, and raises that of all else.
 SLIGHT_DRIFT = 0.1  # A shorter one is not tried.
+LEADING_DRIFT = 1.5  # A longer one is tried before no drift is.
 DEFENSIVE_DRIFT = 1.0  # Beside a longer one that a search found, some paths take no drift:
 DEFENSIVE_SHARE = 0.1  # this share of them.
 EM_ROUNDS, NEGLIGIBLE_ROUTE = 8, 1e-7  # Of the fit of each route's part in the price.

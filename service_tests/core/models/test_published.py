@@ -144,7 +144,7 @@ PUBLISHED = {
 @pytest.mark.parametrize("source", PUBLISHED)
 def test_the_price_is_the_published_one(source):
     request, (price, accuracy) = PUBLISHED[source]
-    result = priced(request, samples=2**15)
+    result = priced(request, samples=40_000)
 
     assert result.price == pytest.approx(price, abs=SIGMAS * error_of(result) + accuracy)
     assert error_of(result) < 0.02 * price
