@@ -21,7 +21,6 @@ from app.core.planning.plan import Plan
 Name = Literal["delta", "gamma", "vega", "rho", "theta"]
 
 SHARING = 1.4  # Delta and gamma share their markets if that costs neither this factor in error.
-NARROWINGS = 3  # The most pilots that check one bump.
 MANY_ASSETS = 4  # From here on, Greeks take as few markets as they can.
 
 # Bumps, as parts of a parameter's scale. Each is as small as rounding allows.

@@ -8,7 +8,7 @@ import numpy as np
 
 from app.core.arrays import Words
 from app.core.caching import cached_property
-from app.core.greeks.bumps import NARROWINGS, SHARING, Bump, Name, Sensitivity
+from app.core.greeks.bumps import SHARING, Bump, Name, Sensitivity
 from app.core.greeks.markets import Market, is_held_by_drift
 from app.core.greeks.parameters import Age, Parameter, Rate, Spot, Volatility
 from app.core.greeks.smoothing import Smoothing, Smoothings
@@ -72,9 +72,10 @@ class Differences:
         is_smoothed = smoothing.axis is not None or is_held_by_drift(self._problem)
         return Bump.guessed(greek, self._plan, is_smoothed=is_smoothed)
 
-    def _narrowed(self, wide: list[Bump], rounds: int = NARROWINGS) -> dict[Bump, Bump]:
-        """Five points trust the price to be very smooth, so a pilot checks them once narrowed."""
-        if not wide or self._problem.nbytes > tuning.PILOT_MARKET_BYTES:  # So err toward noise.
+    def _narrowed(self, wide: list[Bump]) -> dict[Bump, Bump]:
+        if (
+            not wide or self._problem.nbytes > tuning.PILOT_MARKET_BYTES
+        ):  # So err on the side of noise.
             return {each: replace(each, part=each.part / 4) for each in wide}
         sums = [self._sampled(b.greek, each) for b in wide for each in (b.stencil, b.excess)]
         pilot, narrowed = self.piloted(sums), {}
@@ -83,12 +84,10 @@ class Differences:
             usual = self._plan.stake / bump.greek.parameter.scale**bump.greek.order
             clear = max(abs(excess.value) - tuning.CLEAR_BIAS * excess.realized_error, 0.0)
             # A pilot in which no path fell within the bump says nothing of the error.
-            if (error := self.least_error(pilot, 2 * k)) and (clear or rounds == NARROWINGS):
+            if error := self.least_error(pilot, 2 * k):
                 size = max(abs(value.value), usual, error)
                 narrowed[bump] = bump.narrowed(self._plan, size, clear, error)
-        changed = [new for old, new in narrowed.items() if new != old and new.points == 5]
-        again = self._narrowed(changed, rounds - 1) if rounds > 1 else {}
-        return {old: again.get(new, new) for old, new in narrowed.items()}
+        return narrowed
 
     def _sampled(self, greek: Sensitivity, stencil: Stencil, way: Smoothing | None = None) -> Sum:
         parameter, way, total = greek.parameter, way or self._smoothing(greek), []

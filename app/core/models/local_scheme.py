@@ -96,6 +96,18 @@ class StepTable(NamedTuple):
             coefficients[part] = _tabulated(surface, mesh, ends, growth[part], lowest[part])
         return cls(lowest, mesh.spacing, mesh.nodes, coefficients)
 
+    def first_step(self, log_spot: float) -> Floats:
+        """b^2 and c at the spot, by a cubic B-spline.
+
+        All paths start there, so straight lines between nodes would put corners in the price.
+        """
+        if not len(self.lowest):
+            return np.zeros(2)
+        node, t = divmod((log_spot - self.lowest[0]) / self.spacing, 1)
+        nearby = [min(max(int(node) + k, 0), self.nodes - 1) for k in range(-1, 3)]
+        weights = [(1 - t) ** 3, 4 + t * t * (3 * t - 6), 1 + 3 * t * (1 + t - t * t), t**3]
+        return np.asarray(weights @ self.coefficients[0, nearby] / 6)
+
 
 def _tabulated(
     surface: Surface, mesh: Mesh, times: Floats, growth: Floats, lowest: Floats
@@ -141,6 +153,7 @@ class LocalTerms(NamedTuple):
     carry: Carry  # By step.
     date_steps: Counts
     tables: Records  # Each asset's `StepTable`.
+    first_steps: Floats  # Each asset's `StepTable.first_step`.
     keys: Counts  # For `Path.made_from`.
 
 
@@ -157,7 +170,10 @@ def _simulate(terms: LocalTerms, path: Path) -> None:
             level = load(path.log_prices, (date - 1) * assets + asset)
             for step in range(terms.date_steps[date - 1], terms.date_steps[date]):
                 row = step * assets + asset
-                b2, c = _coefficients(table, step, level, path.scratch)
+                if step:
+                    b2, c = _coefficients(table, step, level, path.scratch)
+                else:
+                    b2, c = splat(terms.first_steps[2 * row]), splat(terms.first_steps[2 * row + 1])
                 z = load(path.shocks, row)
                 series = fused(b2, fused(c, fused(c, 2.0, 1.0), 0.5), c * polynomial(c, _LOG))
                 move = fused(fused(c, z, sqrt(b2)), z, carry.growth[row] - series)

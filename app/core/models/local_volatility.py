@@ -35,7 +35,8 @@ class LocalVolatility(Model, TimeStepped):
         by_asset = np.vstack([carry.log_spots, carry.growth, carry.cash]).T
         pairs = zip(tables, by_asset, strict=True)
         keys = [hash((id(table), own.tobytes(), id(grid))) | 1 for table, own in pairs]
-        return LocalTerms(carry, grid.date_steps, tables, np.array(keys))
+        first_steps = np.array(list(map(StepTable.first_step, tables, carry.log_spots)))
+        return LocalTerms(carry, grid.date_steps, tables, first_steps, np.array(keys))
 
     def labels(self) -> list[Label]:
         return super().labels() + correlations(self.correlation)
