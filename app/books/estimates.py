@@ -108,8 +108,9 @@ class TradeEstimate:
 
 def summed(estimates: list[TradeEstimate], places: slice) -> tuple[Floats, Floats]:
     """Some figures of the holdings, summed, and their errors, which are independent."""
-    values = np.array([each.quantity * each.values[places] for each in estimates])
-    errors = np.array([each.quantity * each.errors[places] for each in estimates])
+    quantities = np.array([each.quantity for each in estimates])[:, None]
+    values = quantities * np.array([each.values[places] for each in estimates])
+    errors = quantities * np.array([each.errors[places] for each in estimates])
     return values.sum(axis=0), np.hypot.reduce(errors, axis=0, initial=0.0)
 
 

@@ -27,7 +27,6 @@ from app.runs.stored import dump, load
 from app.schemas.book import Book
 from app.schemas.problem import Problem
 from app.schemas.request import PriceRequest
-from app.schemas.validation import validate
 from app.trades.resolve import Trade, resolve
 
 FIRST_SAMPLES = 8_192  # Of a run that finds out what a trade needs.
@@ -102,10 +101,9 @@ class _Pricing:
     def estimate(self) -> TradeEstimate:
         allow_stop()
         trade, model = self.book.trade(self.piece.trade)
-        shared = self.book.request.model_dump(include={"greeks", "valuation_date", "day_count"})
+        request = self.book.request_for(trade, model)
         shifts = [Shift(s.spot, s.volatility, s.rate) for s in self.book.request.scenarios]
         try:
-            request = validate(PriceRequest, shared | {"option": trade.option, "model": model})
             resolved = resolve(request)
             if exact := by_formula(request, resolved, shifts, trade.quantity):
                 return exact

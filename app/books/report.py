@@ -1,11 +1,10 @@
 """The estimates of a book's trades, as the result that a user reads."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from app.books.estimates import BIAS, FIRST_GREEK, PRICE, TradeEstimate, summed, total
 from app.books.rounds import Rounds, known_bias
-from app.core.arrays import Floats
 from app.core.caching import cached_property
 from app.errors import InvalidRequestError, NeymanError
 from app.runs.budget import Budget
@@ -45,12 +44,13 @@ class BookReport:
         self._interrupted = interrupted
         self._budget, self._rounds = Budget(book.request.sampling), Rounds(book)
         self._every = list(estimates.values())
+        self._ids, self._markets = book.labels("id"), book.labels("market")
 
     def result(self, seed: int) -> BookResult:
         places = range(len(self._book))
         by_market: dict[str | None, list[int]] = defaultdict(list)
         for place in places:
-            by_market[self._book.label(place, "market")].append(place)
+            by_market[self._markets[place]].append(place)
         return BookResult(
             total=self._total(self._every, len(places)),
             markets={name: self._market(name, by_market[name]) for name in self._book.markets},
@@ -64,18 +64,18 @@ class BookReport:
         )
 
     def _trade(self, place: int) -> PricedTrade | RefusedTrade:
-        name = self._book.label(place, "id")
+        name = self._ids[place]
         if (estimate := self._estimates.get(place)) is None:
             unreached = NotReachedError("The book's run ended before it came to this trade.")
             return RefusedTrade(id=name, error=self._problems.get(place) or Problem.of(unreached))
-        values, errors = estimate.values, estimate.errors
+        values, errors = estimate.values.tolist(), estimate.errors.tolist()
         first_change = FIRST_GREEK + len(estimate.greeks)
         grid = estimate.time_steps and Discretization(
             time_steps=estimate.time_steps, bias=values[BIAS], bias_standard_error=errors[BIAS]
         )
         return PricedTrade(
             id=name or "",
-            market=self._book.label(place, "market") or "",
+            market=self._markets[place] or "",
             quantity=estimate.quantity,
             value=estimate.quantity * values[PRICE],
             price=values[PRICE],
@@ -122,10 +122,10 @@ class BookReport:
         ]
 
     def _greeks(
-        self, like: TradeEstimate, values: Floats, errors: Floats
+        self, like: TradeEstimate, values: Iterable[float], errors: Iterable[float]
     ) -> dict[str, Greek | list[Greek]]:
         found: dict[str, list[Greek]] = defaultdict(list)
-        for name, value, error in zip(like.greeks, values.tolist(), errors.tolist(), strict=False):
+        for name, value, error in zip(like.greeks, values, errors, strict=False):
             interval = self._interval(value, error)
             greek = Greek(value=value, standard_error=error, confidence_interval=interval)
             found[name].append(greek)
@@ -145,7 +145,7 @@ class BookReport:
 
     @cached_property
     def _uses_of_ids(self) -> Counter[str | None]:
-        return Counter(self._book.label(place, "id") for place in range(len(self._book)))
+        return Counter(self._ids)
 
     def _trade_warnings(self, name: str | None, estimate: TradeEstimate) -> Iterator[Notice]:
         for code, message in zip(estimate.warning_codes, estimate.warning_messages, strict=True):

@@ -22,10 +22,9 @@ def by_formula(
     figures = [today.price, 0.0, *map(today.greek, names)]
     for shift in shifts:
         allow_stop()
-        moved = Formula.of(trade.contract, shift.applied_to(trade.market))
-        figures.append(moved.price - today.price if moved else None)
-    if None in figures:
-        return None
+        if not (moved := Formula.of(trade.contract, shift.applied_to(trade.market))):
+            return None
+        figures.append(moved.price - today.price)
     return TradeEstimate(
         quantity=quantity,
         values=np.array(figures),

@@ -43,7 +43,7 @@ def warm_up(*, every_model: bool = False) -> None:
 def slowness() -> float:
     """A path's time here over its nominal time. It decides what is worth a job, never a digit."""
     flat = Curve.flat(0.0)
-    market = BlackScholes(flat, (Asset(1.0, flat),), (Curve.flat(0.2),), np.eye(1))
+    market = BlackScholes(flat, (Asset(1.0, flat),), (Curve.flat(0.2),), correlation=np.eye(1))
     contract = Lookback(call=True, maturity=1, payment=1, strike=1, monitoring=np.arange(65) / 64)
     problem, points = Problem.of(contract, market), Points(is_sobol=True, packet=8192)
     sampler = Sampler(

@@ -59,7 +59,7 @@ def any_spelling(literal: object, **aliases: str) -> BeforeValidator:
     names = get_args(literal)
 
     def read(value: object) -> str:
-        alias = find_name(value, aliases)
+        alias = value not in names and find_name(value, aliases)
         return aliases[alias] if alias else read_name(value, names)
 
     return BeforeValidator(read)

@@ -1,8 +1,10 @@
 """What a user sends to have a book of trades priced."""
 
 import json
+from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, BeforeValidator, Field, SkipValidation, model_validator
@@ -14,7 +16,7 @@ from app.schemas.decoding import Repeated, decode
 from app.schemas.model import AnyModel
 from app.schemas.option import AnyOption
 from app.schemas.quantities import NUMBER, Day, Flag, not_in_percent
-from app.schemas.request import DayCount, Greeks, _read_day_count
+from app.schemas.request import DayCount, Greeks, PriceRequest, _read_day_count
 from app.schemas.sampling import Sampling
 from app.schemas.spelling import nearest, quote
 from app.schemas.validation import validate
@@ -44,7 +46,7 @@ def read_label(value: object) -> str:
         raise ValueError(f"Expected a name, not {quote(value)}.")
     if len(value) > limits.MAX_NAME_LENGTH:
         raise ValueError(f"{quote(value)} is past the limit of {limits.MAX_NAME_LENGTH} letters.")
-    if any("\ud800" <= letter <= "\udfff" for letter in value):
+    if not value.isascii() and any("\ud800" <= letter <= "\udfff" for letter in value):
         raise ValueError(f"{quote(value)} has half of a surrogate pair, which is not text.")
     return value
 
@@ -153,7 +155,7 @@ class Book:
         request = validate(BookRequest, document)
         markets = {name: _market(name, each) for name, each in request.markets.items()}
         book = cls(request, markets, document)
-        if (figures := sum(map(book._figures, range(len(book))))) > limits.MAX_BOOK_FIGURES:
+        if (figures := book._figures()) > limits.MAX_BOOK_FIGURES:
             raise InvalidRequestError(
                 "/trades",
                 f"The trades have {figures:,} Greeks and scenarios in all, which is past the limit "
@@ -178,6 +180,9 @@ class Book:
             return read_label(trade.get(key)) if isinstance(trade, dict) else None
         return None
 
+    def labels(self, key: str) -> list[str | None]:
+        return [self.label(index, key) for index in range(len(self))]
+
     def trade(self, index: int) -> tuple[BookTrade, AnyModel]:
         """Raises InvalidRequestError, with pointers that start at the book."""
         try:
@@ -193,16 +198,30 @@ class Book:
             raise InvalidRequestError(*model.faults[0])
         return trade, model
 
+    def request_for(self, trade: BookTrade, model: AnyModel) -> PriceRequest:
+        """The trade alone, with the book's settings. Every part of it has been checked."""
+        return self._template.model_copy(update={"option": trade.option, "model": model})
+
+    @cached_property
+    def _template(self) -> PriceRequest:
+        shared = "sampling", "greeks", "valuation_date", "day_count"
+        return PriceRequest.model_construct(
+            **{name: getattr(self.request, name) for name in shared}
+        )
+
     def located(self, error: InvalidRequestError, index: int) -> InvalidRequestError:
         """An error about one trade's `PriceRequest`, with pointers that start at the book."""
         market = market_pointer(self.label(index, "market") or "")
         return _moved(error, {"/option": f"/trades/{index}/option", "/model": market})
 
-    def _figures(self, index: int) -> int:
-        model = self.markets.get(self.label(index, "market") or "")
-        parts = getattr(model, "assets", None) or getattr(model, "contracts", None) or [model]
-        greeks = sum(1 if name in ("rho", "theta") else len(parts) for name in self.request.greeks)
-        return greeks + len(self.request.scenarios)
+    def _figures(self) -> int:
+        total = 0
+        for name, trades in Counter(self.labels("market")).items():
+            model = self.markets.get(name or "")
+            parts = getattr(model, "assets", None) or getattr(model, "contracts", None) or [model]
+            greeks = (1 if each in ("rho", "theta") else len(parts) for each in self.request.greeks)
+            total += trades * (sum(greeks) + len(self.request.scenarios))
+        return total
 
 
 def _encode(value: object) -> str:

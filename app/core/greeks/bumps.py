@@ -28,6 +28,8 @@ _PATHWISE = 1e-4  # For a central first difference.
 _ONE_WAY = 1e-7  # For a difference of two points.
 _SMOOTH = 4e-3  # For five points.
 
+_STEEPEST = 30  # A price that seems to change by more than so many times itself is near a zero.
+
 
 @dataclass(frozen=True)
 class Sensitivity:
@@ -108,13 +110,18 @@ class Bump:
         least = self.part / SHARING ** (1 / (self.greek.order - 0.5))
         return replace(self, part=min(each.part for each in alike if each.part >= least))
 
-    def narrowed(self, plan: Plan, size: float, excess: float, error: float) -> "Bump":
+    def narrowed(self, plan: Plan, value: float, excess: float, error: float) -> "Bump":
         """The bump, made small enough that its bias is a small part of `error`.
 
-        `size` is the Greek's. The bias is that of a price that bends over the parameter's scale
-        as a normal density does, unless the measured `excess` shows it to be larger.
+        `value` is the Greek's. The bias is that of a price that bends over the parameter's scale
+        as a normal density does, or as an exponential does with the price's own steepness. The
+        measured `excess` counts if it shows more.
         """
-        power, bend = self.points - 1, self.part**2 * _distance(plan) / 6
+        order, unit = self.greek.order, self.greek.parameter.scale**self.greek.order
+        size = max(abs(value), plan.stake / unit, error)
+        at_risk = max(abs(plan.rough_price - plan.method.baseline), plan.stake, 1e-300)
+        steepness = min((abs(value) * unit / at_risk) ** (1 / order), _STEEPEST)
+        power, bend = self.points - 1, self.part**2 * max(_distance(plan), steepness**2) / 6
         presumed = size * bend * (min(3 * bend, 1.0) if self.points == 5 else 1.0)
         bias = max(presumed, excess / (1 - 2**-power))
         factor = min(tuning.BIAS_AIM * error / bias, 1.0) ** (1 / power)

@@ -81,12 +81,10 @@ class Differences:
         pilot, narrowed = self.piloted(sums), {}
         for k, bump in enumerate(wide):
             value, excess = pilot.estimate(2 * k), pilot.estimate(2 * k + 1)
-            usual = self._plan.stake / bump.greek.parameter.scale**bump.greek.order
             clear = max(abs(excess.value) - tuning.CLEAR_BIAS * excess.realized_error, 0.0)
             # A pilot in which no path fell within the bump says nothing of the error.
             if error := self.least_error(pilot, 2 * k):
-                size = max(abs(value.value), usual, error)
-                narrowed[bump] = bump.narrowed(self._plan, size, clear, error)
+                narrowed[bump] = bump.narrowed(self._plan, value.value, clear, error)
         return narrowed
 
     def _sampled(self, greek: Sensitivity, stencil: Stencil, way: Smoothing | None = None) -> Sum:

@@ -4,8 +4,8 @@ A run gives the same exact figures, but takes many times longer to find that it 
 """
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,12 +16,13 @@ from app.core.models.grid import Grid
 from app.core.payoffs.base import Payoff
 from app.core.payoffs.capabilities import HasVanillaForm
 
-_BUMP = 1e-5  # Of a volatility, a rate or a time. The formula's inputs are all but linear in them.
+# The formula's inputs are all but linear in these, so one bump gives each slope.
+_BUMP = 1e-7  # Of a volatility or a rate.
+_AGEING = 1e-5  # Years.
 _LEAST_DEVIATION = 1e-3
 
 
-@dataclass(frozen=True)
-class Formula:
+class Formula(NamedTuple):
     payoff: Payoff
     model: Model
     grid: Grid
@@ -38,10 +39,10 @@ class Formula:
         if not (form and model.law.is_lognormal):
             return None
         (sign, strike), grid = form, payoff.grid(model)
-        paths = model.paths(grid)
-        forward, deviation = float(paths.forwards[-1, 0]), math.sqrt(paths.variances[-1, 0])
+        deviation = math.sqrt(model.variances(grid.times)[-1, 0])
         if deviation < _LEAST_DEVIATION:
             return None
+        forward = _forward(model, grid)
         discount = math.exp(-model.rate.integrated_rate(np.array([payoff.payment]))[0])
         return cls(payoff, model, grid, sign, strike, forward, deviation, discount)
 
@@ -54,11 +55,8 @@ class Formula:
         )
         return self.discount * max(self.sign * (legs[0] - legs[1]), 0.0)
 
-    def greek(self, name: Name) -> float | None:
-        """By the chain rule, through the forward, the variance and the discount.
-
-        None where the volatility cannot be bumped both ways.
-        """
+    def greek(self, name: Name) -> float:
+        """By the chain rule, through the forward, the variance and the discount."""
         model, spot = self.model, self.model.assets[0].spot
         held = self.discount * self.forward
         by_log_forward = self.sign * held * _cdf(self.sign * self._high)
@@ -69,31 +67,30 @@ class Formula:
         if name == "gamma":
             return 2 * by_variance / spot**2
         if name == "rho":
-            slope = self._slope(labels.RATE, lambda m: math.log(m.paths(self.grid).forwards[-1, 0]))
+            forward = _forward(model.moved(labels.RATE, _BUMP), self.grid)
+            slope = math.log(forward / self.forward) / _BUMP
             return by_log_forward * slope - self.payoff.payment * self.price
         if name == "theta":
             return self._theta(by_log_forward, by_variance)
-        if model.volatility_room(0) <= _BUMP:
-            return None
-        times = self.grid.times[-1:]
-        return by_variance * self._slope(labels.volatility(0), lambda m: m.variances(times)[0, 0])
+        variance = model.moved(labels.volatility(0), _BUMP).variances(self.grid.times)[-1, 0]
+        return by_variance * 2 * self.deviation * (math.sqrt(variance) - self.deviation) / _BUMP
 
     def _theta(self, by_log_forward: float, by_variance: float) -> float:
         """Between the market's pillars, all three inputs are linear in time."""
-        age = min(_BUMP, self.grid.room_to_age) / 2
-        aged = self.model.paths(replace(self.grid, elapsed=age))
+        age = min(_AGEING, self.grid.room_to_age) / 2
+        aged = replace(self.grid, elapsed=age)
         rates = self.model.rate.integrated_rate(self.payoff.payment - np.array([0.0, age]))
-        change = by_log_forward * math.log(aged.forwards[-1, 0] / self.forward)
-        change += by_variance * (aged.variances[-1, 0] - self.deviation**2)
+        change = by_log_forward * math.log(_forward(self.model, aged) / self.forward)
+        change += by_variance * (self.model.paths(aged).variances[-1, 0] - self.deviation**2)
         return float(change + self.price * (rates[0] - rates[1])) / age
 
     @property
     def _high(self) -> float:
         return math.log(self.forward / self.strike) / self.deviation + self.deviation / 2
 
-    def _slope(self, label: labels.Label, read: Callable[[Model], float]) -> float:
-        up, down = (read(self.model.moved(label, side * _BUMP)) for side in (1, -1))
-        return float(up - down) / (2 * _BUMP)
+
+def _forward(model: Model, grid: Grid) -> float:
+    return float(model.forwards(grid)[-1, 0])
 
 
 def _cdf(x: float) -> float:

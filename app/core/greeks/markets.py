@@ -51,10 +51,10 @@ class Market:
         left to pre-integration. Where it helps, the price is taken off the payoff first, so that
         the ratio multiplies as little as it can.
         """
-        method, pilot = self.plan.method, self.plan.pilot
+        method = self.plan.method
         drift = method.drift + (drift if axis is None else drift - (drift @ axis) * axis)
         baseline = method.baseline
-        mean = float(method.strata.probabilities @ pilot.means[0]) if pilot else 0.0
+        mean = self.plan.rough_price - self.plan.exact_part
         if not method.drift.any() or mean**2 > 4 * self.plan.plain_variance:
             baseline += mean
         held = replace(method, drift=drift, baseline=baseline)

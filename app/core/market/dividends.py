@@ -34,6 +34,8 @@ class Dividends:
         return cls(dates, by_date(amounts), by_date(fractions))
 
     def until(self, time: float) -> "Dividends":
+        if not self.times.size:
+            return self
         due = self.times <= time
         return Dividends(self.times[due], self.amounts[due], self.fractions[due])
 

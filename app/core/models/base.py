@@ -1,7 +1,8 @@
 """What the pricer asks of a model."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from itertools import combinations
 from typing import Any, NamedTuple, Self, cast
 
 import numpy as np
@@ -12,10 +13,10 @@ from app.core.market.asset import Asset
 from app.core.market.curves import Curve
 from app.core.models.grid import INSTANT, SAME_TIME, Block, Grid
 from app.core.models.labels import RATE, Label, spot, volatility
-from app.core.models.lognormal import Paths
+from app.core.models.lognormal import Paths, lower_factor
 from app.core.models.path import NOTHING, Carry
 
-_NO_TIMES = np.empty(0)
+_NO_TIMES, _ALONE = np.empty(0), np.ones((1, 1))
 
 
 class Law(NamedTuple):
@@ -104,7 +105,7 @@ class Model(ABC):
     @cached_property
     def factor(self) -> Floats:
         """A lower triangular square root of the assets' correlation."""
-        return np.ones((1, 1))
+        return _ALONE
 
     def nanoseconds(self, grid: Grid) -> float:
         """What a path costs in its routine, for the cost model."""
@@ -118,7 +119,7 @@ class Model(ABC):
 
     @cached_property
     def has_cash_dividends(self) -> bool:
-        return any(asset.dividends.amounts.any() for asset in self.assets)
+        return any(any(asset.dividends.amounts.tolist()) for asset in self.assets)
 
     def carry(self, grid: Grid, *, by_step: bool = False) -> Carry:
         """The growth and the dividends into each date, or into each time step."""
@@ -139,18 +140,24 @@ class Model(ABC):
                 np.add.at(cash[:, column], rows, dividends.amounts[:due])
         return Carry(np.log([asset.spot for asset in self.assets]), growth, cash)
 
-    def paths(self, grid: Grid) -> Paths:
-        """Lognormal paths with the same forwards and `variances`, which planning steers by."""
-        if (latest := self._latest.get("paths")) and latest[0] is grid:
-            return cast(Paths, latest[1])
+    def forwards(self, grid: Grid) -> Floats:
+        """By date and asset. With cash dividends they are only a guide."""
         carry = self.carry(grid)
         forwards = np.empty((len(grid.times), len(self.assets)))
         forwards[:] = [asset.spot for asset in self.assets]
         forwards[1:] *= np.exp(carry.growth.cumsum(axis=0))
-        for step, asset in zip(*carry.cash.nonzero(), strict=True):
+        for step, asset in (
+            zip(*carry.cash.nonzero(), strict=True) if self.has_cash_dividends else ()
+        ):
             kept = 1 - carry.cash[step, asset] / max(forwards[step + 1, asset], NOTHING)
             forwards[step + 1 :, asset] *= max(kept, 0.0)
-        paths = Paths.of(np.maximum(forwards, NOTHING), self.variances(grid.times), self.factor)
+        return np.maximum(forwards, NOTHING)
+
+    def paths(self, grid: Grid) -> Paths:
+        """Lognormal paths with the same `forwards` and `variances`, which planning steers by."""
+        if (latest := self._latest.get("paths")) and latest[0] is grid:
+            return cast(Paths, latest[1])
+        paths = Paths.of(self.forwards(grid), self.variances(grid.times), self.factor)
         self._latest["paths"] = grid, paths
         return paths
 
@@ -176,6 +183,29 @@ class Model(ABC):
         if "correlation" not in changes:  # Its square root is slow to take again.
             vars(moved)["factor"] = self.factor
         return moved
+
+
+@dataclass(frozen=True, eq=False)
+class Correlated(Model):
+    """A model whose assets, or whose futures, have a matrix of correlations."""
+
+    correlation: Floats = field(kw_only=True)
+
+    def labels(self) -> list[Label]:
+        pairs = combinations(range(len(self.correlation)), 2)
+        return super().labels() + [Label("correlation", pair) for pair in pairs]
+
+    def moved(self, label: Label, amount: float) -> Self:
+        """The caller must keep the matrix positive semi-definite."""
+        if label.name != "correlation":
+            return super().moved(label, amount)
+        matrix = self.correlation.copy()
+        matrix[label.places, label.places[::-1]] += amount
+        return self._with(correlation=matrix)
+
+    @cached_property
+    def factor(self) -> Floats:
+        return lower_factor(self.correlation) if len(self.assets) > 1 else _ALONE
 
 
 def pillars_of(curves: list[Curve] | tuple[Curve, ...]) -> Floats:

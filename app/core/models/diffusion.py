@@ -38,6 +38,8 @@ def shifted_volatility(curve: Curve, amount: float) -> Curve:
 
 def room_to_fall(curve: Curve) -> float:
     """The shift down at which a volatility reaches 0, or the total variance stops rising."""
+    if curve.is_flat:
+        return float(curve.values[0])
     roots = np.sqrt(curve.times)
     return float(np.append(curve.values, np.diff(curve.values * roots) / np.diff(roots)).min())
 

@@ -12,10 +12,10 @@ from app.core.kernels.routines import Routine
 from app.core.kernels.tiles import dot, load, store
 from app.core.market.asset import Asset
 from app.core.market.curves import Curve
-from app.core.models.base import Law, Model, pillars_of
+from app.core.models.base import Correlated, Law, pillars_of
 from app.core.models.diffusion import describe, inverse_loadings, room_to_fall, shifted_volatility
 from app.core.models.grid import INSTANT, SAME_TIME, Grid
-from app.core.models.labels import Label, correlations, moved_correlation
+from app.core.models.labels import Label
 from app.core.models.lognormal import Paths
 from app.core.models.path import Path
 from app.core.stopping import allow_stop
@@ -55,13 +55,12 @@ class FuturesTerms(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Futures(Model):
+class Futures(Correlated):
     """Its one asset's spot is the front contract, and a bump of it scales them all."""
 
     expiries: Floats
     multiples: Floats  # Each contract's price over the spot.
     volatilities: tuple[Curve, ...]
-    correlation: Floats
 
     # Its paths by grid, but for their forwards. A move of the spot or the rate shares them.
     shapes: dict[bytes, RollingPaths] = field(default_factory=dict)
@@ -76,7 +75,9 @@ class Futures(Model):
         correlation: Floats,
     ) -> Self:
         asset = Asset.from_forwards(Curve.flat(prices[0]))
-        return cls(rate, (asset,), expiries, prices / prices[0], volatilities, correlation)
+        return cls(
+            rate, (asset,), expiries, prices / prices[0], volatilities, correlation=correlation
+        )
 
     def variances(self, times: Floats) -> Floats:
         return self._by_contract(times)[np.arange(len(times)), self._fronts(times), None]
@@ -87,12 +88,7 @@ class Futures(Model):
         inverse = inverse_loadings(paths, axis)
         return FuturesTerms(paths.log_medians, paths.deviations, inverse, rolls, paths.loadings)
 
-    def labels(self) -> list[Label]:
-        return super().labels() + correlations(self.correlation)
-
     def moved(self, label: Label, amount: float) -> Self:
-        if label.name == "correlation":
-            return self._with(correlation=moved_correlation(self.correlation, label, amount))
         if label.name == "volatility":
             shifted = (shifted_volatility(curve, amount) for curve in self.volatilities)
             return self._with(volatilities=tuple(shifted))
@@ -109,12 +105,13 @@ class Futures(Model):
             super().pillars(is_continuous=is_continuous), pillars_of(self.volatilities)
         )
 
+    def forwards(self, grid: Grid) -> Floats:
+        return self.assets[0].spot * self.multiples[self._fronts(grid.dates), None]
+
     def paths(self, grid: Grid) -> RollingPaths:
-        fronts, key = self._fronts(grid.dates), grid.times.tobytes() + grid.dates.tobytes()
-        if key not in self.shapes:
-            self.shapes[key] = self._shape(grid, fronts)
-        forwards = self.assets[0].spot * self.multiples[fronts, None]
-        return replace(self.shapes[key], forwards=forwards)
+        if (key := grid.times.tobytes() + grid.dates.tobytes()) not in self.shapes:
+            self.shapes[key] = self._shape(grid, self._fronts(grid.dates))
+        return replace(self.shapes[key], forwards=self.forwards(grid))
 
     def nbytes(self, grid: Grid) -> int:
         return (100 + 8 * len(self.expiries)) * len(grid.steps)

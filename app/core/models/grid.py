@@ -86,13 +86,13 @@ class Grid:
 
     @cached_property
     def times(self) -> Floats:
-        return self.steps[self.date_steps]
+        return self.steps if self.is_dense else self.knots - self.elapsed * self.ages
 
     def index(self, dates: Floats | float) -> Counts:
         return self.dates.searchsorted(np.array(dates, ndmin=1))
 
     def _between(self, knots: Floats) -> Floats:
-        total = self._ends[-1]
+        total = sum(self.counts.tolist())
         return knots if total < len(knots) else np.interp(np.arange(total + 1), self._ends, knots)
 
     @cached_property

@@ -1,9 +1,6 @@
 """The names of a model's parameters. Greeks and scenarios move a model through these alone."""
 
-from itertools import combinations
 from typing import NamedTuple
-
-from app.core.arrays import Floats
 
 
 class Label(NamedTuple):
@@ -21,14 +18,3 @@ def spot(asset: int) -> Label:
 def volatility(asset: int) -> Label:
     """All of an asset's volatilities at once. Each model says what that means for it."""
     return Label("volatility", (asset,))
-
-
-def correlations(matrix: Floats) -> list[Label]:
-    return [Label("correlation", pair) for pair in combinations(range(len(matrix)), 2)]
-
-
-def moved_correlation(matrix: Floats, label: Label, amount: float) -> Floats:
-    """The caller must keep the matrix positive semi-definite."""
-    moved = matrix.copy()
-    moved[label.places, label.places[::-1]] += amount
-    return moved

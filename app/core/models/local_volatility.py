@@ -6,21 +6,18 @@ from typing import Any, Self
 import numpy as np
 
 from app.core.arrays import Floats
-from app.core.caching import cached_property
 from app.core.market.surface import Surface
-from app.core.models.base import Law, Model, replaced
+from app.core.models.base import Correlated, Law, replaced
 from app.core.models.capabilities import TimeStepped
 from app.core.models.grid import Block, Grid
-from app.core.models.labels import RATE, Label, correlations, moved_correlation
+from app.core.models.labels import RATE, Label
 from app.core.models.local_scheme import LocalTerms, Mesh, StepTable, mean_variances, most_nodes
-from app.core.models.lognormal import lower_factor
 from app.core.stopping import allow_stop
 
 
 @dataclass(frozen=True, eq=False)
-class LocalVolatility(Model, TimeStepped):
+class LocalVolatility(Correlated, TimeStepped):
     surfaces: tuple[Surface, ...]
-    correlation: Floats
 
     # Today's model, if this is a bump of it, and the tables of steps that the two share.
     unbumped: "LocalVolatility | None" = None
@@ -38,12 +35,7 @@ class LocalVolatility(Model, TimeStepped):
         first_steps = np.array(list(map(StepTable.first_step, tables, carry.log_spots)))
         return LocalTerms(carry, grid.date_steps, tables, first_steps, np.array(keys))
 
-    def labels(self) -> list[Label]:
-        return super().labels() + correlations(self.correlation)
-
     def moved(self, label: Label, amount: float) -> Self:
-        if label.name == "correlation":
-            return self._with(correlation=moved_correlation(self.correlation, label, amount))
         if label.name == "volatility":
             (asset,) = label.places
             shifted = self.surfaces[asset].shifted(amount)
@@ -73,10 +65,6 @@ class LocalVolatility(Model, TimeStepped):
 
     def blocks(self, grid: Grid) -> tuple[Block, ...]:
         return (Block(grid.steps, len(self.assets), is_correlated=True),)
-
-    @cached_property
-    def factor(self) -> Floats:
-        return lower_factor(self.correlation)
 
     def nanoseconds(self, grid: Grid) -> float:
         return 3 * len(grid.steps) * len(self.assets)

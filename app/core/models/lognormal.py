@@ -56,8 +56,6 @@ class Paths:
 
 def lower_factor(correlation: Floats) -> Floats:
     """A lower triangular L with LL' = correlation. Unlike Cholesky's, it may be singular."""
-    if len(correlation) == 1:
-        return np.ones((1, 1))
     values, vectors = np.linalg.eigh(correlation)
     root = vectors * np.sqrt(np.where(values > 1e-14 * values[-1], values, 0.0))
     lower = np.linalg.qr(root.T).R.T

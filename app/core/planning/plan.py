@@ -148,6 +148,12 @@ class Plan:
     plain_variance: float = 0.0  # Of the discounted payoff, roughly.
     candidates: tuple[Candidate, ...] = ()
 
+    @property
+    def rough_price(self) -> float:
+        """As the pilot saw it."""
+        sampled = self.method.strata.probabilities @ self.pilot.means[0] if self.pilot else 0.0
+        return self.exact_part + float(sampled)
+
     def coarsest(self, problem: Problem) -> Problem:
         """The form of a problem that the plan is for, before its grid is refined."""
         form = windowed(problem) if self.is_windowed else None

@@ -30,7 +30,7 @@ def read_curve(quotes: Quotes, pointer: str, reading: MarketReading) -> Curve:
 
 def read_rates(quotes: Quotes, pointer: str, reading: MarketReading, name: str = "rate") -> Curve:
     curve = read_curve(quotes, pointer, reading)
-    largest = np.abs(curve.values).max()
+    largest = max(map(abs, curve.values.tolist()))
     if largest * reading.horizon > limits.MAX_ACCRUAL:
         raise InvalidRequestError(
             pointer,

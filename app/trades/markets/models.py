@@ -35,7 +35,7 @@ build_model.register(schemas.FuturesModel, read_futures)
 def _black_scholes(model: schemas.BlackScholesModel, rate: Curve, reading: MarketReading) -> Model:
     asset = read_asset(model, "/model", reading)
     volatility = read_volatilities(model.volatility, "/model/volatility", reading)
-    return BlackScholes(rate, (asset,), (volatility,), np.ones((1, 1)))
+    return BlackScholes(rate, (asset,), (volatility,), correlation=np.ones((1, 1)))
 
 
 @build_model.register
@@ -48,7 +48,7 @@ def _black_scholes_multi(
         assets.append(read_asset(given, at, reading))
         volatilities.append(read_volatilities(given.volatility, f"{at}/volatility", reading))
     correlation = read_correlation(model.correlation, len(assets), reading)
-    return BlackScholes(rate, tuple(assets), tuple(volatilities), correlation)
+    return BlackScholes(rate, tuple(assets), tuple(volatilities), correlation=correlation)
 
 
 @build_model.register
@@ -89,7 +89,7 @@ def _local_volatility(
 ) -> Model:
     asset = read_asset(model, "/model", reading)
     surface = read_surface(model, "/model", rate, reading)
-    return LocalVolatility(rate, (asset,), (surface,), np.ones((1, 1)))
+    return LocalVolatility(rate, (asset,), (surface,), correlation=np.ones((1, 1)))
 
 
 @build_model.register
@@ -101,7 +101,7 @@ def _local_volatility_multi(
     listed = {f"/model/assets/{index}": given for index, given in enumerate(model.assets)}
     assets = tuple(read_asset(given, at, reading) for at, given in listed.items())
     surfaces = tuple(read_surface(given, at, rate, reading) for at, given in listed.items())
-    return LocalVolatility(rate, assets, surfaces, correlation)
+    return LocalVolatility(rate, assets, surfaces, correlation=correlation)
 
 
 def _jumps(given: schemas.Jumps, other_variance: float, reading: MarketReading) -> Jumps:

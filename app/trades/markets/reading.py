@@ -41,7 +41,7 @@ class MarketReading:
 
         One such warning is enough for a market.
         """
-        value = max(values.min(), values.max(), key=abs)
+        value = max(values.ravel().tolist(), key=abs)
         if abs(value) >= unusual and all(each.code != "unusual_market" for each in self.warnings):
             self.warn(
                 "unusual_market",
