@@ -11,6 +11,8 @@ from app.core.kernels.routines import Routine
 from app.core.kernels.sobol import Sobol, fill_sobol, move_to
 from app.core.kernels.tiles import load, look_up, store
 
+_AT_ONCE = 32
+
 
 class Source(NamedTuple):
     streams: Words
@@ -29,19 +31,24 @@ class Normals(NamedTuple):
 
 @Routine
 def fill_normals(normals: Normals, source: Source) -> None:
-    """Each stage has a loop of its own, so that the processor overlaps one row with the next."""
+    """Each stage has a loop of its own, so that the processor overlaps one row with the next.
+
+    The loops take a few rows at a time, which then stay in the first-level cache.
+    """
     rows, tile = normals.rows, normals.tile
     move_to(source.sobol, source.streams, normals.column[0] % source.tiles)
     from_sobol = min(max(len(source.sobol.offsets) - normals.first, 0), len(rows))
-    for k in range(from_sobol):
-        fill_sobol(source.sobol, normals.first + k, tile, rows[k])
-    for k in range(from_sobol, len(rows), 2):
-        fill_pair(source.streams, tile, rows[min(k + 1, len(rows) - 1)], rows[k])
-    for k in range(len(rows)):
-        store(normals.scratch, k, recast(segment_of(load(tile, rows[k]))))
-    for k in range(len(rows)):
-        x = load(tile, rows[k])
-        store(tile, rows[k], centred_quantile(x, look_up(source.quantiles, normals.scratch, k)))
+    for first in range(0, len(rows), _AT_ONCE):
+        end = min(first + _AT_ONCE, len(rows))
+        for k in range(first, min(from_sobol, end)):
+            fill_sobol(source.sobol, normals.first + k, tile, rows[k])
+        for k in range(max(from_sobol, first), end, 2):
+            fill_pair(source.streams, tile, rows[min(k + 1, end - 1)], rows[k])
+        for k in range(first, end):
+            store(normals.scratch, k - first, recast(segment_of(load(tile, rows[k]))))
+        for k in range(first, end):
+            cubic = look_up(source.quantiles, normals.scratch, k - first)
+            store(tile, rows[k], centred_quantile(load(tile, rows[k]), cubic))
 
 
 class Slices(NamedTuple):

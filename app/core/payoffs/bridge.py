@@ -92,6 +92,12 @@ def widening(lower: float, upper: float, shift: Lanes) -> tuple[Lanes, Lanes]:
     return scale, 0.5 * (lower + upper) * (1.0 - scale)
 
 
+@inline
+def touch(start: Lanes, end: Lanes, variance: Lanes) -> Lanes:
+    """The chance that the bridge touches one barrier, given how far inside it each end lies."""
+    return exp(-2.0 * maximum(start, 0.0) * maximum(end, 0.0) / (variance + _TINY))
+
+
 @shared
 def hit_and_miss(
     start: Lanes, end: Lanes, variance: Lanes, lower: float, upper: float
@@ -102,13 +108,12 @@ def hit_and_miss(
     """
     start, end = minimum(maximum(start, lower), upper), minimum(maximum(end, lower), upper)
     variance = maximum(variance, _TINY)
-    rate = -2.0 / variance
     if lower == BELOW_ANY or upper == ABOVE_ANY:
         level = upper if lower == BELOW_ANY else lower
-        hit = exp(rate * (start - level) * (end - level))
+        hit = touch(absolute(start - level), absolute(end - level), variance)
         return hit, 1.0 - hit
 
-    width, rise, image = upper - lower, end - start, 0
+    width, rise, rate, image = upper - lower, end - start, -2.0 / variance, 0
     hit, short = splat(0.0), where(variance < _LONG * width * width, variance, 0.0)
     while image == 0 or anywhere(short > 0.05 * (image * width) ** 2):  # The rest is below 1e-17.
         near, far = image * width, (image + 1) * width

@@ -1,23 +1,22 @@
 """Whether any of a note's assets touches its knock-in barrier, on dates or between them."""
 
-import math
 from typing import NamedTuple
 
 from app.core.arrays import Counts, Floats
 from app.core.kernels.compiler import inline
 from app.core.kernels.elementary import log
 from app.core.kernels.lanes import (
-    WIDTH,
     Lanes,
     absolute,
     anywhere,
     fused,
     maximum,
+    minimum,
     splat,
     sqrt,
     where,
 )
-from app.core.kernels.tiles import load, store
+from app.core.kernels.tiles import load
 from app.core.models.path import HUGE, Path
 from app.core.payoffs import bridge
 from app.core.payoffs.line import OUT_OF_SIGHT, below, cut, inverse_loading
@@ -75,39 +74,37 @@ def knock_in(terms: KnockIn, path: Path, loses: Lanes) -> tuple[Lanes, Lanes]:
 def _miss(terms: KnockIn, path: Path, last: int, matters: Lanes) -> Lanes:
     """The chance that no asset touches the barrier up to a monitored date, where it `matters`.
 
-    That is in few lanes, so each is taken alone. In one step, the chance for all the assets lies
-    between the product of theirs, if they are independent, and the least, if they move as one.
+    In one step, the chance for all the assets lies between the product of theirs, if they are
+    independent, and the least, if they move as one.
     """
-    store(path.scratch, 0, matters)
-    for lane in range(WIDTH):
-        total = path.scratch[lane]
-        for k in range(last if total > 0.0 else 0, 0, -1):
-            miss = 1.0
-            for asset in range(path.assets):
-                at = (terms.monitored[k] * path.assets + asset) * WIDTH + lane
-                deviations = terms.overshoots[k] if len(terms.overshoots) else 0.0
-                own = _own_miss(path, at, terms.barriers[asset], deviations)
-                if own < 1.0:
-                    likeness = terms.likeness[asset] if asset else 0.0
-                    miss = miss * own + likeness * (min(miss, own) - miss * own)
+    total = matters
+    for k in range(last, 0, -1):
+        miss, is_near = splat(1.0), False
+        for asset in range(path.assets):
+            row, barrier = terms.monitored[k] * path.assets + asset, terms.barriers[asset]
+            start = load(path.log_prices, row - path.assets) - barrier
+            end = load(path.log_prices, row) - barrier
+            # Most steps are far from the barrier in every lane whose chance is still open.
+            nearness = fused(load(path.variances, row), _FAR, 0.0 - maximum(start, 0.0) * end)
+            if anywhere(total * nearness > 0.0):
+                own = _own_miss(terms, path, k, row, start, end)
+                likeness, is_near = terms.likeness[asset] if asset else 0.0, True
+                miss = fused(likeness, minimum(miss, own) - miss * own, miss * own)
+        if is_near:
             total *= miss
-            if total == 0.0:
+            if not anywhere(total > 0.0):
                 break
-        path.scratch[lane] = total
-    return load(path.scratch, 0)
+    return total
 
 
 @inline
-def _own_miss(path: Path, at: int, barrier: float, deviations: float) -> float:
-    """One lane of `bridge.hit_and_miss`, with its `variance_toward` and its `overshoot`."""
-    start, end = path.log_prices[at - path.assets * WIDTH] - barrier, path.log_prices[at] - barrier
-    variance = path.variances[at]
-    if start > 0 and start * end > _FAR * variance:
-        return 1.0
-    lean, least, most = -0.25 * path.skews[at] * (start + end), 0.25 * variance, 4.0 * variance
-    shift = deviations * math.sqrt(min(max(variance + 2.0 * lean, least), most))
-    product = max(start + shift, 0.0) * max(end + shift, 0.0)
-    return 1.0 - math.exp(-2.0 * product / (min(max(variance + lean, least), most) + 1e-100))
+def _own_miss(terms: KnockIn, path: Path, k: int, row: int, start: Lanes, end: Lanes) -> Lanes:
+    """The chance that one asset's step stays above the barrier, from its ends' heights over it."""
+    distance = -0.5 * (start + end)
+    if len(terms.overshoots):
+        shift = bridge.overshoot(path, row, distance, terms.overshoots[k])
+        start, end = start + shift, end + shift
+    return 1.0 - bridge.touch(start, end, bridge.variance_toward(path, row, distance))
 
 
 @inline
