@@ -12,6 +12,7 @@ from app.core.kernels.compiler import inline
 from app.core.kernels.lanes import REALS, WIDTH, Lanes, Vector, fused, intrinsic, splat
 
 _CACHE_LINE = 64
+_INDEX = ir.IntType(32)
 
 
 def address_of(array: Any) -> int:
@@ -66,7 +67,7 @@ def store(_: Any, tile: Any, row: Any, lanes: Any) -> Any:
 def look_up(_: Any, table: Any, places: Any, row: Any) -> Any:
     """`table[place + k]` for k from 0 to 3, where a tile's row holds each lane's place, as bits.
 
-    It loads each lane's four numbers at once and transposes them, which is quicker than gathering.
+    It loads each lane's numbers in pairs and interleaves them, which is quicker than gathering.
     """
     result = types.UniTuple(REALS, 4)
 
@@ -82,23 +83,20 @@ def look_up(_: Any, table: Any, places: Any, row: Any) -> Any:
             return parts[0]
 
         data = _data(context, builder, signature.args, arguments)
-        four = ir.VectorType(ir.DoubleType(), 4).as_pointer()
+        two = ir.VectorType(ir.DoubleType(), 2).as_pointer()
         first = builder.bitcast(
             _row_address(context, builder, signature.args[1:], arguments[1:]),
             ir.IntType(64).as_pointer(),
         )
-        rows = []
-        for lane in range(WIDTH):
-            place = builder.load(builder.gep(first, [ir.IntType(32)(lane)]))
-            address = builder.gep(data, [place])
-            rows.append(builder.load(builder.bitcast(address, four), align=8))
-        columns: list[list[Any]] = [[], [], [], []]
-        for a, b, c, d in zip(*[iter(rows)] * 4, strict=True):
-            for k, picks in enumerate(([0, 4, 2, 6], [1, 5, 3, 7])):
-                first, second = shuffled(a, b, picks), shuffled(c, d, picks)
-                columns[k].append(shuffled(first, second, [0, 1, 4, 5]))
-                columns[k + 2].append(shuffled(first, second, [2, 3, 6, 7]))
-        return context.make_tuple(builder, result, [joined(column) for column in columns])
+        places = [builder.load(builder.gep(first, [_INDEX(lane)])) for lane in range(WIDTH)]
+        starts, columns = [builder.bitcast(builder.gep(data, [at]), two) for at in places], []
+        for half in range(2):
+            pairs = [builder.load(builder.gep(each, [_INDEX(half)]), align=8) for each in starts]
+            even, odd = joined(pairs[::2]), joined(pairs[1::2])
+            for k in range(2):
+                picks = [at + side for at in range(k, WIDTH, 2) for side in (0, WIDTH)]
+                columns.append(shuffled(even, odd, picks))
+        return context.make_tuple(builder, result, columns)
 
     return result(table, places, row), generate
 
