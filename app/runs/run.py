@@ -32,7 +32,7 @@ from app.schemas.result import Measure, PriceResult, Progress, StopReason
 from app.trades.resolve import Trade, resolve
 
 # Raise it with any change to what a stored plan, step or state means, or to a seed's draws.
-ALGORITHM_VERSION = 3
+ALGORITHM_VERSION = 4
 
 _USUAL_REFINEMENT = 8  # Of a time grid, by planning.
 

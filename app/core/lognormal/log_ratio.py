@@ -36,7 +36,8 @@ class LogRatio:
 
     def balance(self, log_factors: Floats) -> Balance:
         """The two legs, when each term is its forward times a factor."""
-        return Balance(*weigh(self.amounts, self._log_amounts + log_factors))
+        signed = self._log_amounts + log_factors
+        return Balance(*weigh(self.amounts, signed), signed)
 
     def at(self, normals: Floats) -> Balance:
         return self.balance(self.loadings(normals) - self.variances / 2)
@@ -47,21 +48,22 @@ class LogRatio:
 
 
 @kernel
-def weigh(amounts: Floats, logs: Floats) -> tuple[float, float, Floats]:
-    """A `Balance` from each term's sign and log size. Compiled, as planning asks for dozens."""
-    signed = np.zeros(len(logs))
-    log_legs = np.empty(2)
-    for leg, sign in enumerate((1.0, -1.0)):
-        top, total = -math.inf, 0.0
-        for k in range(len(logs)):
-            if sign * amounts[k] > 0:
-                top = max(top, logs[k])
-        for k in range(len(logs)):
-            if sign * amounts[k] > 0:
-                signed[k] = math.exp(logs[k] - top)
-                total += signed[k]
-        for k in range(len(logs)):
-            if sign * amounts[k] > 0:
-                signed[k] *= sign / total
-        log_legs[leg] = top + math.log(total)
-    return log_legs[0], log_legs[0] - log_legs[1], signed
+def weigh(amounts: Floats, terms: Floats) -> tuple[float, float]:
+    """A `Balance`. It is compiled, as planning asks for dozens.
+
+    `terms` holds each term's log size, and is overwritten with its signed share.
+    """
+    top_received = top_paid = -math.inf
+    for k in range(len(terms)):
+        top_received = max(top_received, terms[k]) if amounts[k] > 0 else top_received
+        top_paid = max(top_paid, terms[k]) if amounts[k] < 0 else top_paid
+    received = paid = 0.0
+    for k in range(len(terms)):
+        top = top_received if amounts[k] > 0 else top_paid
+        terms[k] = math.exp(terms[k] - top) if amounts[k] else 0.0
+        received += terms[k] * (amounts[k] > 0)
+        paid += terms[k] * (amounts[k] < 0)
+    for k in range(len(terms)):
+        terms[k] /= received if amounts[k] > 0 else -paid if amounts[k] < 0 else 1.0
+    log_received = top_received + math.log(received)
+    return log_received, log_received - top_paid - math.log(paid)
