@@ -10,6 +10,7 @@ from app.schemas.request import PriceRequest
 from app.trades.resolve import resolve
 from service_tests.core.models.contracts import flat, model
 from service_tests.oracles import exact_greek, exact_price
+from service_tests.support.intervals import estimates, is_doubted
 from service_tests.support.pricing import (
     amended,
     assert_worth,
@@ -139,3 +140,80 @@ def test_theta_stops_short_of_a_pillar_just_before_a_date():
     )
     ours, theirs = steep.greeks["theta"], level.greeks["theta"]
     assert ours.value == within(ours.standard_error + theirs.standard_error, theirs.value)
+
+
+def worst_silent_miss(request, figure, exact, seeds, **sampling):
+    """In standard errors, over the seeds whose answers do not doubt that figure."""
+    greeks = [figure] * (figure != "price")
+    results = [priced(request, greeks=greeks, seed=seed, **sampling) for seed in range(seeds)]
+    found = [estimates(each)[figure] for each in results if not is_doubted(each, figure)]
+
+    assert len(found) >= seeds / 4
+    return max(abs(each.value - exact) / each.error for each in found)
+
+
+FAR_STRIKE = trade(
+    "barrier",
+    market(spot=58, volatility=0.12, dividend_yield=0),
+    strike=95,
+    knock="out",
+    lower=51,
+    monitoring="continuous",
+    rebate=3,
+    rebate_paid="at_hit",
+)
+
+
+def test_a_near_rebate_does_not_hide_a_far_strike():
+    assert worst_silent_miss(FAR_STRIKE, "price", exact_price(FAR_STRIKE), 30) < 4.5
+
+
+def test_a_method_that_cannot_reach_that_strike_says_so():
+    exact, own = exact_price(FAR_STRIKE), {"variance_reduction": "none", "points": "sobol"}
+    results = [priced(FAR_STRIKE, seed=seed, **own) for seed in range(30)]
+    missed = [each for each in results if abs(each.price - exact) > 4.5 * error_of(each)]
+
+    assert missed
+    assert all("heavy_tail" in codes(each) for each in missed)
+
+
+def skewed(levels, volatilities):
+    table = {"times": [0], "levels": levels, "values": [volatilities]}
+    return model("local_volatility", spot=100, local_volatilities=table)
+
+
+def test_packets_that_agree_by_chance_do_not_hide_the_error_of_a_digitals_vega():
+    local = skewed([50, 75, 100, 125, 150], [0.315, 0.2367, 0.1932, 0.1651, 0.1451])
+    local |= {"rate": 0.0509, "dividend_yield": 0.0214}
+    request = trade("digital", local, right="put", strike=92.835, maturity=0.1)
+    exact = exact_greek(request, "vega")
+
+    assert worst_silent_miss(request, "vega", exact, 16, samples=100_000, time_steps=32) < 4.5
+
+
+def test_a_stratum_in_which_only_a_greek_varies_is_not_starved():
+    """With no jump, this put's pre-integrated value is all but constant. Its vega's is not."""
+    jumps = {"intensity": 0.9, "mean": -0.24, "volatility": 0.04}
+    merton = model("merton", spot=100, volatility=0.46, jumps=jumps)
+    request = trade("european", merton, right="put", strike=88, maturity=0.1)
+
+    assert worst_silent_miss(request, "vega", exact_greek(request, "vega"), 80, samples=4096) < 4.5
+
+
+@pytest.mark.parametrize("spot", [99, 100, 101])
+def test_a_coarse_grid_puts_no_corner_in_the_price(spot):
+    """This put is so deep in the money that its gamma, and that gamma's error, are tiny."""
+    local = skewed([57, 76, 100, 132, 175], [0.61, 0.585, 0.557, 0.529, 0.5]) | {"spot": spot}
+    request = trade("lookback", local, right="put", strike=228, maturity=0.25, monitoring=[0.08])
+    fine = priced(request, greeks=["gamma"], time_steps=512).greeks["gamma"]
+
+    assert worst_silent_miss(request, "gamma", fine.value, 6, samples=10_000) < 4.5
+
+
+def test_a_price_that_is_steep_in_the_volatility_gets_a_narrow_bump():
+    heston = model("heston", spot=100, v0=0.11, kappa=1.1, theta=0.09, vol_of_vol=0.9, rho=-0.4)
+    terms = {"knock": "out", "lower": 86, "upper": 123, "monitoring": 24, "cash": 100}
+    request = trade("touch", heston, maturity=3, **terms)
+    vega = -77.5256  # By five-point differences of the oracles' lattice, which take too long here.
+
+    assert worst_silent_miss(request, "vega", vega, 5, samples=10_000) < 4

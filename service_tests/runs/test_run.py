@@ -10,7 +10,7 @@ from app.errors import InvalidRequestError
 from app.runs.direct import price
 from app.schemas.request import PriceRequest
 from service_tests.oracles import exact_price
-from service_tests.support.measured import asian
+from service_tests.support.measured import BARRIER, asian
 from service_tests.support.pricing import assert_worth, codes, error_of, priced
 
 CALL = asian(0.3, fixings=8)
@@ -43,6 +43,13 @@ def test_auto_says_what_it_chose_and_what_that_gained():
     assert found.variance_reduction == found.candidates[0].variance_reduction == "control_variate"
     assert found.gain_over_plain == pytest.approx(gain, rel=0.25)
     assert gain > 1e7
+
+
+def test_only_a_run_that_repays_them_tries_further_methods():
+    brief, long = (priced(BARRIER, samples=samples).diagnostics for samples in (4096, 2**17))
+
+    assert (len(brief.candidates), len(long.candidates)) == (1, 2)
+    assert brief.pilot_samples < 4096
 
 
 @pytest.mark.parametrize("method", ["control_variate", "importance_sampling"])

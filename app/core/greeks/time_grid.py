@@ -26,6 +26,11 @@ def for_greeks(
     is_of_higher_order = coarsest.payoff.between_dates == "average" or plan.grid.is_extrapolated
     if plan.exact or not (names and coarsest.order) or is_of_higher_order:
         return plan
+    if not is_fixed:  # On a coarse grid, a bias too small for the pilot to see would still matter.
+        steps = coarsest.time_steps * plan.grid.refinement
+        wanted = math.ceil(tuning.GREEK_STEPS * coarsest.fewest_steps / steps)
+        most = sizes.most_refinement(coarsest) // plan.grid.refinement
+        plan = _refined(coarsest, plan, max(min(wanted, most), 1))
     own = plan.grid.refinement
     is_large = coarsest.refined(max(own, 2)).nbytes > tuning.PILOT_MARKET_BYTES
     if is_large or plan.samples < tuning.FEWEST_PILOT_PATHS:  # The pilot would dwarf the run.

@@ -126,6 +126,7 @@ def choose(task: Task) -> Choice:
     total = problem.moneyness
     boundary = Boundary(problem, total) if total and not total.is_decided else None
     solved = boundary if problem.model.law.is_lognormal else None  # It then gives the drift.
+    variance = problem.discount**2 * solved.variance if solved else 0.0
     rivals: list[Rival] = []
     if solved and problem.is_linear and task.settings.allows_control:
         if problem.dimension == 1:  # The projection is then the whole path.
@@ -134,17 +135,17 @@ def choose(task: Task) -> Choice:
         (control,) = rivals = Rival.tried(task, method, None)
         if looks_exact and control.deviation <= 1e-13 * abs(control.exact_part):
             return Choice([])
+        if asked or (control.is_informed and tuning.DECISIVE * control.deviation**2 < variance):
+            return Choice(rivals, variance, variance)
 
-    stages = iter(()) if rivals and asked else _stages(task, boundary, solved, rivals)
-    while not rivals or task.affords_a_pilot or _ranked(rivals)[0].is_in_doubt:
-        if not (stage := next(stages, None)):
-            break
+    for stage in _stages(task, boundary, solved, rivals):
         rivals += stage
+        if not (task.affords_a_pilot or _ranked(rivals)[0].is_in_doubt):
+            break
     ranked = _ranked(rivals)
     ranked = [each for each in ranked if each.method.reduction == asked] or ranked
     if search := ranked[0].search:
         return Choice(ranked, search.plain_variance, search.variance(ranked[0].method))
-    variance = problem.discount**2 * solved.variance if solved else 0.0
     return Choice(ranked, variance, variance)
 
 

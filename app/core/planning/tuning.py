@@ -70,6 +70,7 @@ CONTROL_COST, ROUTE_COST, HALF_GRID_COST = 0.3, 0.1, 0.4  # What each adds to a 
 
 # The lognormal control. Its strata are placed from probes: paths drawn through chosen points.
 PROBES = 512
+DECISIVE = 1e6  # No other method is tried against one that cuts the variance so many times.
 LEAPS = 1.0, 4.0, 16.0  # How far beyond a band further strata may reach, in its widths.
 PILOT_OPTIMISM = 0.5  # The run's error may be this part of its pilot's, which sizes the time grid.
 
@@ -87,5 +88,6 @@ LAW_ERROR = 0.5  # The law of the bias is only asymptotic, and may predict it th
 AGREEMENT = 2  # Standard errors within which such a prediction is pooled with a measurement.
 WINDOW_COST = 0.7  # A window stands for dense dates only if its path costs under this share.
 WINDOW_EFFORT = 6  # Its bias is measured with this many times the paths, on the coarsest grid.
+GREEK_STEPS = 4  # With Greeks, a grid has at least this many times the model's fewest steps.
 GREEK_ORDER = 1.5  # A Greek's bias is trusted to fall no faster than this power of the step.
 FINE_STEPS = 32  # From here on, half of a user's grid still follows the law of the bias.

@@ -17,6 +17,7 @@ from service_tests.oracles import exact_price
 from service_tests.support.pricing import (
     SIGMAS,
     amended,
+    curve,
     error_of,
     market,
     priced,
@@ -140,6 +141,19 @@ def test_a_small_move_keeps_the_draws_of_today_and_a_large_one_does_not():
 
     assert list(found.apart) == [0]
     assert found.changes[1].standard_error < 0.2 * error_of(found.result)
+
+
+def test_so_does_a_small_move_that_those_draws_turn_out_to_measure_poorly():
+    """The moved curve tilts the exercise boundary out of the thin strata that were set for it."""
+    window = {"start": 0.23, "end": 0.5, "frequency": "continuous"}
+    curved = market(rate=0.076, volatility=curve({0.137: 0.128, 0.6: 0.114}), dividend_yield=0)
+    request = trade("asian", curved, strike=109, maturity=0.5, fixings=window)
+    shift = Shift(spot=-0.014, volatility=-0.013, rate=0.0064)
+    found, afresh = stressed(request, [shift]), priced(shifted(request, shift), samples=2**15)
+    (change,) = found.changes
+
+    assert change.standard_error <= 2 * error_of(found.result)
+    assert change.value == within(error_of(found.result, afresh), afresh.price - found.result.price)
 
 
 def test_markets_that_would_not_fit_in_memory_together_are_taken_in_turn(monkeypatch):

@@ -1,7 +1,9 @@
 """Which requests get Sobol points, and what packets leave of the budget's promises."""
 
+import numpy as np
 import pytest
 
+from app.core.sampling.points import Points
 from service_tests.core.models.contracts import MODELS, PAIRINGS
 from service_tests.oracles import exact_price
 from service_tests.support.pricing import assert_worth, error_of, priced, trade
@@ -71,3 +73,12 @@ def test_so_are_the_steps_given(steps):
 def test_the_error_falls_faster_than_the_root_of_the_paths():
     few, many = (error_of(priced(LOOKBACK, samples=samples)) for samples in (2**13, 2**19))
     assert few / many > 2 * 8
+
+
+def test_packets_that_agree_across_a_discontinuity_still_have_an_error():
+    points, counts = Points(is_sobol=True, packet=16), np.array([10, 10])
+    stepped, level = np.tile(np.arange(16) < 5, 10), np.ones(160)
+    moments = points.moments(np.append(stepped, level)[None], counts, with_leaps=True)
+    with_one_more = np.append(np.full(9, 5 / 16), 6 / 16)
+
+    assert moments.deviations() == pytest.approx([4 * with_one_more.std(ddof=1), 0], rel=0.06)

@@ -5,7 +5,7 @@ from functools import reduce
 import numpy as np
 import pytest
 
-from app.core.stratified.estimator import Estimator
+from app.core.stratified.estimator import Estimator, Step
 from app.core.stratified.moments import Moments
 
 PROBABILITIES = np.array([0.7, 0.25, 0.04, 0.01])
@@ -49,6 +49,21 @@ def test_a_function_that_is_constant_in_each_stratum_has_no_error():
     assert estimate.sigma_star == estimate.realized_error == 0
 
 
+@pytest.mark.parametrize("packet", [1, 16])
+def test_a_stratum_in_which_only_another_output_varies_gets_draws_at_little_cost(packet):
+    random, few = np.random.default_rng(1), np.full(4, 50)
+
+    def second_step(*deviations):
+        values = random.normal(0, np.repeat(deviations, few, axis=1))
+        moments = Moments.of(values, few, packet)
+        estimator = Estimator(PROBABILITIES, pilot=moments, in_packets=packet > 1)
+        return estimator.allocate(estimator.start().merged(Step(0, few), moments), 10_000)
+
+    alone, both = second_step([0, 0, 1, 1]), second_step([0, 0, 1, 1], [1, 0, 0, 0])
+
+    assert 2 * alone[0] < both[0] < 1_000
+
+
 def test_merged_moments_survive_a_mean_a_billion_times_the_deviation():
     values = 1e9 + np.random.default_rng(1).standard_normal(100_000)
     parts = np.split(values, [0, 1, 3, 3, *range(100, len(values), 997)])
@@ -56,4 +71,4 @@ def test_merged_moments_survive_a_mean_a_billion_times_the_deviation():
 
     assert moments.means[0, 0] - 1e9 == pytest.approx((values - 1e9).mean(), abs=1e-5)
     assert moments.deviations()[0] == pytest.approx((values - 1e9).std(), rel=1e-7)
-    assert (moments.least[0], moments.greatest[0]) == (values.min(), values.max())
+    assert (moments.least[0, 0], moments.greatest[0, 0]) == (values.min(), values.max())

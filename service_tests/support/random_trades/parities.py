@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from service_tests.support.measured import Request
 
 
@@ -14,13 +16,26 @@ class Parity(NamedTuple):
 
 
 def parity_of(option: Request) -> Parity | None:
-    """There is none for a note or a floating strike, nor for a cliquet without both bounds."""
+    """There is none for a floating lookback, nor for a cliquet without both bounds."""
     match option:
         case {"type": "european" | "asian" | "rainbow", "strike": strike}:
             sign = 1 if option["right"] == "call" else -1
             call, put = (option | {"right": right, "strike": 0} for right in ("call", "put"))
             legs = [(1, _other(option, "right")), (sign, call), (-sign, put)]
             return Parity("put-call", legs, -sign * strike)
+        case {"type": "asian"}:
+            sign, multiplier = 1 if option["right"] == "call" else -1, option.get("multiplier", 1)
+            average = option | {"strike_type": "fixed", "multiplier": None, "strike": 0}
+            final = _only(option, "european", "asset_weights") | {"strike": 0}
+            legs = [
+                (sign * side * weight, leg | {"right": right})
+                for weight, leg in [(1, final), (-multiplier, average)]
+                for side, right in [(1, "call"), (-1, "put")]
+            ]
+            return Parity("floating put-call", [(1, _other(option, "right")), *legs])
+        case {"type": "autocallable", "coupon": coupon}:
+            half, none = (option | {"coupon": np.multiply(coupon, k).tolist()} for k in (0.5, 0))
+            return Parity("half the coupons", [(2, half), (-1, none)])
         case {"type": "digital", "payout": "asset"}:
             share = _only(option, "european") | {"right": "call", "strike": 0}
             return Parity("digital call and put", [(-1, _other(option, "right")), (1, share)])
