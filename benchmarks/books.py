@@ -18,6 +18,7 @@ from app.schemas.book_result import BookResult
 from benchmarks.machine import peak_bytes
 from benchmarks.peers import Request
 from benchmarks.tables import publish, times
+from service_tests.support.heavy import quoted
 
 SIZES = (1_000, 10_000)
 SCALING_SAMPLES = 2_048
@@ -27,6 +28,7 @@ SPREADS = (1.5, 3.0)  # Deviations of the logs of the quantities.
 
 _Z = 1.959964  # The half-width of a 95% interval, in standard errors.
 _MARKETS = 20
+_QUOTED_MARKETS, _QUOTED_TRADES, _SCENARIOS = 10, 4, 20
 _OPTIONS = (
     *[{"type": "european"}] * 4,
     {"type": "asian", "fixings": 12},
@@ -39,6 +41,7 @@ _OPTIONS = (
 def main() -> None:
     publish("books-scaling", *scaling(SIZES), note=_SCALING_NOTE)
     publish("books-tolerance", *tolerance(TOLERANCE_TRADES, EQUAL_SAMPLES), note=_TOLERANCE_NOTE)
+    publish("books-order", ["Markets", "Time, s"], order(), note=_ORDER_NOTE)
 
 
 _SCALING_NOTE = (
@@ -54,6 +57,10 @@ _TOLERANCE_NOTE = (
     f"the half-width that {EQUAL_SAMPLES:,} paths for every trade reach, so equal paths pay for no "
     "search and no overshoot; one such run serves every spread. Times include planning. The gain "
     "grows with the spread, and shrinks where planning is most of the time."
+)
+_ORDER_NOTE = (
+    f"{_QUOTED_TRADES} Europeans on each of {_QUOTED_MARKETS} surfaces of 7 x 13 quotes, under "
+    f"{_SCENARIOS} moves of the volatility. Each book runs once, on surfaces that no cache holds."
 )
 
 
@@ -131,6 +138,28 @@ def tolerance(count: int, samples: int) -> tuple[list[str], list[list[object]]]:
         gain = times(equal_seconds / seconds)
         rows.append([spread, equal.samples, equal_seconds, shared.samples, seconds, gain])
     return ["Spread", "Equal paths", "Time, s", "Paths by the rule", "Time, s", "Sooner"], rows
+
+
+def order() -> list[list[object]]:
+    """The same book with its trades grouped by market, and with the markets taking turns."""
+    grouped = [(name, k) for name in range(_QUOTED_MARKETS) for k in range(_QUOTED_TRADES)]
+    orders = {"Grouped": grouped, "Interleaved": sorted(grouped, key=lambda pair: pair[1])}
+    rows = []
+    for number, (title, pairs) in enumerate(orders.items()):
+        markets = {
+            str(name): {"type": "local_volatility", "rate": 0.03}
+            | quoted(7, 13, 0.2 + name / 100 + number / 1e4)
+            for name in range(_QUOTED_MARKETS)
+        }
+        option = {"type": "european", "right": "call", "maturity": 1}
+        trades = [
+            {"id": f"{name}-{k}", "market": name, "option": option | {"strike": 90 + 5 * k}}
+            for name, k in pairs
+        ]
+        scenarios = [{"id": k, "volatility": (1 + k) / 1000} for k in range(_SCENARIOS)]
+        book = {"markets": markets, "trades": trades, "scenarios": scenarios}
+        rows.append([title, _timed(book | {"sampling": {"seed": 1, "samples": 4_096}})[1]])
+    return rows
 
 
 def _timed(request: Request) -> tuple[BookResult, float]:

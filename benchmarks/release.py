@@ -27,7 +27,7 @@ class Case(NamedTuple):
 
 
 CASES = {
-    "The note to ±0.02": Case(sampled(NOTE, abs_tolerance=0.02), 1),
+    "The note to ±0.01": Case(sampled(NOTE, abs_tolerance=0.01), 1),
     "The note with delta, gamma and vega": Case(NOTE | {"greeks": ["delta", "gamma", "vega"]}, 1),
     "The Asian, 4,096 paths": Case(sampled(asian(), samples=4096), 101),
     "The barrier, 4,096 paths": Case(sampled(BARRIER, samples=4096), 101),

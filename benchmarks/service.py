@@ -10,6 +10,7 @@ from benchmarks.machine import peak_bytes
 from benchmarks.peers import Request
 from benchmarks.tables import publish
 from benchmarks.timing import clocked, in_turns, priced
+from service_tests.support.heavy import TRADES
 from service_tests.support.measured import HESTON_ASIAN, asian, sampled
 from service_tests.support.processes import Server, serve
 
@@ -20,6 +21,9 @@ SIZES = {
         sampled(HESTON_ASIAN, samples=10**power, time_steps=48) for power in (5, 6, 7)
     ],
     "The Asian": [sampled(asian(), samples=30_000_000)],
+    "A note on 20 local volatilities and 2,400 dates, with all Greeks": [
+        sampled(TRADES["twenty tables"], samples=1_024)
+    ],
 }
 
 

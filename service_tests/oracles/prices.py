@@ -1,5 +1,7 @@
 """From a request to the method that prices it."""
 
+import math
+from dataclasses import replace
 from functools import partial
 
 from service_tests.oracles import fourier
@@ -59,6 +61,15 @@ def exact_note(request, fineness=1):
 
 
 def _european(option, asset, fineness):
+    if (
+        asset.dividends
+        and "volatility" in asset.fields
+        and all("fraction" in each for each in asset.dividends)
+    ):
+        # Proportional dividends only scale the final price, so a formula serves.
+        due = (each for each in asset.dividends if each["time"] <= option["maturity"])
+        spot = asset.spot * math.prod(1 - each["fraction"] for each in due)
+        asset = replace(asset, fields=asset.fields | {"spot": spot, "dividends": []})
     if asset.is_lognormal:
         maturity = option["maturity"]
         return mean_payout(option, asset.forward(maturity), asset.variance(maturity))

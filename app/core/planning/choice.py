@@ -3,7 +3,7 @@
 The methods are tried in order of promise, for as long as the run is long enough to repay another
 pilot, or the best so far is in doubt. A method can look calm because its pilot missed what pays.
 So it is charged for what the search for a drift saw and its pilot did not, and it is ranked last if
-it saw few paths pay or disagrees on the price with a method that takes no drift.
+it saw few paths pay.
 """
 
 import math
@@ -96,24 +96,6 @@ class Rival:
         self._task.drawn.append(int(counts.sum()))
         return self.pilot.moments.of_output(self._output)
 
-    def disagrees_with(self, witness: "Rival") -> bool:
-        """So small a pilot is sometimes far off by chance, so the witness must say it twice."""
-        return self._is_far_from(witness) and self._is_far_from(witness._again)
-
-    def _is_far_from(self, other: "Rival") -> bool:
-        error = math.hypot(self._error, other._error)
-        return abs(self.price - other.price) > tuning.DISAGREEMENT * error > 0
-
-    @cached_property
-    def _again(self) -> "Rival":
-        return Rival.tried(self._task, self.method, None)[0]
-
-    @property
-    def _error(self) -> float:
-        """That of the pilot's own price."""
-        scale: float = self.pilot.lengthening ** ((1 + tuning.EVENNESS) / 2)
-        return self.estimate.realized_error * scale
-
 
 class Choice(NamedTuple):
     rivals: list[Rival]  # The best first. None is left if the control variate is the whole price.
@@ -170,16 +152,9 @@ def _stages(
 
 
 def _ranked(rivals: list[Rival]) -> list[Rival]:
-    """By cost, with those last whose low variance may come from having missed what pays.
+    """By cost, with those last that saw few paths pay.
 
-    The first that takes a drift or a control is aimed at what pays, and leads if all are in doubt.
+    The first that takes a drift or a control is aimed at what pays, and leads if none saw many.
     """
-    witnesses = [each for each in rivals if each.method.reduction == "none" and each.is_informed]
     aimed = next((each for each in rivals if each.method.reduction != "none"), None)
-
-    def rank(rival: Rival) -> tuple[bool, float]:
-        is_blind = rival is not aimed and not rival.is_informed
-        is_wrong = rival not in witnesses and any(map(rival.disagrees_with, witnesses[:1]))
-        return is_blind or is_wrong, rival.cost_of_accuracy
-
-    return sorted(rivals, key=rank)
+    return sorted(rivals, key=lambda e: (e is not aimed and not e.is_informed, e.cost_of_accuracy))

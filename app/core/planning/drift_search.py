@@ -95,7 +95,7 @@ class DriftSearch:
     @property
     def is_constant(self) -> bool:
         payoffs = self._values[0]
-        return bool(self._pays and np.ptp(payoffs) < 1e-9 * abs(payoffs[0]))
+        return bool(np.ptp(payoffs) < 1e-9 * abs(payoffs[0]))
 
     def _sampled(self, method: Method) -> Floats:
         return np.asarray(

@@ -20,7 +20,6 @@ PILOT_MARKET_BYTES = 2**24  # Greeks have no pilots where each bumped market tak
 
 # Guards against a pilot that missed what pays. Stricter ones also rule out good methods.
 FEWEST_PAYING = 30  # A sample that rests on fewer paths than this has not seen its variance.
-DISAGREEMENT = 3.5  # Standard errors between two pilots' prices.
 FAR_OUTSIDE = 1.0  # A value is unseen if it lies this many widths beyond those that a pilot saw.
 
 # Packets. Longer ones are more even, but the error is measured from the spread of their means.
