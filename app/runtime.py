@@ -10,6 +10,7 @@ from typing import Self
 from app.database_url import read_database_url
 from app.jobs import Jobs, JobsConfig
 from app.runs.direct import Threads, warm_up
+from app.runs.spares import Spares
 from app.settings import Settings
 
 logger = logging.getLogger(__name__)
@@ -22,6 +23,7 @@ class Runtime:
         self.settings = settings
         self.stopping = stopping  # Set by SIGTERM and SIGINT.
         self.threads = Threads(settings.threads)
+        self.spares = Spares(settings.spares)
         config = JobsConfig(
             database_url=read_database_url(settings.database_url.get_secret_value()),
             max_jobs=settings.max_jobs,

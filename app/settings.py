@@ -46,6 +46,9 @@ class Settings(BaseSettings):
         64, ge=0, description="Requests that may wait for their turn; the next gets a 429."
     )
 
+    spare_processes: int | None = Field(
+        None, ge=0, le=1024, description="The most that a busy server starts for short requests."
+    )
     embedded_worker: bool = Field(
         True, description="Whether a server runs jobs too, or leaves them to workers."
     )
@@ -63,6 +66,12 @@ class Settings(BaseSettings):
     log_format: Annotated[Literal["auto", "json", "text"], AnyCase] = Field(
         "auto", description="`auto` is text on a terminal and JSON elsewhere."
     )
+
+    @property
+    def spares(self) -> int:
+        """By default, one for each direct run but the first, unless there is a single core."""
+        default = min(self.max_direct_runs, 2 * self.threads) - 1 if self.threads > 1 else 0
+        return default if self.spare_processes is None else self.spare_processes
 
     @field_validator("database_url")
     @classmethod

@@ -17,21 +17,27 @@ from service_tests.support.processes import Server, serve
 from service_tests.support.trades import ENDLESS, post_without_waiting
 from service_tests.support.waiting import wait_until
 
-CLIENTS, SECONDS, ROUNDS = 16, 3, 5
+CLIENTS, SECONDS, ROUNDS = 16, 2, 11
+WARM_UP_ROUNDS = 4  # A busy server takes some seconds to start its spare processes.
 LARGE_RUNS = 6  # More than a server runs at once.
 BODY = json.dumps(asian()).encode()
 
 
 def main() -> None:
     cores = sorted(os.sched_getaffinity(0))
-    with _served_on(cores[:1]) as one, _served_on(cores[:2]) as two:
-        found = in_turns([partial(_answers_a_second, each) for each in (one, two)], ROUNDS)
+    with (
+        _served_on(cores[:1]) as one,
+        _served_on(cores[1:2]) as other,
+        _served_on(cores[:2]) as two,
+    ):
+        fleets = [one], [two], [one, other]
+        found = in_turns([partial(_answers_a_second, each) for each in fleets], ROUNDS)
         alone, among_large = _small_request(two, 0), _small_request(two, LARGE_RUNS)
-    on_one, on_two = map(statistics.median, found)
+    on_one, on_two, apart = map(statistics.median, found)
     rows = [
         ["Default requests a second, on one core", on_one],
-        ["On two cores", on_two],
-        ["Two cores over one", times(on_two / on_one)],
+        ["A server of two cores, over one", times(on_two / on_one)],
+        ["Two servers of one core each, over one: the machine's limit", times(apart / on_one)],
         [
             f"A default request's time beside {LARGE_RUNS} endless ones, over its time alone",
             times(among_large / alone),
@@ -52,15 +58,17 @@ def _served_on(cores: list[int]) -> Iterator[Server]:
         finally:
             os.sched_setaffinity(0, ours)
         with server:
-            keep_calling(server.wait_ready(), "/price", BODY, seconds=0.5)
+            for _ in range(WARM_UP_ROUNDS):
+                _answers_a_second([server.wait_ready()], 0)
             yield server
 
 
-def _answers_a_second(server: Server, _seed: int) -> float:
+def _answers_a_second(servers: list[Server], _seed: int) -> float:
     def answers() -> int:
         with ThreadPoolExecutor(CLIENTS) as pool:
             calls = pool.map(
-                lambda _: keep_calling(server, "/price", BODY, SECONDS), range(CLIENTS)
+                lambda k: keep_calling(servers[k % len(servers)], "/price", BODY, SECONDS),
+                range(CLIENTS),
             )
         return sum(call.status == 200 for each in calls for call in each)
 

@@ -7,12 +7,13 @@ from typing import Annotated
 
 from fastapi import APIRouter, Depends, Header, Request, Response
 
-from app.api import problems
+from app.api import metrics, problems
 from app.api.body import BATCH_BODY, PRICE_BODY, BatchBody, PriceBody
 from app.api.job_routes import IdempotencyKey, accepted
 from app.api.pricer import TooLongError, price_batch, price_directly
 from app.api.state import direct_runs_of, runtime_of
 from app.core.stopping import ShouldStop
+from app.runs.spares import Answer
 from app.schemas.batch import BatchResult
 from app.schemas.job import Job
 from app.schemas.result import PriceResult
@@ -60,19 +61,26 @@ async def price(
     if as_job:
         return accepted(await runtime.jobs.submit(body, idempotency_key), preferred=True)
 
-    def work(should_stop: ShouldStop) -> str:
-        return price_directly(runtime, body, should_stop).model_dump_json()
+    small = min(SMALL_SECONDS, runtime.settings.sync_seconds)
 
-    def if_small(should_stop: ShouldStop) -> str | None:
-        limit = min(SMALL_SECONDS, runtime.settings.sync_seconds)
+    def here(should_stop: ShouldStop, limit: float | None = None) -> Answer:
+        result = price_directly(runtime, body, should_stop, limit)
+        return Answer(result.model_dump_json(), result.samples)
+
+    def work(should_stop: ShouldStop) -> Answer:
+        return runtime.spares.price(body, small, partial(here, should_stop))
+
+    def if_small(should_stop: ShouldStop) -> Answer | None:
         with suppress(TooLongError):
-            return price_directly(runtime, body, should_stop, limit).model_dump_json()
+            return here(should_stop, small)
         return None
 
     try:
-        return Response(await direct_runs_of(request).run(request, work, if_small), media_type=JSON)
+        answer = await direct_runs_of(request).run(request, work, if_small)
     except TooLongError:
         return accepted(await runtime.jobs.submit(body, idempotency_key))
+    metrics.DIRECT_SAMPLES.inc(answer.samples)
+    return Response(answer.json, media_type=JSON)
 
 
 @router.post(

@@ -65,9 +65,7 @@ def price_directly(
         if error.reason is is_too_long:
             raise TooLongError("too long to set up", limit) from None
         raise
-    result = finish(run, runtime.threads, should_stop=should_stop)
-    metrics.DIRECT_SAMPLES.inc(result.samples)
-    return result
+    return finish(run, runtime.threads, should_stop=should_stop)
 
 
 def price_batch(runtime: Runtime, items: list[BatchItem], should_stop: ShouldStop) -> bytes:
@@ -95,7 +93,9 @@ def _entry(
     try:
         # No job can take over from a batch, so it is more patient.
         seconds = max(runtime.settings.batch_seconds, runtime.settings.sync_seconds)
-        return Priced(result=price_directly(runtime, item, should_stop, setting_up_limit=seconds))
+        result = price_directly(runtime, item, should_stop, setting_up_limit=seconds)
+        metrics.DIRECT_SAMPLES.inc(result.samples)
+        return Priced(result=result)
     except StoppedError:
         raise
     except Exception as error:

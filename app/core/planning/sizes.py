@@ -24,6 +24,8 @@ def points(problem: Problem, settings: Brief, strata: int = tuning.PACKET_STRATA
     length = within_time(problem, settings, settings.samples) / packets
     if 2 * tuning.SHORTEST_PACKET <= length < tuning.SKEWED_PACKET:
         length /= 2
+    elif length > tuning.LONG_PACKET:
+        length *= 2
     affordable = max(tuning.PACKET_SECONDS / seconds, tuning.SHORTEST_PACKET)
     length = min(
         length, affordable, settings.smallest_step / (tuning.FEWEST_DRAWS * count), LONGEST / 2

@@ -25,6 +25,7 @@ FAR_OUTSIDE = 1.0  # A value is unseen if it lies this many widths beyond those 
 # Packets. Longer ones are more even, but the error is measured from the spread of their means.
 PACKETS = 256  # A run has from this many to twice as many. Short ones have skewed means, so:
 SKEWED_PACKET = 256  # there are twice as many if they are shorter than this,
+LONG_PACKET = 2_048  # half as many if they are longer than this,
 WILD_PACKETS = 4  # and this many times more if the planner added strata for wild draws.
 SHORTEST_PACKET = 16
 FEWEST_DRAWS = 4  # That can show a stratum's spread.
