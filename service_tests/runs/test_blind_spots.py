@@ -217,3 +217,14 @@ def test_a_price_that_is_steep_in_the_volatility_gets_a_narrow_bump():
     vega = -77.5256  # By five-point differences of the oracles' lattice, which take too long here.
 
     assert worst_silent_miss(request, "vega", vega, 5, samples=10_000) < 4
+
+
+def test_a_knock_in_far_from_its_strike_is_reached_by_many_routes():
+    calm = market(volatility=0.15, rate=0, dividend_yield=0)
+    terms = {"right": "put", "strike": 91, "knock": "in", "upper": 122, "monitoring": 52}
+    request = trade("barrier", calm, maturity=0.5, payout="asset", **terms)
+    results = [priced(request, seed=seed) for seed in range(20)]
+    mean = sum(each.price for each in results) / 20
+
+    assert max(map(error_of, results)) < 0.015 * mean
+    assert mean == within(error_of(*results) / 20**1.5, exact_price(request))

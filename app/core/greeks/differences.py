@@ -73,9 +73,8 @@ class Differences:
         return Bump.guessed(greek, self._plan, is_smoothed=is_smoothed)
 
     def _narrowed(self, wide: list[Bump]) -> dict[Bump, Bump]:
-        if (
-            not wide or self._problem.nbytes > tuning.PILOT_MARKET_BYTES
-        ):  # So err on the side of noise.
+        if not wide or self._problem.nbytes > tuning.PILOT_MARKET_BYTES:
+            # With no pilot, err on the side of noise.
             return {each: replace(each, part=each.part / 4) for each in wide}
         sums = [self._sampled(b.greek, each) for b in wide for each in (b.stencil, b.excess)]
         pilot, narrowed = self.piloted(sums), {}
@@ -110,7 +109,9 @@ class Differences:
         if len(ways) < 2:
             return {}
         sums = [self._sampled(g, self._guess(g, way).stencil, way) for g in greeks for way in ways]
-        found = map(self.piloted(sums).estimate, range(len(sums)))
+        # The smoothest way shows its lead only on packets that are not far shorter than the run's.
+        paths = sizes.bias_paths(self._problem, self._plan.samples) * tuning.SMOOTHING_EFFORT
+        found = map(self.piloted(sums, paths).estimate, range(len(sums)))
         errors = np.reshape([each.sigma_star or np.inf for each in found], (len(greeks), -1))
         best = errors.argmin(axis=1)
         with np.errstate(invalid="ignore"):

@@ -11,7 +11,7 @@ from app.core.kernels.routines import Routine
 from app.core.kernels.sobol import Sobol, fill_sobol, move_to
 from app.core.kernels.tiles import load, look_up, store
 
-_AT_ONCE = 32
+_AT_ONCE = 32  # Rows.
 
 
 class Source(NamedTuple):

@@ -36,7 +36,7 @@ from app.core.payoffs.monitoring import Monitoring, Window, monitored
 from app.core.payoffs.overshoot import EVEN_OVERSHOOT, Overshoot, by_step
 
 _TOUCH_TIMES = 0.0, 0.15, 0.3, 0.5, 0.75, 1  # As fractions of the monitored dates.
-_FAR = 2.0  # A barrier this many standard deviations away gets more routes.
+_FAR = 2.0  # A way to a payment that is this many standard deviations long gets more routes.
 _NARROW = 0.1  # The chance of staying inside, below which paths are kept there.
 
 
@@ -163,8 +163,11 @@ class Barrier(
         dates = dates[dates > 0]
         routes = [exercise]
         for level in self._levels:
-            # The farther the barrier, the less the paths that touch it at two times are alike.
-            is_far = math.log(level / paths.forwards[0, 0]) ** 2 > _FAR**2 * paths.variances[-1, 0]
+            # The longer the way, the less the paths that touch the barrier at two times are alike.
+            way = abs(math.log(level / paths.forwards[0, 0]))
+            if self.knock_in and exercise:
+                way += max(self.sign * math.log(self.strike / level), 0.0)
+            is_far = way**2 > _FAR**2 * paths.variances[-1, 0]
             parts = np.linspace(0, 1, 17) if is_far else _TOUCH_TIMES
             some_dates = {int(dates[round(part * (len(dates) - 1))]) for part in parts}
             touches = [Waypoint(date, level) for date in sorted(some_dates)]

@@ -16,6 +16,7 @@ MOST_STEERING = 3  # but at most this many times the budget.
 EVEN_STEERING = 0.25  # The share of those that is spread evenly over the strata.
 PILOT_SECONDS = 0.25  # The longest that one may take.
 PILOT_PACKETS = 32
+SMOOTHING_EFFORT = 0.4  # The pilot that chooses a Greek's smoothing, beside that of a grid's bias.
 PILOT_MARKET_BYTES = 2**24  # Greeks have no pilots where each bumped market takes more memory.
 
 # Guards against a pilot that missed what pays. Stricter ones also rule out good methods.
