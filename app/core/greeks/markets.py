@@ -1,6 +1,7 @@
 """What a plan samples, and knows exactly, in markets other than today's."""
 
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
@@ -38,21 +39,24 @@ class Market:
         return exact_price(self.problem) if self.plan.exact else self._integrand.exact_part
 
     def evaluations(self, axis: Floats | None) -> Sum:
-        if id(axis) not in self._evaluations:
-            self._evaluations[id(axis)] = (
-                [] if self.plan.exact else self._integrand.evaluations(axis)
-            )
-        return self._evaluations[id(axis)]
+        if not self.plan.exact and id(axis) not in self._evaluations:
+            method = self._integrand.method
+            if axis is not None and axis is not method.axis:
+                # Markets with the same drift share their normals, so it is made once for all.
+                across = partial(_across, method.drift, axis)
+                drift = self.today.problem.once("drift", across, method.drift, axis)
+                method = replace(method, drift=drift)
+            self._evaluations[id(axis)] = replace(self._integrand, method=method).evaluations(axis)
+        return self._evaluations.get(id(axis), [])
 
     def held(self, axis: Floats | None, drift: Floats) -> Sum:
         """The payoff under a further drift, which holds the bumped path on today's.
 
-        The likelihood ratio then carries the bump's effect. The drift's part along the axis is
-        left to pre-integration. Where it helps, the price is taken off the payoff first, so that
-        the ratio multiplies as little as it can.
+        The likelihood ratio then carries the bump's effect. Where it helps, the price is taken off
+        the payoff first, so that the ratio multiplies as little as it can.
         """
         method = self.plan.method
-        drift = method.drift + (drift if axis is None else drift - (drift @ axis) * axis)
+        drift = _across(method.drift + drift, axis)
         baseline = method.baseline
         mean = self.plan.rough_price - self.plan.exact_part
         if not method.drift.any() or mean**2 > 4 * self.plan.plain_variance:
@@ -80,3 +84,8 @@ class Market:
         projection = Projection(LogRatio(total), method.direction)
         move = projection.root_near(leading, self.newton_steps) - leading
         return replace(method, drift=method.drift + move * method.direction)
+
+
+def _across(drift: Floats, axis: Floats | None) -> Floats:
+    """Along an axis of pre-integration a drift moves nothing, and its weight is only noise."""
+    return drift if axis is None else drift - (drift @ axis) * axis
