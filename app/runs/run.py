@@ -119,7 +119,7 @@ class Run:
         """The step that brings the run to `total` paths: at least `least_step` more."""
         packet = self.plan.points.packet
         size, extra = divmod(total - state.samples, packet)
-        # One asset's Greeks leave the blocks as they are, and so the price's digits too.
+        # One asset's Greeks leave the blocks as they are, so the price keeps its random streams.
         seconds = self._nominal_seconds(math.ceil(self._markets / 11))
         draws = self._estimator.allocate(state, size)
         return Step.divided(len(state.history), draws, seconds, packet, extra)

@@ -124,7 +124,7 @@ class Diagnostics(BaseModel):
         default=False, description="Whether each path's mean over one normal was taken exactly."
     )
     candidates: list[Candidate] = Field(
-        description="The methods that the pilot compared; empty if there was no choice to make."
+        description="The methods that the pilot compared; empty if the request named the method."
     )
     drift: list[float] = Field(description="mu, the shift of each normal, in standard deviations.")
     mixture: list[float] = Field(

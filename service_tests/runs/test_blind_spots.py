@@ -19,6 +19,7 @@ from service_tests.support.pricing import (
     error_of,
     market,
     priced,
+    several,
     trade,
     within,
 )
@@ -228,3 +229,14 @@ def test_a_knock_in_far_from_its_strike_is_reached_by_many_routes():
 
     assert max(map(error_of, results)) < 0.015 * mean
     assert mean == within(error_of(*results) / 20**1.5, exact_price(request))
+
+
+@pytest.mark.parametrize(("correlation", "strike", "maturity"), [(0, 48, 1), (-0.25, 11, 5)])
+def test_a_put_on_loosely_correlated_assets_is_paid_just_past_its_likeliest_point(
+    correlation, strike, maturity
+):
+    assets = several((100, 0.55), (100, 0.5), (100, 0.45), correlation=correlation)
+    terms = {"right": "put", "strike": strike, "maturity": maturity, "asset_weights": [1 / 3] * 3}
+    request = trade("european", assets, **terms)
+
+    assert worst_silent_miss(request, "price", exact_price(request), 40, samples=10_000) < 4.5

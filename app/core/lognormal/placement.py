@@ -14,6 +14,7 @@ from app.core.arrays import Floats
 from app.core.stratified.strata import FARTHEST, Strata
 
 _NARROWEST = 1e-9
+_SPARE = 0.3  # The most that the log of the density may change over the empty end of a band.
 
 
 class Band(NamedTuple):
@@ -28,6 +29,16 @@ class Band(NamedTuple):
         ordered = np.sort(crossings)
         below, above = -ordered[ordered < 0][::-1], ordered[ordered > 0]
         return cls(root, _reach(-root, below.tolist(), depth), _reach(root, above.tolist(), depth))
+
+    def ending_at(self, point: float) -> "Band":
+        """The band, given that its abrupt side has no residual past a point.
+
+        It goes a little further, for a moved market, but not so far that the empty part holds most
+        of a stratum's paths.
+        """
+        gap = max(abs(point - self.root), _NARROWEST)
+        reach = gap + min(gap, _SPARE / max(abs(point), 1.0))
+        return self._replace(above=reach) if point > self.root else self._replace(below=reach)
 
     def edges(self, count: int, *, are_few: bool) -> list[float]:
         """Edges at the root and out to each end. The last lies further, in case of a fat tail."""

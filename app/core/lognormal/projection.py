@@ -17,7 +17,7 @@ from app.core.lognormal.log_ratio import Balance, LogRatio
 from app.core.sampling.region import Region
 from app.core.stratified.strata import FARTHEST, normal_mass
 
-_NODES = np.linspace(-5, 5, 17)
+_NODES = np.linspace(-5, 5, 17)  # Of a rough integral against the normal density.
 _SCAN = np.linspace(-FARTHEST, FARTHEST, 75).tolist()
 
 

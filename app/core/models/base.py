@@ -146,9 +146,7 @@ class Model(ABC):
         forwards = np.empty((len(grid.times), len(self.assets)))
         forwards[:] = [asset.spot for asset in self.assets]
         forwards[1:] *= np.exp(carry.growth.cumsum(axis=0))
-        for step, asset in (
-            zip(*carry.cash.nonzero(), strict=True) if self.has_cash_dividends else ()
-        ):
+        for step, asset in np.argwhere(carry.cash) if self.has_cash_dividends else ():
             kept = 1 - carry.cash[step, asset] / max(forwards[step + 1, asset], NOTHING)
             forwards[step + 1 :, asset] *= max(kept, 0.0)
         return np.maximum(forwards, NOTHING)
@@ -167,10 +165,8 @@ class Model(ABC):
         if (latest := self._latest.get("grid")) and latest[0] == key:
             return cast(Grid, latest[1])
         events, pillars = (f(is_continuous=is_continuous) for f in (self.events, self.pillars))
-        self._latest["grid"] = (
-            key,
-            (grid := Grid.of(dates, events, pillars, is_dense=is_continuous)),
-        )
+        grid = Grid.of(dates, events, pillars, is_dense=is_continuous)
+        self._latest["grid"] = key, grid
         return grid
 
     @cached_property

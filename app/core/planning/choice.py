@@ -2,13 +2,14 @@
 
 The methods are tried in order of promise, for as long as the run is long enough to repay another
 pilot, or the best so far is in doubt. A method can look calm because its pilot missed what pays.
-So it is charged for what the search for a drift saw and its pilot did not, and it is ranked last if
-it saw few paths pay.
+So it is charged for what the search for a drift, or another method, saw and its pilot did not. And
+it is ranked last if it saw few paths pay.
 """
 
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
@@ -39,10 +40,7 @@ class Rival:
         self.moments = pilot.as_in_the_run(output)
         self.estimate = Estimate.of(method.strata.probabilities, self.moments)
         self.unseen = search.unseen(method, pilot.values[output]) if search else Unseen()
-
-        # The deviation of one path, by which methods are compared.
         self._measured = self.estimate.sigma(task.settings.rule)
-        self.deviation = math.hypot(self._measured, self.unseen.charge(task.settings.samples))
 
     @classmethod
     def tried(cls, task: Task, method: Method, search: DriftSearch | None) -> list["Rival"]:
@@ -65,7 +63,12 @@ class Rival:
     def price(self) -> float:
         return self.exact_part + self.estimate.value
 
-    @cached_property
+    @property
+    def deviation(self) -> float:
+        """That of one path, by which methods are compared."""
+        return math.hypot(self._measured, self.unseen.charge(self._task.settings.samples))
+
+    @property
     def cost_of_accuracy(self) -> float:
         """The square root of variance times nominal seconds."""
         method = self.method
@@ -83,7 +86,19 @@ class Rival:
 
     @property
     def is_in_doubt(self) -> bool:
+        """Whether it saw few paths pay, or less than half of its variance."""
         return not self.is_informed or self.deviation > math.sqrt(2) * self._measured
+
+    def hold_to(self, other: "Rival") -> None:
+        """With no search to ask, what another method's price has more is taken to be unseen.
+
+        Such a payoff is never negative, so a method that misses something comes out low.
+        """
+        if (gap := other.price - self.price) > self.unseen.bias and self.price >= 0:
+            ours, theirs = (each.pilot.estimate().realized_error for each in (self, other))
+            theirs *= math.sqrt(self.price / other.price)  # As it would be, were this one right.
+            if gap > tuning.DISAGREEMENT * math.hypot(ours, theirs):
+                self.unseen = Unseen(gap, gap * math.sqrt(self._task.settings.most_samples))
 
     def extended(self, draws: int) -> Moments:
         """With more draws: most where the first ones found variance, and the rest evenly."""
@@ -107,7 +122,7 @@ def choose(task: Task) -> Choice:
     problem, asked = task.problem, task.settings.reduction
     total = problem.moneyness
     boundary = Boundary(problem, total) if total and not total.is_decided else None
-    solved = boundary if problem.model.law.is_lognormal else None  # It then gives the drift.
+    solved = boundary if problem.model.law.is_lognormal else None  # Its formulas then hold.
     variance = problem.discount**2 * solved.variance if solved else 0.0
     rivals: list[Rival] = []
     if solved and problem.is_linear and task.settings.allows_control:
@@ -117,11 +132,13 @@ def choose(task: Task) -> Choice:
         (control,) = rivals = Rival.tried(task, method, None)
         if looks_exact and control.deviation <= 1e-13 * abs(control.exact_part):
             return Choice([])
-        if asked or (control.is_informed and tuning.DECISIVE * control.deviation**2 < variance):
+        if 0 < control.deviation < tuning.DECISIVE * min(control.price, math.sqrt(variance)):
             return Choice(rivals, variance, variance)
 
     for stage in _stages(task, boundary, solved, rivals):
         rivals += stage
+        for rival, other in permutations(rivals if solved else [], 2):
+            rival.hold_to(other)
         if not (task.affords_a_pilot or _ranked(rivals)[0].is_in_doubt):
             break
     ranked = _ranked(rivals)
@@ -134,7 +151,10 @@ def choose(task: Task) -> Choice:
 def _stages(
     task: Task, boundary: Boundary | None, solved: Boundary | None, rivals: list[Rival]
 ) -> Iterator[list[Rival]]:
-    """The rivals, a few at a time. They are pre-integrated if that is possible."""
+    """The rivals, a few at a time. They are pre-integrated if that is possible.
+
+    `rivals` are those so far, which the caller adds to.
+    """
 
     def guided_by(guide: DriftSearch | Boundary) -> Iterator[list[Rival]]:
         search = guide if isinstance(guide, DriftSearch) else None

@@ -50,6 +50,10 @@ def controlled(task: Task, boundary: Boundary) -> tuple[Method, bool]:
     roots = np.clip(region.roots - direction @ drift, -FARTHEST, FARTHEST)
     worth = settings.samples * task.points.packet  # In random paths.
     bands = [Band.around(root, crossings[k], worth) for k, root in enumerate(roots)]
+    # A sum of terms of one sign is convex, so its boundary stays on one side of its tangent.
+    forwards = boundary.total.random_forwards
+    if len(bands) == 1 and given is None and forwards.min() * forwards.max() >= 0:
+        bands = [bands[0].ending_at(float(direction @ (boundary.nearest - drift)))]
     shares_at_root = projection.shares(min(probed, key=abs))
     axes, stretches = curved_axes(boundary.total, shares_at_root, direction)
     proposal = Proposal(direction, axes, stretches, elsewhere - drift, shares)

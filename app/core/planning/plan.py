@@ -108,7 +108,7 @@ class TimeGrid:
 
 @dataclass(frozen=True)
 class Unseen:
-    """Rare paths that the search for a drift met, and a method's own pilot did not."""
+    """Rare paths that another pilot met, and a method's own did not."""
 
     bias: float = 0.0  # What a run that meets none of them is off by.
     deviation: float = 0.0  # What they add to a path's.

@@ -21,6 +21,7 @@ PILOT_MARKET_BYTES = 2**24  # Greeks have no pilots where each bumped market tak
 
 # Guards against a pilot that missed what pays. Stricter ones also rule out good methods.
 FEWEST_PAYING = 30  # A sample that rests on fewer paths than this has not seen its variance.
+DISAGREEMENT = 4  # Standard errors between two pilots' prices.
 FAR_OUTSIDE = 1.0  # A value is unseen if it lies this many widths beyond those that a pilot saw.
 
 # Packets. Longer ones are more even, but the error is measured from the spread of their means.
@@ -71,7 +72,9 @@ CONTROL_COST, ROUTE_COST, HALF_GRID_COST = 0.3, 0.1, 0.4  # What each adds to a 
 
 # The lognormal control. Its strata are placed from probes: paths drawn through chosen points.
 PROBES = 512
-DECISIVE = 1e6  # No other method is tried against one that cuts the variance so many times.
+DECISIVE = (
+    1e-3  # If it leaves so small a part of the price and its deviation, it is not challenged.
+)
 LEAPS = 1.0, 4.0, 16.0  # How far beyond a band further strata may reach, in its widths.
 PILOT_OPTIMISM = 0.5  # The run's error may be this part of its pilot's, which sizes the time grid.
 
