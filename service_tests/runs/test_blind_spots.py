@@ -111,6 +111,25 @@ def test_a_continuous_average_across_a_roll_is_the_limit_of_dense_fixings():
     assert theta.value == within(error, (aged.price - dense.price) / day, 0.01)
 
 
+@pytest.mark.parametrize("later_volatility", [0.11, 0.17])
+def test_a_continuous_barrier_across_a_roll_has_the_gamma_of_its_prices(later_volatility):
+    def request(scale):
+        contracts = [
+            {"expiry": 0.125, "price": 100 * scale, "volatility": 0.14},
+            {"expiry": 0.33, "price": 98.4 * scale, "volatility": later_volatility},
+        ]
+        terms = {"right": "put", "strike": 102, "upper": 102, "knock": "in", "payout": "cash"}
+        futures = model("futures", contracts=contracts, correlation=0.8)
+        return trade("barrier", futures, maturity=0.25, monitoring="continuous", rebate=4, **terms)
+
+    down, level, up = (priced(request(scale), samples=400_000) for scale in (0.99, 1, 1.01))
+    expected, noise = down.price - 2 * level.price + up.price, error_of(down, level, level, up)
+
+    for seed in range(10):
+        gamma = priced(request(1), greeks=["gamma"], seed=seed).greeks["gamma"]
+        assert gamma.value == within(gamma.standard_error + noise, expected, 0.02)
+
+
 @pytest.mark.parametrize("strike", [90, 100, 115])
 def test_a_digital_with_proportional_dividends_has_errors_that_hold(strike):
     dividends = [{"time": 0.3, "fraction": 0.02}, {"time": 0.7, "fraction": 0.01}]

@@ -101,9 +101,10 @@ class Spot(Parameter):
 
     def holding_drift(self, amount: float) -> Floats:
         """The drift that undoes a bump of the spot by the first date at which much is at stake."""
-        variances = self.problem.paths.variances[:, self.asset]
-        returned = np.diff(np.minimum(variances / self.deviation**2, 1.0))
         deviations = self.problem.paths.deviations
+        # Each step undoes a share in proportion to its own variance, which keeps the drift short.
+        shares = np.cumsum(deviations[:, self.asset] ** 2) / self.deviation**2
+        returned = np.diff(np.minimum(shares, 1.0), prepend=0.0)
         shocks = np.zeros(deviations.shape)
         shocks[:, self.asset] = returned / np.maximum(deviations[:, self.asset], 1e-150)
         normals = self.problem.lifted(self.problem.paths.normals_for(shocks))
