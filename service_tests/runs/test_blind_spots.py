@@ -259,3 +259,19 @@ def test_a_put_on_loosely_correlated_assets_is_paid_just_past_its_likeliest_poin
     request = trade("european", assets, **terms)
 
     assert worst_silent_miss(request, "price", exact_price(request), 40, samples=10_000) < 4.5
+
+
+def test_a_gamma_on_nearly_identical_assets_agrees_between_seeds():
+    assets = several((100, 0.3), (100, 0.2), correlation=0.9999)
+    for each in assets["assets"]:  # With cash dividends there is no pre-integration.
+        each["dividends"] = [{"time": 0.4, "amount": 1}]
+    terms = {"coupon": 0.02, "coupon_barrier": 0.8, "autocall_barrier": 1, "knock_in_barrier": 0.7}
+    request = trade("autocallable", assets, observations=4, **terms)
+
+    results = [priced(request, greeks=["gamma"], samples=20_000, seed=seed) for seed in range(8)]
+    gammas = [result.greeks["gamma"][0] for result in results]
+
+    middle = np.median([each.value for each in gammas])
+    for each in gammas:
+        assert each.value == within(each.standard_error, middle)
+        assert each.standard_error < 0.2 * abs(middle)

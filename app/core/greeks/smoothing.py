@@ -2,12 +2,17 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from app.core.arrays import Floats
 from app.core.greeks.bumps import MANY_ASSETS
 from app.core.greeks.parameters import Parameter, Spot, Volatility
 from app.core.planning.plan import Plan
 from app.core.sampling.pre_integration import late_axis, own_axis, rising_axis
 from app.core.sampling.problem import Problem
+
+# Standard deviations. Beyond it the likelihood ratio is next to 0 on every path, and so looks calm.
+_LONGEST_DRIFT = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +48,7 @@ class Smoothings:
         if not problem.discontinuities or problem.dimension == 1:
             return []
         found = [self.usual]
-        if len(problem.model.assets) < MANY_ASSETS:
+        if len(problem.model.assets) < MANY_ASSETS and self._can_hold_paths():
             found.append(Smoothing(self.usual.axis, holds_path=True))
         if self._integrates:  # A bump of the spot is then nearly a move along the axis.
             found.append(Smoothing(rising_axis(problem, 0.2, calm=spot.deviation**2)))
@@ -51,3 +56,8 @@ class Smoothings:
             # The first step's chance of a hit can then be taken whole.
             found.append(Smoothing(late_axis(problem), holds_path=True))
         return [each for each in found if each.axis is not None or not self._integrates]
+
+    def _can_hold_paths(self) -> bool:
+        """Moving one of two nearly identical assets takes a drift too long for a pilot to judge."""
+        spots = (Spot(self._problem, asset) for asset in range(len(self._problem.model.assets)))
+        return all(np.linalg.norm(s.holding_drift(s.scale)) <= _LONGEST_DRIFT for s in spots)
