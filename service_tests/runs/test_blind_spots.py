@@ -275,3 +275,13 @@ def test_a_gamma_on_nearly_identical_assets_agrees_between_seeds():
     for each in gammas:
         assert each.value == within(each.standard_error, middle)
         assert each.standard_error < 0.2 * abs(middle)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_tolerance_finds_the_method_that_a_fixed_budget_does(seed):
+    request = trade("lookback", strike=110, monitoring="continuous")
+    reached = 1.96 * error_of(priced(request, samples=30_000))
+
+    result = priced(request, samples=None, abs_tolerance=reached, seed=seed)
+
+    assert result.samples < 4 * 30_000

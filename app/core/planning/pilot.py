@@ -26,6 +26,7 @@ class Task:
     settings: Brief
     streams: Words
     drawn: list[int] = field(default_factory=list)  # The paths of each pilot so far.
+    tries_all: bool = False  # Whether every method gets a pilot, whatever the budget.
 
     @cached_property
     def points(self) -> Points:
@@ -37,7 +38,7 @@ class Task:
         seconds = nominal_seconds(self.problem)
         spent = len(self.drawn) * tuning.SETTING_UP_SECONDS + sum(self.drawn) * seconds
         whole = tuning.REQUEST_SECONDS + self.settings.samples * seconds
-        return spent < tuning.PLANNING_SHARE * whole
+        return self.tries_all or spent < tuning.PLANNING_SHARE * whole
 
 
 class Pilot:

@@ -81,12 +81,16 @@ def without_pilots(problem: Problem) -> Plan:
 
 
 def _sized_choice(task: Task) -> tuple[Task, Choice]:
-    """A tolerance leaves the budget open, so small plans find out what it will be."""
+    """A tolerance leaves the budget open, so small plans find out what it will be.
+
+    After the first, each tries every method. Otherwise a good method would shrink the budget until
+    it no longer paid for that method's pilot.
+    """
     settings, tolerated = task.settings, task.settings.tolerated_error
     most = sizes.within_time(task.problem, settings, settings.samples)
     budget = min(most, tuning.TRUSTED_PATHS) if tolerated else most
-    for _ in range(tuning.MOST_PLANS):
-        task = replace(task, settings=replace(settings, samples=budget))
+    for attempt in range(tuning.MOST_PLANS):
+        task = replace(task, settings=replace(settings, samples=budget), tries_all=attempt > 0)
         choice = choose(task)
         if not (tolerated and choice.rivals):
             break
