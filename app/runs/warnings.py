@@ -111,7 +111,7 @@ def about_greeks(
             f"those just {side} it. Move the spot a little to see the other side.",
         )
 
-    noisy, unsteady = [], []
+    noisy, unsteady, outgrown = [], [], []
     for output, (greek, each) in enumerate(zip(outputs.greeks, found, strict=True), 1):
         # An error is no fault in a Greek that is known to be next to nothing.
         size = spots[greek.parameter.asset] ** -greek.order if greek.name in _OF_SPOT else 1.0
@@ -119,16 +119,20 @@ def about_greeks(
             noisy.append(greek.name)
         elif each.standard_error > _ROUNDING * abs(price) * size and is_unsteady(state, output):
             unsteady.append(greek.name)
+        elif each.standard_error and outputs.outgrows_bump(output, state.samples):
+            outgrown.append(greek.name)
     faults = [
         f"The standard error of {' and '.join(dict.fromkeys(names))} {fault}."
         for names, fault in [
             (noisy, "is over a third of its size, so the value is mostly noise"),
             (unsteady, "rests on a few draws, so it may be too small"),
+            (outgrown, "may be below the bias of a bump that was sized for a far shorter run"),
         ]
         if names
     ]
     if faults:
-        yield Notice(code="noisy_greek", message=f"{' '.join(faults)} Use more `samples`.")
+        advice = "Set `samples` in place of a tolerance." if outgrown else "Use more `samples`."
+        yield Notice(code="noisy_greek", message=" ".join([*faults, advice]))
 
 
 def about_the_greeks_grid(plan: Plan, outputs: Outputs, found: list[Measure]) -> Iterator[Notice]:

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
+from app.core.planning import tuning
 from app.schemas.request import PriceRequest
 from app.trades.resolve import resolve
 from service_tests.core.models.contracts import flat, model
@@ -285,3 +286,14 @@ def test_a_tolerance_finds_the_method_that_a_fixed_budget_does(seed):
     result = priced(request, samples=None, abs_tolerance=reached, seed=seed)
 
     assert result.samples < 4 * 30_000
+
+
+def test_a_greek_warns_when_a_tolerance_takes_far_more_paths_than_were_planned(monkeypatch):
+    request = trade("lookback", strike=110, monitoring="continuous")
+    asked = {"greeks": ["delta", "gamma"], "samples": 400_000, "abs_tolerance": 1e-9}
+    assert "noisy_greek" not in codes(priced(request, **asked))
+
+    monkeypatch.setattr(tuning, "MOST_PLANS", 1)  # The first, small plan then stands.
+    (message,) = [w.message for w in priced(request, **asked).warnings if w.code == "noisy_greek"]
+
+    assert "of gamma may be below the bias" in message

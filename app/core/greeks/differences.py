@@ -39,10 +39,13 @@ class Differences:
     def sampled_parts(self) -> list[Sum]:
         if not self.greeks or self._is_integrated_whole:
             return [[] for _ in self.greeks]
-        bumps = [self._guess(greek, self._smoothing(greek)) for greek in self.greeks]
-        narrowed = self._narrowed([each for each in bumps if each.is_wide])
-        bumps = [narrowed.get(each, each) for each in bumps]
+        narrowed = self._narrowed([each for each in self.guesses if each.is_wide])
+        bumps = [narrowed.get(each, each) for each in self.guesses]
         return [self._sampled(each.greek, each.shared(bumps).stencil) for each in bumps]
+
+    @cached_property
+    def guesses(self) -> list[Bump]:
+        return [self._guess(greek, self._smoothing(greek)) for greek in self.greeks]
 
     def piloted(self, sums: list[Sum], paths: float = 0) -> Pilot:
         plan = self._plan

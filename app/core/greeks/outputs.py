@@ -12,6 +12,7 @@ from app.core.greeks.bumps import Name
 from app.core.greeks.differences import Differences
 from app.core.greeks.markets import Market
 from app.core.models.shift import Shift
+from app.core.planning import tuning
 from app.core.planning.exact import on_the_forward_path
 from app.core.planning.plan import Plan
 from app.core.sampling.evaluations import scaled
@@ -64,6 +65,11 @@ class Outputs:
         if output in self.changes:
             return self._shifted[output - self.changes.start].exact_part - self._today.exact_part
         return self._differences.exact_parts[output - 1] if output else self._today.exact_part
+
+    def outgrows_bump(self, output: int, samples: int) -> bool:
+        """Whether so many paths leave a Greek's error below the bias that its bump may have."""
+        is_outgrown = 0 < self._plan.samples < samples * tuning.BIAS_AIM**2
+        return is_outgrown and self._differences.guesses[output - 1].is_wide
 
     def _market(self, shift: Shift) -> Market:
         if shift == Shift():
