@@ -19,6 +19,15 @@ MAX_SURFACE_TIMES = 200
 MAX_SURFACE_LEVELS = 200  # Or strikes.
 MAX_QUOTED_TIMES = 400  # Of all the implied volatilities of a model.
 
+# The script.
+MAX_SCRIPT_LENGTH = 20_000  # Characters.
+MAX_SCRIPT_NESTING = 100  # Of statements and expressions, one within another.
+MAX_SCRIPT_STEPS = 1_000_000  # The statements, operations and list entries of its unrolled form.
+MAX_SCRIPT_NAMES = 100  # Of its schedules, and of its parameters.
+MAX_SCRIPT_PAYMENT = 1e100
+MAX_CHOICES = 4_000  # To exercise or to call.
+MAX_CHOICE_STATE = 100_000  # The numbers that a trade must remember, summed over its choices.
+
 # The book.
 MAX_BOOK_TRADES = 20_000
 MAX_BOOK_MARKETS = 2_000

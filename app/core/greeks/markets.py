@@ -20,7 +20,7 @@ from app.core.stopping import allow_stop
 
 def is_held_by_drift(problem: Problem) -> bool:
     """Whether its one discontinuity is a point of its one normal, which a drift can hold still."""
-    return problem.dimension == 1 == len(problem.discontinuities) and problem.model.law.is_lognormal
+    return problem.dimension == 1 and problem.has_one_step and problem.model.law.is_lognormal
 
 
 @dataclass

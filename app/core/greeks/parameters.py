@@ -56,7 +56,7 @@ class Parameter(ABC):
             distances = np.abs(
                 np.log(np.maximum(levels, NOTHING)) - paths.log_medians[dates, self.asset]
             )
-            scales = np.maximum(deviations[dates], distances / 3)
+            scales = np.fmax(deviations[dates], distances / 3)  # An unknown level may be near.
             deviation = scales[deviations[dates] > 0].min(initial=deviations[-1])
         elif total is not None and not total.is_decided:
             # That of the log ratio of the legs, to which a log price adds at most one for one.
@@ -74,7 +74,7 @@ class Rate(Parameter):
     """A parallel shift of the zero rates."""
 
     def bumped(self, amount: float) -> Problem:
-        return self.problem.under(self.problem.model.moved(labels.RATE, amount))
+        return self.problem.moved(labels.RATE, amount)
 
     @property
     def scale(self) -> float:
@@ -83,7 +83,7 @@ class Rate(Parameter):
 
 class Spot(Parameter):
     def bumped(self, amount: float) -> Problem:
-        return self.problem.under(self.problem.model.moved(labels.spot(self.asset), amount))
+        return self.problem.moved(labels.spot(self.asset), amount)
 
     @cached_property
     def scale(self) -> float:
@@ -119,7 +119,7 @@ class Volatility(Parameter):
     """A parallel move of an asset's volatilities, as its model defines that."""
 
     def bumped(self, amount: float) -> Problem:
-        return self.problem.under(self.problem.model.moved(labels.volatility(self.asset), amount))
+        return self.problem.moved(labels.volatility(self.asset), amount)
 
     @cached_property
     def scale(self) -> float:

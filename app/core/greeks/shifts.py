@@ -23,7 +23,7 @@ def is_small(shift: Shift, today: Problem, moved: Problem, plan: Plan, *, adapts
     """
     if shift == Shift():
         return True
-    if plan.exact or moved.is_decided or _form(moved) != _form(today):
+    if plan.exact or plan.rule or moved.is_decided or _form(moved) != _form(today):
         return False
     assets = range(len(today.model.assets))
     by_spot = abs(math.log1p(shift.spot)) / min(Spot(today, k).deviation for k in assets)

@@ -107,6 +107,14 @@ class Model(ABC):
         """A lower triangular square root of the assets' correlation."""
         return _ALONE
 
+    def state_size(self, grid: Grid) -> int:
+        """How many numbers besides the prices a path needs, to go on from a date."""
+        return 0
+
+    def hides_prices(self, grid: Grid) -> bool:
+        """Whether a party with a choice would see prices that its paths do not hold."""
+        return False
+
     def nanoseconds(self, grid: Grid) -> float:
         """What a path costs in its routine, for the cost model."""
         return 0.3 * len(grid.times) * len(self.assets)

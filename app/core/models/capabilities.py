@@ -1,6 +1,7 @@
 """What a model may offer beyond `Model`. It subclasses those that apply to it."""
 
 from abc import ABC, abstractmethod
+from typing import Any
 
 from app.core.arrays import Complexes, Floats
 from app.core.models.grid import Grid
@@ -36,6 +37,10 @@ class HasHiddenFactors(ABC):
     @abstractmethod
     def jump_thresholds(self, grid: Grid) -> Floats | None:
         """The first normal of the last block passes one more of these for each jump, if any."""
+
+    @abstractmethod
+    def for_span(self, terms: Any, grid: Grid, first: int, last: int) -> tuple[Any, Floats]:
+        """Its `terms` for a `Path.span`, and the thresholds for the jumps within that, if any."""
 
 
 class HasTransform(ABC):

@@ -10,7 +10,7 @@ from app.core.kernels.lanes import fused, splat
 from app.core.kernels.tiles import load, store
 from app.core.market.curves import Curve
 from app.core.models.lognormal import Paths
-from app.core.models.path import HUGE, Carry, Path, after_dividend
+from app.core.models.path import HUGE, Carry, Path, after_dividend, begin
 
 
 class Diffusion(NamedTuple):
@@ -48,23 +48,25 @@ def room_to_fall(curve: Curve) -> float:
 def diffuse(terms: Diffusion, path: Path, has_jumped: bool) -> None:
     """If the path `has_jumped`, each row of its log prices holds that step's jumps."""
     carry, assets = terms.carry, path.assets
+    first, last = begin(path, carry.log_spots, len(terms.deviations) // assets)
     for asset in range(assets):
-        level = splat(carry.log_spots[asset])
-        store(path.log_prices, asset, level)
-        for row in range(asset, len(terms.deviations), assets):
+        level = load(path.log_prices, first * assets + asset)
+        for row in range(first * assets + asset, last * assets, assets):
             level += fused(terms.deviations[row], load(path.shocks, row), carry.growth[row])
             if has_jumped:
                 level += load(path.log_prices, row + assets)
             level = after_dividend(level, carry.cash[row])
             store(path.log_prices, row + assets, level)
-    describe(terms.deviations, terms.inverse_loadings, path)
+    describe(terms.deviations, terms.inverse_loadings, path, first, last)
 
 
 @inline
-def describe(deviations: Floats, inverse_loadings: Floats, path: Path) -> None:
+def describe(
+    deviations: Floats, inverse_loadings: Floats, path: Path, first: int, last: int
+) -> None:
     """Fill in a path's loadings and steps, for a model in which they are not random."""
     for row in range(len(inverse_loadings)):
         store(path.inverse_loadings, row, splat(inverse_loadings[row]))
-    for row in range(len(deviations) if path.needs_steps else 0):
+    for row in range(first * path.assets, last * path.assets if path.needs_steps else 0):
         store(path.deviations, row + path.assets, splat(deviations[row]))
         store(path.variances, row + path.assets, splat(deviations[row] * deviations[row]))

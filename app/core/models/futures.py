@@ -7,7 +7,7 @@ import numpy as np
 
 from app.core.arrays import Counts, Floats
 from app.core.caching import cached_property
-from app.core.kernels.lanes import fused, splat
+from app.core.kernels.lanes import fused
 from app.core.kernels.routines import Routine
 from app.core.kernels.tiles import dot, load, store
 from app.core.market.asset import Asset
@@ -17,7 +17,7 @@ from app.core.models.diffusion import describe, inverse_loadings, room_to_fall, 
 from app.core.models.grid import INSTANT, SAME_TIME, Grid
 from app.core.models.labels import Label
 from app.core.models.lognormal import Paths
-from app.core.models.path import Path
+from app.core.models.path import Path, begin
 from app.core.stopping import allow_stop
 
 
@@ -113,6 +113,13 @@ class Futures(Correlated):
             self.shapes[key] = self._shape(grid, self._fronts(grid.dates))
         return replace(self.shapes[key], forwards=self.forwards(grid))
 
+    def state_size(self, grid: Grid) -> int:
+        return len(self.paths(grid).rolls)
+
+    def hides_prices(self, grid: Grid) -> bool:
+        fronts = np.unique(self._fronts(grid.dates))
+        return bool((self.correlation[np.ix_(fronts, fronts)] < 1 - 1e-9).any())
+
     def nbytes(self, grid: Grid) -> int:
         return (100 + 8 * len(self.expiries)) * len(grid.steps)
 
@@ -157,12 +164,25 @@ class Futures(Correlated):
 
 @Routine
 def _simulate(terms: FuturesTerms, path: Path) -> None:
-    steps, roll, move = len(terms.deviations), 0, splat(0.0)
-    store(path.log_prices, 0, splat(terms.log_medians[0]))
-    for date in range(1, steps + 1):
-        if date == terms.rolls[roll]:
-            move, roll = dot(terms.loadings, roll, steps, path.shocks), roll + 1
+    """Its states are the log spot plus each later contract's move, as the front prices show it."""
+    steps, later, roll = len(terms.deviations), len(path.states) and len(terms.rolls) - 1, 0
+    first, last = begin(path, terms.log_medians, steps)
+    move = load(path.log_prices, first) - terms.log_medians[first]
+    for contract in range(0 if first else later):
+        store(path.states, contract, load(path.log_prices, 0))
+    while 0 <= terms.rolls[roll] <= first:
+        roll += 1
+
+    for date in range(first + 1, last + 1):
+        shock = load(path.shocks, date - 1)
+        for contract in range(roll, later):
+            row, loading = date * later + contract, terms.loadings[contract * steps + date - 1]
+            store(path.states, row, fused(loading, shock, load(path.states, row - later)))
+        if date != terms.rolls[roll]:
+            move = fused(terms.deviations[date - 1], shock, move)
+        elif later:
+            move, roll = load(path.states, date * later + roll) - terms.log_medians[0], roll + 1
         else:
-            move = fused(terms.deviations[date - 1], load(path.shocks, date - 1), move)
+            move, roll = dot(terms.loadings, roll, steps, path.shocks), roll + 1
         store(path.log_prices, date, move + terms.log_medians[date])
-    describe(terms.deviations, terms.inverse_loadings, path)
+    describe(terms.deviations, terms.inverse_loadings, path, first, last)

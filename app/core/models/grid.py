@@ -110,11 +110,12 @@ class Block:
     is_correlated: bool = False  # As the assets are.
     is_brownian: bool = True  # Whether sums over time matter more than single steps.
     weights: Floats = field(default_factory=lambda: np.ones(1))  # How much each column matters.
+    is_timed: bool = True  # False if its normals belong to the whole path, and not to steps.
 
     @classmethod
     def once(cls, weights: Floats) -> Self:
         """Normals that belong to the whole path."""
-        return cls(np.arange(2.0), len(weights), weights=weights)
+        return cls(np.arange(2.0), len(weights), weights=weights, is_timed=False)
 
     @property
     def size(self) -> int:

@@ -102,6 +102,15 @@ class Heston(Model, TimeStepped, HasHiddenFactors, HasTransform, HasExplodingMom
     def jump_thresholds(self, grid: Grid) -> Floats | None:
         return self.jumps.thresholds(grid) if self.jumps else None
 
+    def for_span(
+        self, terms: HestonTerms, grid: Grid, first: int, last: int
+    ) -> tuple[HestonTerms, Floats]:
+        jumps = self.jumps.between(terms.jumps, grid, first, last) if self.jumps else NO_JUMPS
+        return terms._replace(jumps=jumps) if self.jumps else terms, jumps.thresholds
+
+    def state_size(self, grid: Grid) -> int:
+        return 1
+
     def nanoseconds(self, grid: Grid) -> float:
         jumps = 3 + 10 * self.jumps.intensity * grid.horizon if self.jumps else 0.0
         return 5 * len(grid.steps) + 2 * len(grid.times) + jumps

@@ -15,7 +15,7 @@ from app.core.kernels.normal import cdf
 from app.core.kernels.routines import Routine
 from app.core.kernels.tiles import load, store
 from app.core.models.jumps import JumpTerms, fill_jumps
-from app.core.models.path import HUGE, Carry, Path, after_dividend
+from app.core.models.path import HUGE, Carry, Path, after_dividend, begin
 
 _SWITCH = 1.5  # Past this ratio of Var v' to (E v')^2, the exponential form is used.
 _TINY = 1e-100
@@ -42,11 +42,14 @@ def _simulate(terms: HestonTerms, path: Path) -> None:
     dates, has_jumps = len(terms.spans), len(terms.jumps.compensation) > 0
     if has_jumps:
         fill_jumps(terms.jumps, path)
-    v, level, loading = splat(terms.v0), splat(terms.carry.log_spots[0]), splat(1 / HUGE)
-    store(path.log_prices, 0, level)
+    first, last = begin(path, terms.carry.log_spots, dates)
+    v = load(path.states, first) if first else splat(terms.v0)
+    level, loading = load(path.log_prices, first), splat(1 / HUGE)
     store(path.inverse_loadings, 0, splat(HUGE))
+    if len(path.states):
+        store(path.states, first, v)
 
-    for date in range(dates):
+    for date in range(first, last):
         span, fading = terms.spans[date], terms.fading[date]
         decay = 1 - kappa * fading
         share = fading / (1 + decay)  # The weight of v' - E v' in the integrated variance.
@@ -73,6 +76,8 @@ def _simulate(terms: HestonTerms, path: Path) -> None:
             level += load(path.log_prices, date + 1)
         level = after_dividend(level, terms.carry.cash[date])
         store(path.log_prices, date + 1, level)
+        if len(path.states):
+            store(path.states, date + 1, v)
         if path.integrates:
             loading = fused(terms.axis[date], deviation, loading)
             store(path.inverse_loadings, date + 1, 1.0 / loading)

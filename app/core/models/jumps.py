@@ -82,6 +82,13 @@ class Jumps:
             compensation=-self.intensity * self._mean_return * np.diff(grid.times),
         )
 
+    def between(self, whole: JumpTerms, grid: Grid, first: int, last: int) -> JumpTerms:
+        """The terms of a `Path.span`, whose normals count and time the jumps within it."""
+        start, years = grid.times[first], grid.times[last] - grid.times[first]
+        chances = pdtrc(np.arange(len(whole.thresholds)), self.intensity * years)
+        dates = ndtri(((grid.times[1:-1] - start) / years).clip(0, 1))
+        return whole._replace(thresholds=-ndtri(chances[chances > _NEGLIGIBLE]), dates=dates)
+
     def log_transform(self, grid: Grid, exponents: Complexes) -> Complexes:
         one_jump = np.expm1(exponents * (self.mean + exponents * self.volatility**2 / 2))
         rates = self.intensity * (one_jump - exponents * self._mean_return)
@@ -101,7 +108,8 @@ class Jumps:
 @inline
 def fill_jumps(jumps: JumpTerms, path: Path) -> None:
     """Put each step's jumps, less their compensation, in the row of the date that ends it."""
-    for step in range(len(jumps.compensation)):
+    first, last = (path.span[0], path.span[1]) if len(path.span) else (0, len(jumps.compensation))
+    for step in range(first, last):
         store(path.log_prices, step + 1, splat(jumps.compensation[step]))
     for lane in range(WIDTH):
         count = path.shocks[jumps.first_row * WIDTH + lane]

@@ -30,7 +30,7 @@ from app.core.market.asset import Asset
 from app.core.market.curves import Curve
 from app.core.market.surface import Surface
 from app.core.models.grid import Grid
-from app.core.models.path import Carry, Path, after_dividend
+from app.core.models.path import Carry, Path, after_dividend, begin
 from app.core.stopping import allow_stop
 
 _REACH = 7.0  # The mesh spans this many standard deviations each way.
@@ -160,9 +160,9 @@ class LocalTerms(NamedTuple):
 @Routine
 def _simulate(terms: LocalTerms, path: Path) -> None:
     assets, carry = path.assets, terms.carry
-    for asset in range(assets):
-        store(path.log_prices, asset, splat(carry.log_spots[asset]))
-    for date in range(1, len(terms.date_steps)):
+    first, last = begin(path, carry.log_spots, len(terms.date_steps) - 1)
+    is_whole = len(path.span) == 0
+    for date in range(first + 1, last + 1):
         for asset in range(assets):
             if path.made_from[asset] == terms.keys[asset]:
                 continue
@@ -170,7 +170,7 @@ def _simulate(terms: LocalTerms, path: Path) -> None:
             level = load(path.log_prices, (date - 1) * assets + asset)
             for step in range(terms.date_steps[date - 1], terms.date_steps[date]):
                 row = step * assets + asset
-                if step:
+                if step or not is_whole:
                     b2, c = _coefficients(table, step, level, path.scratch)
                 else:
                     b2, c = splat(terms.first_steps[2 * row]), splat(terms.first_steps[2 * row + 1])
@@ -184,7 +184,7 @@ def _simulate(terms: LocalTerms, path: Path) -> None:
                     store(path.skews, date * assets + asset, 4.0 * c)
             store(path.log_prices, date * assets + asset, level)
     for asset in range(assets):
-        path.made_from[asset] = terms.keys[asset]
+        path.made_from[asset] = terms.keys[asset] * is_whole
 
 
 @inline

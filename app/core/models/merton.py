@@ -63,6 +63,12 @@ class Merton(Model, HasHiddenFactors, HasTransform):
     def jump_thresholds(self, grid: Grid) -> Floats:
         return self.jumps.thresholds(grid)
 
+    def for_span(
+        self, terms: MertonTerms, grid: Grid, first: int, last: int
+    ) -> tuple[MertonTerms, Floats]:
+        jumps = self.jumps.between(terms.jumps, grid, first, last)
+        return terms._replace(jumps=jumps), jumps.thresholds
+
     def nanoseconds(self, grid: Grid) -> float:
         return 2 * super().nanoseconds(grid) + 3 + 10 * self.jumps.intensity * grid.horizon
 

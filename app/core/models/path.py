@@ -7,8 +7,8 @@ import numpy as np
 from app.core.arrays import Counts, Floats
 from app.core.kernels.compiler import inline
 from app.core.kernels.elementary import exp, log
-from app.core.kernels.lanes import Lanes, maximum
-from app.core.kernels.tiles import new_tiles
+from app.core.kernels.lanes import Lanes, maximum, splat
+from app.core.kernels.tiles import new_tiles, store
 
 HUGE = 1e100  # Stands for infinity, and for the inverse of zero.
 NOTHING = 1e-250  # The price after a dividend that takes it all.
@@ -41,17 +41,28 @@ class Path(NamedTuple):
     # model may keep the prices of an asset that a bump has left alone.
     made_from: Counts
 
+    # What a model remembers besides its prices, by date and `Model.state_size`. It may be empty.
+    states: Floats
+    # Empty for a whole path from the spots. Otherwise two dates: the model goes on from the prices
+    # and the states that the tiles hold at the first, and stops at the second.
+    span: Counts
+
     @classmethod
-    def blank(cls, assets: int, dates: int, normals: int, outputs: int) -> "Path":
-        """Zeroed tiles, for a payoff with so many named outputs. The log prices' has room for as
-        many rows as there are normals, so that it can serve as scratch while those are drawn."""
+    def blank(
+        cls, assets: int, dates: int, normals: int, outputs: int, scratch: int = 0, states: int = 0
+    ) -> "Path":
+        """Zeroed tiles, for a payoff with so many named outputs and rows of scratch.
+
+        The log prices' has room for as many rows as there are normals, so that it can serve as
+        scratch while those are drawn.
+        """
         prices = dates * assets
-        a, b, c, d, e, f, scratch, values = new_tiles(
-            normals, max(prices, normals), *[prices] * 4, 2 * prices + outputs, 2 + outputs
+        scratch = max(scratch, 2 * prices + outputs)
+        a, b, c, d, e, f, g, values, state = new_tiles(
+            normals, max(prices, normals), *[prices] * 4, scratch, 2 + outputs, dates * states
         )
-        return cls(
-            assets, False, False, a, a, b, c, d, e, f, scratch, values, np.zeros(assets, np.int64)
-        )
+        keys, whole = np.zeros(assets, np.int64), np.empty(0, np.int64)
+        return cls(assets, False, False, a, a, b, c, d, e, f, g, values, keys, state, whole)
 
 
 class Carry(NamedTuple):
@@ -60,6 +71,16 @@ class Carry(NamedTuple):
     log_spots: Floats
     growth: Floats  # Of the log forward, by step and asset, proportional dividends included.
     cash: Floats  # The dividend at the end of each step.
+
+
+@inline
+def begin(path: Path, log_spots: Floats, last: int) -> tuple[int, int]:
+    """The dates from which and up to which to simulate. A whole path gets its spots here."""
+    if len(path.span):
+        return path.span[0], path.span[1]
+    for asset in range(path.assets):
+        store(path.log_prices, asset, splat(log_spots[asset]))
+    return 0, last
 
 
 @inline

@@ -9,7 +9,7 @@ import numpy as np
 from app.core.arrays import Floats
 from app.core.market.curves import Curve
 from app.core.models.base import Model
-from app.core.models.grid import Grid
+from app.core.models.grid import Block, Grid
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,7 @@ class Setting:
     grid: Grid
     rate: Curve
     factor: Floats  # A square root of the assets' correlation.
+    blocks: tuple[Block, ...]  # The layout of the normals.
 
     def discounts(self, dates: Floats | float) -> Floats:
         return self.discounts_at(np.maximum(np.array(dates, ndmin=1) - self.grid.elapsed, 0.0))

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from app.core.arrays import Floats
 from app.core.models.base import Model
 from app.core.models.grid import Block, Grid
+from app.core.models.labels import Label
 from app.core.models.lognormal import Paths
 from app.core.models.lognormal_sum import LognormalSum
 from app.core.payoffs.base import Payoff
@@ -14,7 +15,10 @@ from app.core.payoffs.overshoot import Overshoot
 
 
 class Waypoint(NamedTuple):
-    """A level that an asset passes at a date of the grid. Date -1 is the last."""
+    """A level that an asset passes at a date of the grid. Date -1 is the last.
+
+    A discontinuity that lies at no one level of that price has the level NaN.
+    """
 
     date: int
     level: float
@@ -31,7 +35,7 @@ class Exchange(NamedTuple):
     powers: Floats  # By product and date.
 
 
-# A contract that needs one of these two is priced wrongly without it.
+# A contract that needs one of these is priced wrongly without it.
 
 
 class DrawsNormals(ABC):
@@ -39,11 +43,54 @@ class DrawsNormals(ABC):
     def spare_blocks(self, grid: Grid) -> tuple[Block, ...]:
         """The normals that its routine needs besides those that drive the path."""
 
+    @property
+    def draws_both_extremes(self) -> bool:
+        """Whether it draws one step's lowest and highest points, whose joint law is then rough."""
+        return False
+
 
 class RemembersHits(ABC):
     @abstractmethod
     def having_seen(self, model: Model) -> Payoff:
         """The contract with any barrier that today's spots have hit marked so, for a scenario."""
+
+
+class RunsProgram(ABC):
+    """Its routine runs a user's program, which may be of any size, and may fail."""
+
+    @property
+    @abstractmethod
+    def registers(self) -> int:
+        """The rows of `Path.scratch` that it needs."""
+
+    @abstractmethod
+    def nanoseconds(self, *, integrates: bool) -> float:
+        """What a path costs in it, for the cost model."""
+
+    @abstractmethod
+    def raise_any_fault(self) -> None:
+        """Raises if the program has failed on any path so far."""
+
+
+class HasChoices(ABC):
+    """Someone may end it early. Its routine reads `Path.states`, and follows a fitted rule."""
+
+    @property
+    @abstractmethod
+    def is_continuously_exercisable(self) -> bool: ...
+
+    @abstractmethod
+    def on_steps(self, count: int, model: Model) -> Payoff:
+        """The contract with so many even steps between the dates that stand for such a window."""
+
+    @abstractmethod
+    def moved(self, label: Label, amount: float) -> Payoff:
+        """The contract under the rule that suits the market with this parameter moved a little."""
+
+    @property
+    @abstractmethod
+    def ends_today(self) -> bool:
+        """Whether the rule ends it at once, so that no later price matters."""
 
 
 # These lower the variance.
@@ -105,6 +152,12 @@ class HasRoutes(ABC):
     @abstractmethod
     def routes(self, paths: Paths, grid: Grid) -> list[Route]:
         """Rough paths that are paid, from which a pilot starts its search for a drift."""
+
+
+class GuessesDrifts(ABC):
+    @abstractmethod
+    def drifts(self, paths: Paths, grid: Grid) -> Floats:
+        """The same as `routes`, where those are found as rows of the normals of `paths`."""
 
 
 class PreIntegrates:

@@ -66,7 +66,7 @@ def knock_in(terms: KnockIn, path: Path, loses: Lanes) -> tuple[Lanes, Lanes]:
             row, level = terms.monitored[k] * assets + asset, splat(terms.barriers[asset])
             if is_dense:
                 level -= terms.overshoots[k] * sqrt(load(path.variances, row))
-            highest = maximum(highest, _cut_within_step(path, row, level))
+            highest = maximum(highest, cut_within_step(path, row, level, -1.0))
     return highest, 1.0 - untouched
 
 
@@ -108,19 +108,28 @@ def _own_miss(terms: KnockIn, path: Path, k: int, row: int, start: Lanes, end: L
 
 
 @inline
-def _cut_within_step(path: Path, row: int, level: Lanes) -> Lanes:
-    """The Z below which a step touches a level between its ends.
+def cut_within_step(path: Path, row: int, level: Lanes, side: float) -> Lanes:
+    """The Z beyond which a step touches a level between its ends, above (`side` 1) or below (-1).
 
     It does if the product of their distances from the level is below half the step's variance
     times an exponential draw. Both distances are linear in Z.
     """
     before = row - path.assets
     start_cut, end_cut = cut(path, before, level), cut(path, row, level)
-    draw = 0.0 - log(maximum(below(load(path.spare, before)), 1e-300))
+    draw = excursion(path, row, side)
     rise = load(path.log_prices, row) - load(path.log_prices, before)
     depth = 0.5 * sqrt(fused(rise, rise, 2.0 * draw * load(path.variances, row)))
     inverses = inverse_loading(path, row) * inverse_loading(path, before)
-    product = bridge.variance_toward(path, row, 0.0 - depth) * draw * inverses
+    product = bridge.variance_toward(path, row, side * depth) * draw * inverses
     gap = absolute(end_cut - start_cut)
     beyond = product / (gap + sqrt(fused(gap, gap, 2.0 * product)) + 1e-300)
-    return maximum(start_cut, end_cut) + beyond
+    return -side * (maximum(-side * start_cut, -side * end_cut) + beyond)
+
+
+@inline
+def excursion(path: Path, row: int, side: float) -> Lanes:
+    """A standard exponential draw, from the spare normal of the step into a row.
+
+    The higher that normal, the higher both the step's lowest point and its highest.
+    """
+    return 0.0 - log(maximum(below(-side * load(path.spare, row - path.assets)), 1e-300))

@@ -9,7 +9,6 @@ from app.core.kernels.routines import ROUTINES, Packed
 from app.core.lognormal.drift import nearest_boundary
 from app.core.lognormal.log_ratio import LogRatio
 from app.core.lognormal.projection import Projection
-from app.core.models.path import Path
 from app.core.planning.integrand import extrapolation
 from app.core.sampling.evaluations import Evaluation
 from app.core.sampling.problem import Problem
@@ -39,10 +38,11 @@ def integrated_price(problem: Problem, axis: Floats) -> float:
 def on_the_forward_path(problem: Problem) -> Floats:
     """The payoff's value and then its outputs, where every price follows its forward."""
     forwards, outputs = problem.paths.forwards, len(problem.payoff.outputs)
-    path = Path.blank(forwards.shape[1], len(forwards), problem.dimension, outputs)
+    path = problem.blank_path()
     path.log_prices[: forwards.size * WIDTH] = np.log(forwards).repeat(WIDTH)
     terms = problem.payoff.terms(problem.setting)
     ROUTINES[type(terms)](Packed(terms), Packed(path))
+    problem.raise_any_fault()
     return path.values[::WIDTH][: 1 + outputs]
 
 

@@ -9,6 +9,8 @@ import numpy as np
 
 from app.core.arrays import Floats
 from app.core.caching import cached_property
+from app.core.exercise.fit import under_rule
+from app.core.exercise.rule import ExerciseRule
 from app.core.planning import tuning
 from app.core.sampling.points import RANDOM, Points
 from app.core.sampling.problem import Problem
@@ -40,6 +42,7 @@ class Brief:
     has_fixed_grid: bool = False
     seconds: float | None = None  # The most that the run may take.
     tolerated_error: Callable[[float], float] | None = None  # From a price.
+    bumped: tuple[str, ...] = ()  # The names of the model's parameters that Greeks will move.
     most_samples: int = 0  # The cap under a tolerance, when `samples` is what it seems to need.
 
     @property
@@ -135,6 +138,7 @@ class Plan:
     method: Method
     points: Points = RANDOM
     grid: TimeGrid = TimeGrid()
+    rule: ExerciseRule | None = None  # For a payoff with choices.
     is_conditioned: bool = False  # Whether the payoff takes its `conditioned` form.
     is_windowed: bool = False  # Whether a window stands for dense monitoring dates.
     exact_part: float = 0.0
@@ -156,6 +160,7 @@ class Plan:
 
     def coarsest(self, problem: Problem) -> Problem:
         """The form of a problem that the plan is for, before its grid is refined."""
+        problem = under_rule(problem, self.rule) if self.rule else problem
         form = windowed(problem) if self.is_windowed else None
         return form or (problem.conditioned if self.is_conditioned else problem)
 

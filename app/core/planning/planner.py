@@ -9,7 +9,9 @@ from dataclasses import replace
 import numpy as np
 
 from app.core.arrays import Words
+from app.core.exercise.fit import fit_rule, under_rule
 from app.core.kernels.lanes import WIDTH
+from app.core.payoffs.capabilities import HasChoices
 from app.core.planning import sizes, tuning
 from app.core.planning.choice import Choice, Rival, choose
 from app.core.planning.exact import exact_price
@@ -25,10 +27,21 @@ from app.core.sampling.windows import windowed
 
 
 def plan(problem: Problem, settings: Brief, streams: Words) -> Plan:
+    if not isinstance(problem.payoff, HasChoices):
+        return _for_a_function(problem, settings, streams)
+    # Under a tolerance the budget is only a cap, and says nothing of the effort that is due.
+    samples = (
+        None if settings.tolerated_error else sizes.within_time(problem, settings, settings.samples)
+    )
+    rule = fit_rule(problem, samples, settings.bumped, streams, may_hedge=settings.allows_control)
+    return replace(_for_a_function(under_rule(problem, rule), settings, streams), rule=rule)
+
+
+def _for_a_function(problem: Problem, settings: Brief, streams: Words) -> Plan:
     if problem.is_decided:
         return _exact(problem, "none")
     if not settings.has_fixed_grid and (window := windowed(problem)):
-        found = plan(window, settings, streams)
+        found = _for_a_function(window, settings, streams)
         if accepted := with_window_bias(window, found, problem, streams):
             return accepted
     may_steer = settings.reduction != "none" and settings.drift is None

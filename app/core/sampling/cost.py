@@ -3,6 +3,7 @@
 Choices that change a price's digits go by it and never by the clock, so they are the same anywhere.
 """
 
+from app.core.payoffs.capabilities import RunsProgram
 from app.core.sampling.problem import Problem
 
 
@@ -12,6 +13,8 @@ def nominal_seconds(problem: Problem, passes: float = 1, *, integrates: bool = F
     prices = len(problem.grid.dates) * assets
     normals = 10 + problem.dimension * (2.0 + assets / 20)
     payoff = 3 + prices * (2.5 if problem.needs_steps else 0.6) + len(problem.payoff.outputs)
-    if integrates:
+    if isinstance(problem.payoff, RunsProgram):
+        payoff += problem.payoff.nanoseconds(integrates=integrates)
+    elif integrates:
         payoff += 10 + 0.3 * prices + 3 * len(problem.payoff.outputs)
     return 1e-9 * (normals + passes * (problem.model.nanoseconds(problem.grid) + payoff))

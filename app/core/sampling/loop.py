@@ -149,11 +149,14 @@ def _show(view: View, recipe: Recipe, assets: int, common: Floats, own: Floats) 
     add_multiple(view.axis, 0, len(view.axis), own, 0.0 - dot(view.axis, 0, len(view.axis), own))
 
     for k in range(len(view.correlated)):
-        first = view.correlated[k]
-        for asset in range(assets - 1, 0, -1):  # The first asset's shock is its own normal.
-            shock = splat(0.0)
-            for other in range(asset + 1):
-                shock = fused(
-                    recipe.factor[asset * assets + other], load(own, first + other), shock
-                )
-            store(own, first + asset, shock)
+        correlate(recipe.factor, assets, own, view.correlated[k])
+
+
+@inline
+def correlate(factor: Floats, assets: int, tile: Floats, first: int) -> None:
+    """Turn one step's normals, from a row of a tile on, into the assets' shocks."""
+    for asset in range(assets - 1, 0, -1):  # The first asset's shock is its own normal.
+        shock = splat(0.0)
+        for other in range(asset + 1):
+            shock = fused(factor[asset * assets + other], load(tile, first + other), shock)
+        store(tile, first + asset, shock)

@@ -18,20 +18,24 @@ from app.core.models.capabilities import (
     TimeStepped,
 )
 from app.core.models.grid import Block, Coarsening, Grid
+from app.core.models.labels import Label
 from app.core.models.lognormal import Paths
 from app.core.models.lognormal_sum import LognormalSum
+from app.core.models.path import Path
 from app.core.payoffs.base import Payoff, Setting
 from app.core.payoffs.capabilities import (
     Confines,
     Control,
     Discontinuous,
     DrawsNormals,
+    HasChoices,
     HasControl,
     HasMoneyness,
     HasParity,
     Kinked,
     KnownControl,
     PreIntegrates,
+    RunsProgram,
     Simplifies,
     SteersPaths,
     Waypoint,
@@ -52,6 +56,7 @@ class Problem:
     model: Model
     grid: Grid
     by_parity: bool = False  # Whether `payoff` is a call's put, so that the price needs `parity`.
+    given_steps: int | None = None  # The time steps that the user asked for.
 
     @classmethod
     def of(cls, contract: Payoff, model: Model, time_steps: int | None = None) -> "Problem":
@@ -60,10 +65,9 @@ class Problem:
         A call whose price has a heavy tail becomes its put, which is bounded.
         """
         payoff = contract.simplified(model) if isinstance(contract, Simplifies) else contract
-        problem = cls(payoff, model, grid := payoff.grid(model))
-        if problem.order:
-            asked = time_steps and time_steps * grid.horizon / payoff.maturity
-            problem = cls(payoff, model, grid.with_steps(asked or problem.fewest_steps))
+        if time_steps and isinstance(payoff, HasChoices):
+            payoff = payoff.on_steps(time_steps, model)
+        problem = cls.on_its_grid(payoff, model, time_steps)
         if (
             problem.has_heavy_tail
             and isinstance(payoff, HasParity)
@@ -73,9 +77,24 @@ class Problem:
             return put if put.payoff.is_bounded and not problem.is_decided else problem
         return problem
 
+    @classmethod
+    def on_its_grid(cls, payoff: Payoff, model: Model, time_steps: int | None) -> "Problem":
+        problem = cls(payoff, model, grid := payoff.grid(model), given_steps=time_steps)
+        if not problem.order:
+            return problem
+        asked = time_steps and time_steps * grid.horizon / payoff.maturity
+        return replace(problem, grid=grid.with_steps(asked or problem.fewest_steps))
+
     def under(self, model: Model) -> "Problem":
         """The problem in a market so near this one that the same normals serve both."""
         return replace(self, model=model.beside(self.model))
+
+    def moved(self, label: Label, amount: float) -> "Problem":
+        """The problem with one of the model's parameters bumped."""
+        moved = self.under(self.model.moved(label, amount))
+        if isinstance(self.payoff, HasChoices):
+            return replace(moved, payoff=self.payoff.moved(label, amount))
+        return moved
 
     @property
     def conditioned(self) -> "Problem":
@@ -118,8 +137,9 @@ class Problem:
     def monitoring_order(self) -> float:
         """The power of the time step in the bias of reading a continuous path from its dates."""
         if self.payoff.between_dates == "extremes":
-            # Draws of several assets' extremes within a step are correlated only roughly.
-            is_rough = len(self.model.assets) > 1 and self.spare_blocks
+            # Draws of several extremes within a step are correlated only roughly.
+            has_both = isinstance(self.payoff, DrawsNormals) and self.payoff.draws_both_extremes
+            is_rough = (len(self.model.assets) > 1 or has_both) and self.spare_blocks
             return 1 if is_rough else self.model.law.bridge_order
         return 2 if self.payoff.between_dates == "average" else 0
 
@@ -146,9 +166,10 @@ class Problem:
     @property
     def has_heavy_tail(self) -> bool:
         """Whether the payoff grows with a price whose tail is too heavy for a sample to measure."""
-        if self.payoff.is_bounded or not isinstance(self.model, HasExplodingMoments):
+        if not isinstance(self.model, HasExplodingMoments):
             return False
-        return self.model.explosion_time(_MOMENT_FOR_AN_INTERVAL) < self.grid.horizon
+        explodes = self.model.explosion_time(_MOMENT_FOR_AN_INTERVAL) < self.grid.horizon
+        return explodes and not self.payoff.is_bounded
 
     @property
     def parity(self) -> float:
@@ -159,6 +180,11 @@ class Problem:
     def discontinuities(self) -> list[Waypoint]:
         payoff = self.payoff
         return payoff.discontinuities(self.grid) if isinstance(payoff, Discontinuous) else []
+
+    @property
+    def has_one_step(self) -> bool:
+        """Whether the payoff has a single discontinuity, at a known level of one price."""
+        return len(self.discontinuities) == 1 and not math.isnan(self.discontinuities[0].level)
 
     def spot_kinks(self, asset: int) -> list[float]:
         return self.payoff.spot_kinks(asset) if isinstance(self.payoff, Kinked) else []
@@ -215,7 +241,18 @@ class Problem:
 
     @cached_property
     def setting(self) -> Setting:
-        return Setting(self.grid, self.model.rate, self.model.factor)
+        return Setting(self.grid, self.model.rate, self.model.factor, self.blocks)
+
+    def blank_path(self) -> Path:
+        """Tiles for its model and its payoff, with one more normal to choose among drifts."""
+        payoff, sizes = self.payoff, (len(self.model.assets), len(self.grid.dates))
+        scratch = payoff.registers if isinstance(payoff, RunsProgram) else 0
+        states = self.model.state_size(self.grid) if isinstance(payoff, HasChoices) else 0
+        return Path.blank(*sizes, self.dimension + 1, len(payoff.outputs), scratch, states)
+
+    def raise_any_fault(self) -> None:
+        if isinstance(self.payoff, RunsProgram):
+            self.payoff.raise_any_fault()
 
     @cached_property
     def discount(self) -> float:
@@ -255,6 +292,8 @@ class Problem:
         """Whether no normal can change what is paid, or whether it is exercised."""
         if not self.paths.variances.any():
             return True
+        if isinstance(self.payoff, HasChoices):
+            return self.payoff.ends_today
         if self.moneyness is None or not self.moneyness.is_decided:
             return False
         has_true_forwards = self.is_linear and not self.model.has_cash_dividends

@@ -8,7 +8,7 @@ from scipy.linalg import lapack
 
 from app.core.arrays import Floats
 from app.core.models.path import NOTHING
-from app.core.payoffs.capabilities import HasRoutes, Route
+from app.core.payoffs.capabilities import GuessesDrifts, HasRoutes, Route
 from app.core.sampling.problem import Problem
 from app.core.stratified.strata import FARTHEST
 
@@ -20,6 +20,9 @@ def first_guesses(problem: Problem) -> Floats:
     payoff = problem.payoff
     routes = payoff.routes(problem.paths, problem.grid) if isinstance(payoff, HasRoutes) else []
     ways = shortest_ways(problem, [[], *routes])
+    if isinstance(payoff, GuessesDrifts):
+        found = problem.once("drifts", lambda: payoff.drifts(problem.paths, problem.grid))
+        ways = np.vstack([ways, *map(problem.lifted, found)])
     lengths = np.hypot.reduce(ways, axis=1, keepdims=True, initial=0.0)
     return np.asarray(ways * (FARTHEST / np.maximum(lengths, FARTHEST)))
 

@@ -10,7 +10,6 @@ from app.core.kernels.lanes import WIDTH
 from app.core.kernels.points import Normals, fill_normals
 from app.core.kernels.routines import Packed
 from app.core.kernels.tiles import new_tiles
-from app.core.models.path import Path
 from app.core.sampling.construction import Construction, Frame, reflect
 from app.core.sampling.evaluations import Evaluation, Sum, Views
 from app.core.sampling.loop import Call, Recipe, Workspace, sample_paths
@@ -161,13 +160,13 @@ class Sampler:
             tiles.column[:] = first, min(first + self._stretch, count // WIDTH)
             sample_paths(self._recipe, call)
         self._idle.append(work)
+        self._problem.raise_any_fault()
         return draws
 
     def _new_workspace(self) -> tuple[Packed, Packed]:
         """A `Workspace`, and the `Frame` that it points to."""
         problem, views, column = self._problem, self._views, np.zeros(2, np.int64)
-        rows, dates = problem.dimension + 1, len(problem.grid.dates)
-        path = Path.blank(len(problem.model.assets), dates, rows, len(problem.payoff.outputs))
+        rows, path = problem.dimension + 1, problem.blank_path()
         own = path.shocks
         # A lone view works in place, which keeps its tiles in the first-level cache.
         common = own if views.is_lone else new_tiles(rows)[0]
