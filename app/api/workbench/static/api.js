@@ -39,6 +39,8 @@ const jobPath = (id) => `jobs/${encodeURIComponent(id)}`;
 
 export const getSchema = async () => (await send("openapi.json")).json();
 
+export const getTemplates = async () => (await send("templates")).json();
+
 export const getJob = async (id, signal) => (await send(jobPath(id), { signal })).json();
 
 /** `address` is a page's `next`, which starts at the root. */

@@ -9,6 +9,7 @@ import { openJobs } from "./jobs/list.js";
 import { linked } from "./link.js";
 import { clearMark, showProblem } from "./problems.js";
 import { recall, remember } from "./storage.js";
+import { loadTemplates } from "./templates.js";
 import { TradeView } from "./trade.js";
 
 const VIEWS = ["trade", "book", "jobs"];
@@ -73,6 +74,7 @@ try {
   // A chart is drawn once, in whatever font there is by then.
   const [openapi] = await Promise.all([
     getSchema(),
+    loadTemplates(),
     document.fonts.load("1em Inter").catch(console.warn),
   ]);
   const schema = readSchema(openapi);

@@ -2,6 +2,7 @@
 
 import { label, number, percent, plural, years } from "./format.js";
 import { isNamed, readNumber } from "./spelling.js";
+import { templateOf } from "./templates.js";
 
 export const MODEL_NAMES = {
   black_scholes: "Black-Scholes",
@@ -26,6 +27,11 @@ const side = (o) => (!isGiven(o.upper) ? "down" : isGiven(o.lower) ? "double" : 
 const allOrNothing = ({ payout }) =>
   (isNamed(payout, "cash") || isNamed(payout, "asset")) && `${lower(payout)}-or-nothing`;
 
+function style({ exercise }) {
+  const isAnyTime = [exercise, exercise?.frequency].some((each) => isNamed(each, "continuous"));
+  return isAnyTime || !isGiven(exercise) ? "American" : "Bermudan";
+}
+
 /** The words before "call" or "put". */
 const KINDS = {
   asian: (o) => [floating(o), isNamed(o.average, "geometric") && "geometric", "Asian", basket(o)],
@@ -36,12 +42,15 @@ const KINDS = {
     allOrNothing(o),
   ],
   lookback: (o) => [floating(o), "lookback"],
-  rainbow: (o) => [isNamed(o.on, "max") ? "best-of" : "worst-of"],
+  american: (o) => [style(o), basket(o)],
+  rainbow: (o) => [isGiven(o.exercise) && style(o), isNamed(o.on, "max") ? "best-of" : "worst-of"],
   touch: (o) => [side(o), isNamed(o.knock, "in") ? "one-touch" : "no-touch"],
   autocallable: (o, model) => [
     model.assets?.length > 1 && "worst-of",
+    [o.issuer_call].flat().some((flag) => isNamed(String(flag), "true")) && "issuer-callable",
     isGiven(o.autocall_barrier) ? "autocallable" : "note",
   ],
+  script: (o) => [templateOf(o)?.title ?? "scripted trade"],
 };
 
 /** "Down-and-out call". */
@@ -67,7 +76,7 @@ function life(maturity) {
 /** "Strike 100", "1 year", "12 fixings". */
 export function tradeTerms({ option: o }, terms) {
   const dates = terms?.fixing_times.length;
-  const noun = o.fixings ? "fixing" : o.resets ? "reset" : "observation";
+  const noun = o.fixings ? "fixing" : o.resets ? "reset" : o.exercise ? "date" : "observation";
   return sentence([
     term("strike", o.strike),
     term("lower barrier", o.lower),

@@ -2,6 +2,7 @@
 
 import { Problem } from "./api.js";
 import { byId, el, fill, withCode } from "./dom.js";
+import { markLine } from "./form/code.js";
 
 /** Show an error in `box` and, where it concerns fields, by each of them. */
 export function showProblem(error, box = byId("problem"), title = "Not priced") {
@@ -32,6 +33,7 @@ export function clearMark(id) {
   byId(`${id}:error`)?.remove();
   if (node === null) return;
   for (const error of node.querySelectorAll(".error")) error.remove();
+  for (const line of node.querySelectorAll(".faulty")) line.classList.remove("faulty");
   for (const control of [node, ...node.querySelectorAll("[aria-invalid]")]) {
     if (!control.hasAttribute("aria-invalid")) continue;
     control.removeAttribute("aria-invalid");
@@ -67,6 +69,7 @@ function mark({ control, detail }) {
   byId(id).append(el("p", {}, name && el("b", {}, `${name}: `), withCode(detail)));
   control.setAttribute("aria-invalid", "true");
   control.setAttribute("aria-describedby", `${id} ${control.id}:hint`);
+  markLine(control, detail);
   control.closest("details")?.setAttribute("open", "");
 }
 

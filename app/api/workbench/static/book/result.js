@@ -46,6 +46,7 @@ export function showBook({ text, result, jobId }) {
         "Time-step bias",
         total.bias && figure(total.bias.value, quantile * total.bias.standard_error),
       ],
+      ["Exercise gap", total.exercise_gap && margin(total.exercise_gap)],
       ["Seed", String(result.seed)],
     ]),
   );

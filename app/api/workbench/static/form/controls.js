@@ -5,6 +5,7 @@ import { label } from "../format.js";
 import { isNested } from "../json.js";
 import { MODEL_NAMES } from "../names.js";
 import { isNamed } from "../spelling.js";
+import { templateOf } from "../templates.js";
 import { readCell, written } from "./cells.js";
 
 const CHOICE_LABELS = new Map([
@@ -37,14 +38,15 @@ function read(text, { takesList, takesScalar }) {
   return isList ? items.map(readCell) : value;
 }
 
-export function menu({ choices }, { fallback, required }, value, set, attributes) {
+export function menu({ choices }, { name, fallback, required }, value, set, attributes) {
   const typed = value ?? fallback;
   const current = choices.find((choice) => isNamed(written(typed), choice)) ?? typed;
   const blank = !required && fallback === undefined ? [undefined] : [];
   // A value that is not among the choices joins them, so that it stays as it was typed.
   const values = [...new Set([...blank, ...choices, current])];
   const option = (choice) => {
-    const text = CHOICE_LABELS.get(choice) ?? label(written(choice));
+    const title = name === "template" && (choice ? templateOf({ template: choice })?.title : "Your own script");
+    const text = title || (CHOICE_LABELS.get(choice) ?? label(written(choice)));
     return el("option", { selected: choice === current }, text);
   };
   const onchange = (event) => set(values[event.target.selectedIndex]);

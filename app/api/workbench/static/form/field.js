@@ -4,6 +4,7 @@ import { byId, el, withCode } from "../dom.js";
 import { label } from "../format.js";
 import { isNested } from "../json.js";
 import { isBlank, pastedRange, transposed, written } from "./cells.js";
+import { codeEditor } from "./code.js";
 import { box, menu, ticks } from "./controls.js";
 import { layoutOf } from "./layouts.js";
 import { fits, shapeOf, startingValue, titleOf } from "./shapes.js";
@@ -41,9 +42,9 @@ export class Field {
   #set = (value) => this.#form.set(this.#path, value);
 
   #build() {
-    const [id, name, shape] = [this.#id, label(this.#field.name), this.#shape];
+    const [id, name, shape] = [this.#id, this.#field.title || label(this.#field.name), this.#shape];
     const described = { id, "aria-describedby": `${id}:hint` };
-    const isSingle = shape.kind === "text" || shape.kind === "choice";
+    const isSingle = ["text", "choice", "code"].includes(shape.kind);
     const editor = isSingle ? this.#single(described) : this.#compound(name);
     const text = this.#field.hint + (layoutOf(shape) ? SHEET_HINT : "");
     const hint = el("p", { id: `${id}:hint`, class: "hint" }, withCode(text));
@@ -68,6 +69,7 @@ export class Field {
     const [shape, field] = [this.#shape, this.#field];
     const attributes = { ...described, "aria-required": field.required && "true" };
     if (shape.kind === "choice") return menu(shape, field, this.#value, this.#set, attributes);
+    if (shape.kind === "code") return codeEditor(this.#value, this.#set, attributes);
     const onpaste = (event) => this.#pasted(event);
     return box(shape, this.#value, this.#set, {
       ...attributes,

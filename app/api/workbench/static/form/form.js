@@ -11,10 +11,11 @@ const USUAL = new Set([
   ...["coupon_barrier", "memory", "autocall_barrier", "knock_in_barrier", "local_floor"],
   ...["local_cap", "global_floor", "global_cap", "spot", "dividend_yield", "correlation"],
   ...["samples", "abs_tolerance", "seed", "greeks", "valuation_date", "scenarios"],
+  ...["template", "exercise", "issuer_call"],
 ]);
 
 /** These lead, in this order. The others keep the schema's. */
-const FIRST = ["type", "spot", "greeks"];
+const FIRST = ["type", "template", "spot", "greeks"];
 
 const place = ({ name }) => (FIRST.includes(name) ? FIRST.indexOf(name) - FIRST.length : 0);
 const byPlace = (a, b) => place(a) - place(b);
@@ -37,9 +38,9 @@ export class Form {
     this.#onChange(this.request, pointerTo(path));
   }
 
-  section(title, path, fields) {
+  section(title, path, fields, content = this.fields(path, fields)) {
     const attributes = { id: path.length > 0 && pointerTo(path), class: "section" };
-    return el("fieldset", attributes, el("legend", {}, title), this.fields(path, fields));
+    return el("fieldset", attributes, el("legend", {}, title), content);
   }
 
   /** The fields of the object at `path`. */

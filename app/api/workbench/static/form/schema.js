@@ -25,9 +25,14 @@ export function readSchema(openapi) {
       required: required.includes(name),
       hint: property.description ?? "",
       fallback: property["x-default"],
-      shapes: shapesOf(formsOf(property)),
+      shapes: OWN_SHAPES[name]?.(property) ?? shapesOf(formsOf(property)),
     }));
   }
+
+  const named = ({ additionalProperties: value }) => [
+    { kind: "named", entry: shapesOf(formsOf(value)) },
+  ];
+  const OWN_SHAPES = { script: () => [{ kind: "code" }], parameters: named, schedules: named };
 
   function shapesOf(forms) {
     if (forms.every(namesOf)) return [{ kind: "choice", choices: forms.flatMap(namesOf) }];

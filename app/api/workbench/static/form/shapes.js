@@ -14,6 +14,7 @@ export const titleOf = (shape) => shape.title ?? label(shape.value ?? shape.kind
 export function fits(shape, value) {
   if (isBlank(value)) return shape.kind !== "constant";
   if (shape.kind === "constant") return isNamed(value, shape.value);
+  if (shape.kind === "code") return typeof value === "string";
   if (shape.kind === "object") return isObject(value);
   if (shape.kind === "rows") return Array.isArray(value) && value.every(isObject);
   if (shape.kind === "text") return !isNested(value) || (shape.takesList && Array.isArray(value));

@@ -3,8 +3,12 @@
 import { byId, fill } from "../dom.js";
 import { label } from "../format.js";
 import { isObject } from "../json.js";
+import { templateOf } from "../templates.js";
 import { pointerTo } from "./field.js";
 import { Form } from "./form.js";
+import { scriptFields } from "./script-form.js";
+
+const TEMPLATE = "/option/template";
 
 export class TradeForm extends Form {
   #schema;
@@ -24,13 +28,16 @@ export class TradeForm extends Form {
 
   set(path, value) {
     if (path.length === 2 && path[1] === "type") this.#setType(path[0], value);
+    else if (pointerTo(path) === TEMPLATE) this.#setTemplate(value);
     else super.set(path, value);
   }
 
   #draw() {
-    const sections = this.#schema.sections.map(({ name, fields }) =>
-      this.section(label(name), [name], fields(this.request[name]?.type)),
-    );
+    const sections = this.#schema.sections.map(({ name, fields }) => {
+      const own = fields(this.request[name]?.type);
+      const isScript = own.some((field) => field.name === "script");
+      return this.section(label(name), [name], own, isScript ? scriptFields(this, own) : undefined);
+    });
     // The sampler's section is the last in the schema, and stays the last.
     fill(
       byId("fields"),
@@ -45,6 +52,18 @@ export class TradeForm extends Form {
     this.set([section], { ...values, type });
     this.#draw();
     byId(pointerTo([section, "type"])).focus();
+  }
+
+  /** What was entered for each template, and for one's own script, waits until it is back. */
+  #setTemplate(name) {
+    const { option } = this.request;
+    const aside = (this.#setAside[TEMPLATE] ??= {});
+    aside[option.template ?? ""] = option;
+    const { type, maturity } = option;
+    const example = structuredClone(templateOf({ template: name })?.example ?? { maturity });
+    this.set(["option"], aside[name ?? ""] ?? { type, ...(name && { template: name }), ...example });
+    this.#draw();
+    byId(TEMPLATE).focus();
   }
 
   /** The server refuses the fields of another type, so they wait until that type is back. */

@@ -49,7 +49,7 @@ matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => {
 });
 
 /**
- * `x` is `{label, values, log, whole, write, marks}`, where a mark is `{at, name}`, and `y` is
+ * `x` is `{label, values, log, whole, room, write, marks}`, where a mark is `{at, name}`, and `y` is
  * `{log, write, floating}`. A series is `{values, style, colour, name}`: one with a name is in the
  * legend, and a null is a gap. Two `edge` series come first, and bound a band.
  * `caption` stands under the plot until the pointer asks for `describe(index)`.
@@ -119,9 +119,8 @@ function unitOf(series) {
   return 10 ** magnitude(Math.max(...sizes)) || 1;
 }
 
-function xScale({ values, log, whole }) {
+function xScale({ values, log, whole, room = whole ? 0.5 : 0 }) {
   const [first, last] = [values[0], values.at(-1)];
-  const room = whole ? 0.5 : 0;
   const range = log ? [first / 1.2, last * 1.2] : [first - room, last + room];
   return { time: false, distr: log ? 3 : 1, range: () => range };
 }

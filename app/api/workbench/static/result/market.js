@@ -1,6 +1,7 @@
 // Variations on a request's market, which the service then prices for the charts.
 
 import { isNamed, readNumber } from "../spelling.js";
+import { templateOf } from "../templates.js";
 
 /** The parts of a model that each have a price: its assets, its contracts, or itself. */
 export const partsOf = (model) => model.assets ?? model.contracts ?? [model];
@@ -26,7 +27,8 @@ export function moved(model, factor, only) {
 
 /** A market in which prices stand still and nothing is discounted: a price there is the payoff. */
 export function frozen(model) {
-  const still = withParts(model, ({ spot, forwards, expiry, price }) => ({
+  const still = withParts(model, ({ name, spot, forwards, expiry, price }) => ({
+    name,
     spot,
     forwards,
     expiry,
@@ -43,6 +45,12 @@ export function struck({ option, model, valuation_date: today }) {
   const prices = model.assets ? model.assets.map(priceOf) : [priceOf(partsOf(model)[0])];
   if (isNamed(option.type, "autocallable")) {
     return { ...option, initial_levels: option.initial_levels ?? prices };
+  }
+  const defaults = Object.entries(templateOf(option)?.parameters ?? {})
+    .filter(([name, term]) => term.default === "spot" && !option.parameters?.[name])
+    .map(([name, { each }]) => [name, each ? prices : prices[0]]);
+  if (defaults.length > 0) {
+    return { ...option, parameters: { ...option.parameters, ...Object.fromEntries(defaults) } };
   }
   const startsToday = readNumber(option.start ?? 0) === 0 || option.start === today;
   if (isNamed(option.type, "cliquet") && startsToday) {

@@ -8,6 +8,7 @@ import { recall, remember } from "../storage.js";
 import { figure, greeks, headline, quantileOf, summaryCard, warnings } from "./figures.js";
 import { noteCards } from "./note.js";
 import { samplingPanel } from "./sampling.js";
+import { cashFlowTable, exerciseCharts, exerciseFacts, scriptCards } from "./script.js";
 import { tabs } from "./tabs.js";
 import { tradeCharts } from "./trade-charts.js";
 
@@ -58,6 +59,7 @@ function effort(result) {
   const sampled = result.stop_reason !== "exact";
   return factList([
     ["Standard error", sampled && margin(error)],
+    ...exerciseFacts(result),
     ["Paths", sampled && count(samples)],
     ["Time steps", grid && count(grid.time_steps)],
     [
@@ -78,7 +80,10 @@ function tradePanel(request, result, signal) {
       { class: "charts pairs" },
       tradeCharts(request, result, signal),
       result.note && noteCards(result),
+      result.script && scriptCards(result),
+      result.exercise && exerciseCharts(result),
     ),
+    result.script && cashFlowTable(result),
     terms(result.terms),
   ];
 }
@@ -99,8 +104,8 @@ function terms(t) {
   return card("Terms", "as the service understood them", factList(entries));
 }
 
-/** A row for each estimate. `item` counts assets or observations from 1. */
-function csvRows({ price, greeks: byName, note, ...result }) {
+/** A row for each estimate. `item` counts assets or dates from 1, or is a script's name for it. */
+function csvRows({ price, greeks: byName, note, script, exercise, ...result }) {
   const row = (name, item, { value, standard_error: error, confidence_interval: ends }) => [
     name,
     item,
@@ -111,10 +116,20 @@ function csvRows({ price, greeks: byName, note, ...result }) {
   ];
   const { legs, ...outcomes } = note ?? {};
   const named = { price: { ...result, value: price }, ...byName, ...legs, ...outcomes };
+  if (script) named.cash_flows = script.cash_flows;
+  if (exercise) {
+    const { gap: value, gap_standard_error: error } = exercise;
+    named.exercise_gap = { value, standard_error: error };
+    named.under_best_rule = { confidence_interval: exercise };
+    named.exercise_probabilities = exercise.probabilities;
+  }
   const rows = Object.entries(named).flatMap(([name, each]) =>
     Array.isArray(each)
       ? each.map((one, index) => row(name, index + 1, one))
       : [row(name, null, each)],
   );
+  for (const kind of script ? ["leg", "report"] : []) {
+    rows.push(...Object.entries(script[`${kind}s`]).map(([name, each]) => row(kind, name, each)));
+  }
   return [["quantity", "item", "value", "standard_error", "lower", "upper"], ...rows];
 }

@@ -23,11 +23,13 @@ export function tradeCharts(request, result, signal) {
     const refusal = answers[0].error;
     if (answers.every(({ error }) => error))
       throw new Error(refusal.errors[0]?.detail ?? refusal.detail);
-    return answers.map((answer) => answer.result ?? null);
+    // With no time to fit a rule for exercise, a price could be far off.
+    return answers.map(({ result: each }) => (each?.exercise?.gap === null ? null : (each ?? null)));
   }
 
   const work = Math.max(result.terms.fixing_times.length, 1) * partsOf(model).length ** 2;
-  const ladder = new Slot(["Price and payoff", "Delta"], price, work > MOST_WORK);
+  const isSlow = work > MOST_WORK || Boolean(result.exercise);
+  const ladder = new Slot(["Price and payoff", "Delta"], price, isSlow);
   const drawLadder = (only) => ladder.draw((priced) => ladderCharts(request, result, only, priced));
   drawLadder();
   const smile = hasSmile(model) && result.terms.maturity > 0 && new Slot(["Smile"], price);
