@@ -13,6 +13,7 @@ from app.api import (
     price_routes,
     problems,
     status_routes,
+    template_routes,
     workbench,
 )
 from app.api.auth import require_api_key
@@ -44,6 +45,7 @@ def create_app() -> FastAPI:
         app.include_router(
             router, dependencies=[Depends(require_api_key)], responses=problems.responses(401)
         )
+    app.include_router(template_routes.router)
     app.include_router(status_routes.router)
     workbench.install(app)
     problems.install(app)

@@ -31,6 +31,7 @@ class TradeEstimate:
     warning_codes: tuple[str, ...]
     warning_messages: tuple[str, ...]
     has_own_grid: bool = False  # Whether the book chose `time_steps`, and not the run.
+    exercise_gap: tuple[float, ...] = ()  # With its error, if anyone has a choice.
 
     @classmethod
     def of(
@@ -51,7 +52,7 @@ class TradeEstimate:
             for warning in moved.warnings
             if warning.code != "no_control_variate"
         ]
-        grid = result.discretization
+        grid, exercise = result.discretization, result.exercise
         greeks = [
             (name, greek)
             for name, given in result.greeks.items()
@@ -77,6 +78,9 @@ class TradeEstimate:
             time_steps=grid.time_steps if grid else None,
             warning_codes=tuple(code for code, _ in warnings),
             warning_messages=tuple(message for _, message in warnings),
+            exercise_gap=(exercise.gap or 0.0, exercise.gap_standard_error or 0.0)
+            if exercise
+            else (),
         )
 
     @property
@@ -102,6 +106,7 @@ class TradeEstimate:
             values=ours * self.values + theirs * other.values,
             errors=np.hypot(ours * self.errors, theirs * other.errors),
             samples=samples,
+            exercise_gap=max(self.exercise_gap, other.exercise_gap),
             scouted_error=float(np.hypot(ours * self.scouted_error, theirs * other.scouted_error)),
         )
 

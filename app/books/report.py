@@ -70,6 +70,7 @@ class BookReport:
             return RefusedTrade(id=name, error=self._problems.get(place) or Problem.of(unreached))
         values, errors = estimate.values.tolist(), estimate.errors.tolist()
         first_change = FIRST_GREEK + len(estimate.greeks)
+        gap = estimate.exercise_gap
         grid = estimate.time_steps and Discretization(
             time_steps=estimate.time_steps, bias=values[BIAS], bias_standard_error=errors[BIAS]
         )
@@ -87,16 +88,21 @@ class BookReport:
                 for value, error in zip(values[first_change:], errors[first_change:], strict=True)
             ],
             discretization=grid or None,
+            exercise_gap=Measure(value=gap[0], standard_error=gap[1]) if gap else None,
             warnings=list(self._trade_warnings(name, estimate)),
         )
 
     def _total(self, estimates: list[TradeEstimate], count: int) -> Total:
         found = total(estimates)
+        gaps = [
+            abs(each.quantity) * each.exercise_gap[0] for each in estimates if each.exercise_gap
+        ]
         return Total(
             value=found.value,
             standard_error=found.standard_error,
             confidence_interval=self._interval(found.value, found.standard_error),
             bias=total(estimates, BIAS) if any(each.time_steps for each in estimates) else None,
+            exercise_gap=sum(gaps) if gaps else None,
             complete=len(estimates) == count,
         )
 

@@ -75,7 +75,14 @@ def show_result(result: PriceResult) -> None:
     table.add_column(overflow="fold")
     table.add_row("Price", Text(rounded(result.price, result.standard_error), style="bold"))
     greeks = [(name, f"{value} (s.e. {error})") for name, value, error in _greeks(result)]
-    for row in (*_accuracy(result), *greeks, *_terms(result), *_run(result)):
+    for row in (
+        *_accuracy(result),
+        *_exercise(result),
+        *greeks,
+        *_script(result),
+        *_terms(result),
+        *_run(result),
+    ):
         table.add_row(*row)
     out.print(table)
     _show_warnings(result)
@@ -129,6 +136,24 @@ def _accuracy(result: PriceResult) -> Iterator[tuple[str, str]]:
     yield "Standard error", f"{error:.2g}"
     ends = (rounded(end, error) for end in (interval.lower, interval.upper))
     yield f"{100 * interval.level:.10g}% interval", " to ".join(ends)
+
+
+def _exercise(result: PriceResult) -> Iterator[tuple[str, str]]:
+    if (exercise := result.exercise) and exercise.lower is not None and exercise.upper is not None:
+        ends = (
+            rounded(end, (exercise.upper - exercise.lower) / 4)
+            for end in (exercise.lower, exercise.upper)
+        )
+        yield "Under the best rule", " to ".join(ends)
+
+
+def _script(result: PriceResult) -> Iterator[tuple[str, str]]:
+    """A lone leg is the price itself."""
+    legs, reports = (result.script.legs, result.script.reports) if result.script else ({}, {})
+    for kind, named in ("Leg", legs if len(legs) > 1 else {}), ("Report", reports):
+        for name, each in named.items():
+            value, error = _estimate(each.value, each.standard_error)
+            yield kind, f"{printable(name)}: {value} (s.e. {error})"
 
 
 def _greeks(result: PriceResult) -> Iterator[tuple[str, str, str]]:

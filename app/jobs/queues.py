@@ -27,7 +27,8 @@ _CHECK_SECONDS = 3.0
 def readers_digest() -> str:
     """A digest of all that reads requests. Two builds that share it read each one alike."""
     app = Path(__file__).parent.parent
-    sources = sorted([*app.glob("schemas/**/*.py"), *app.glob("trades/**/*.py")])
+    readers = "schemas/**/*.py", "schemas/**/*.toml", "trades/**/*.py", "core/scripts/*.py"
+    sources = sorted(file for pattern in readers for file in app.glob(pattern))
     parts = [*map(Path.read_bytes, sources), version("holidays").encode()]
     return hashlib.sha256(b"".join(parts)).hexdigest()[:8]
 

@@ -9,6 +9,7 @@ from scipy.special import ndtri, stdtrit
 from app import limits
 from app.core.arrays import Floats
 from app.core.caching import cached_property
+from app.core.payoffs.capabilities import HasChoices
 from app.core.planning.plan import Brief
 from app.core.sampling.problem import Problem
 from app.core.stratified.strata import Strata
@@ -124,7 +125,10 @@ def _check_size(problem: Problem) -> None:
 def _vector(sampling: Sampling, name: str, problem: Problem) -> Floats | None:
     if (given := getattr(sampling, name)) is None:
         return None
-    if problem.order and sampling.time_steps is None:
+    has_any_time = (
+        isinstance(problem.payoff, HasChoices) and problem.payoff.is_continuously_exercisable
+    )
+    if (problem.order or has_any_time) and sampling.time_steps is None:
         raise InvalidRequestError(
             "/sampling/time_steps",
             f'A {name} has an entry for each time step, so it needs "time_steps" to fix the grid.',

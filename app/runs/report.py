@@ -6,24 +6,25 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.core.caching import cached_property
+from app.core.exercise.payoff import Exercisable
 from app.core.greeks.outputs import Outputs
 from app.core.lognormal.lower_bound import provably_zero
 from app.core.planning.plan import Plan
 from app.core.sampling.problem import Problem
 from app.core.stratified.estimator import Estimate, State
-from app.runs import warnings
+from app.runs import outcomes, warnings
 from app.runs.budget import Budget
 from app.schemas.option.autocallable import AutocallableOption
+from app.schemas.option.script import ScriptOption
 from app.schemas.request import PriceRequest
 from app.schemas.result import (
     Candidate,
     Diagnostics,
     Discretization,
+    Exercise,
     Greek,
     Interval,
     Measure,
-    NoteLegs,
-    NoteStatistics,
     PriceResult,
     Step,
     StopReason,
@@ -54,6 +55,9 @@ class RunReport:
         error = self._estimate.standard_error(self.request.sampling.allocation)
         discretization = self._discretization()
         greeks = [measure(self.outputs, self.state, 1 + k) for k in range(len(self.outputs.greeks))]
+        is_a_note = isinstance(self.request.option, AutocallableOption)
+        is_a_script = isinstance(self.request.option, ScriptOption)
+        exercise, days = self._exercise(error), self.trade.reading.days
         return PriceResult(
             price=self._price,
             standard_error=error,
@@ -62,12 +66,15 @@ class RunReport:
             seed=seed,
             stop_reason=stop_reason,
             greeks=self._greeks(greeks),
-            note=self._note(),
+            note=outcomes.of_note(self._named) if is_a_note and self._named else None,
+            script=outcomes.of_script(self._named, self.problem, days) if is_a_script else None,
+            exercise=exercise,
             discretization=discretization,
             warnings=[
                 *self.trade.warnings,
                 *warnings.about_the_run(self._budget, self.plan, self.state, stop_reason),
                 *warnings.about_the_paths(self.problem, self.plan, discretization, error),
+                *warnings.about_exercise(self.problem, exercise, self._price, error),
                 *warnings.about_greeks(self.problem, self.outputs, self.state, greeks, self._price),
                 *warnings.about_the_greeks_grid(self.plan, self.outputs, greeks),
             ],
@@ -105,20 +112,17 @@ class RunReport:
             for name, entries in found.items()
         }
 
-    def _note(self) -> NoteStatistics | None:
-        if not (isinstance(self.request.option, AutocallableOption) and self.outputs.named):
+    @cached_property
+    def _named(self) -> dict[str, Measure]:
+        places = self.outputs.named.items()
+        return {name: measure(self.outputs, self.state, place) for name, place in places}
+
+    def _exercise(self, error: float) -> Exercise | None:
+        if not isinstance(payoff := self.problem.payoff, Exercisable):
             return None
-        found = {
-            name: measure(self.outputs, self.state, k) for name, k in self.outputs.named.items()
-        }
-        return NoteStatistics(
-            call_probabilities=[
-                found[name] for name in found if name.startswith("call_probability")
-            ],
-            loss_probability=found["loss_probability"],
-            expected_life=found["expected_life"],
-            legs=NoteLegs(**{name: found[name] for name in NoteLegs.model_fields}),
-        )
+        price = Measure(value=self._price, standard_error=error)
+        quantile = self._budget.quantile_for(self._estimate.degrees)
+        return outcomes.of_exercise(self._named, payoff, self.trade.reading.days, price, quantile)
 
     def _discretization(self) -> Discretization | None:
         if self.plan.exact or not self.problem.order:

@@ -35,6 +35,7 @@ from app.trades.resolve import Trade, resolve
 ALGORITHM_VERSION = 4
 
 _USUAL_REFINEMENT = 8  # Of a time grid, by planning.
+_BUMPED = {"vega": "volatility", "rho": "rate"}  # The Greeks that move the best rule for exercise.
 
 Interruption = Literal["cancelled", "time_limit"]
 Posed = tuple[Trade, Problem]  # The problem is on its coarsest grid.
@@ -88,7 +89,8 @@ class Run:
         started = time.perf_counter()
         request = with_seed(request)
         trade, problem = posed or _pose(request)
-        settings = Budget(request.sampling).settings(problem)
+        bumped = tuple(_BUMPED[name] for name in request.greeks if name in _BUMPED)
+        settings = replace(Budget(request.sampling).settings(problem), bumped=bumped)
         plan = planner.plan(problem, settings, streams := new_streams(request.sampling.seed or 0))
         plan = for_greeks(problem, plan, request.greeks, streams, is_fixed=settings.has_fixed_grid)
         return cls(request, plan, (trade, problem), time.perf_counter() - started)

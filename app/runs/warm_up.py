@@ -7,7 +7,7 @@ from functools import cache
 
 import numpy as np
 
-from app.core import models, payoffs
+from app.core import exercise, models, payoffs, scripts
 from app.core.kernels.random import new_streams
 from app.core.kernels.routines import ROUTINES
 from app.core.lognormal.log_ratio import weigh
@@ -29,7 +29,7 @@ def warm_up(*, every_model: bool = False) -> None:
 
     A model other than Black-Scholes waits until it is asked for, unless `every_model` is wanted.
     """
-    for package in (payoffs, models):
+    for package in (payoffs, scripts, exercise, models):
         for module in pkgutil.iter_modules(package.__path__, f"{package.__name__}."):
             importlib.import_module(module.name)
     for terms, routine in list(ROUTINES.items()):

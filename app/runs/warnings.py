@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from app.core.greeks.outputs import Outputs
-from app.core.payoffs.capabilities import Confines
+from app.core.payoffs.capabilities import Confines, HasChoices
 from app.core.planning.plan import Plan
 from app.core.sampling.problem import Problem
 from app.core.stratified.estimator import Estimate, State
 from app.runs.budget import Budget
 from app.schemas.request import PriceRequest
-from app.schemas.result import Discretization, Measure, Notice, StopReason
+from app.schemas.result import Discretization, Exercise, Measure, Notice, StopReason
 
 _FEW_DRAWS = 30
 _MATTERS = 0.1  # Of sigma*, or of the variance.
@@ -23,6 +23,7 @@ _FEW_DEGREES = 8  # Of freedom, in the error of a run in packets.
 _SMALL_BIAS = 1 / 3  # Standard errors.
 _UNKNOWN_BIAS = 3
 _RARELY_INSIDE = 1e-3
+_LARGE_GAP = 2.5e-3  # Of the price.
 _NOISE = 1 / 3  # Of a Greek's size.
 _TRIFLING, _ROUNDING = 1e-3, 1e-8  # Of the price, in the Greek's own units.
 _OF_SPOT = "delta", "gamma"
@@ -97,6 +98,24 @@ def about_the_paths(
         )
 
 
+def about_exercise(
+    problem: Problem, exercise: Exercise | None, price: float, error: float
+) -> Iterator[Notice]:
+    if exercise and exercise.gap and exercise.gap > max(_LARGE_GAP * abs(price), error):
+        yield Notice(
+            code="exercise_gap",
+            message=f"A better rule for exercise could change the price by up to "
+            f"{exercise.gap:.2g}, and `confidence_interval` does not allow for it. Use the bounds "
+            "in `exercise`, or more `samples`, which also improve the rule.",
+        )
+    if exercise and problem.model.hides_prices(problem.grid):
+        yield Notice(
+            code="exercise_gap",
+            message="The rule for exercise sees only the front contract's prices, and so do its "
+            "bounds. One that also saw the later contracts could do better.",
+        )
+
+
 def about_greeks(
     problem: Problem, outputs: Outputs, state: State, found: list[Measure], price: float
 ) -> Iterator[Notice]:
@@ -149,11 +168,14 @@ def about_the_greeks_grid(plan: Plan, outputs: Outputs, found: list[Measure]) ->
 
 def not_planned(request: PriceRequest, problem: Problem) -> Notice:
     grid = ", on a time grid whose bias is unknown" if problem.order else ""
+    rule = " No rule for exercise was fitted, so it may be far off." * isinstance(
+        problem.payoff, HasChoices
+    )
     greeks = " There was no time for the Greeks." if request.greeks else ""
     return Notice(
         code="not_planned",
         message=f"`max_seconds` ran out before the first path, so the price is from a few plain "
-        f"paths{grid}, and its interval may not hold.{greeks} Allow more time.",
+        f"paths{grid}, and its interval may not hold.{rule}{greeks} Allow more time.",
     )
 
 

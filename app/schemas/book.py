@@ -15,7 +15,7 @@ from app.schemas.base import Input, refuse
 from app.schemas.decoding import Repeated, decode
 from app.schemas.model import AnyModel
 from app.schemas.option import AnyOption
-from app.schemas.quantities import NUMBER, Day, Flag, not_in_percent
+from app.schemas.quantities import NUMBER, Day, Flag, Label, not_in_percent, read_label
 from app.schemas.request import DayCount, Greeks, PriceRequest, _read_day_count
 from app.schemas.sampling import Sampling
 from app.schemas.spelling import nearest, quote
@@ -38,19 +38,6 @@ EXAMPLE_BOOK: dict[str, Any] = {
 }
 
 
-def read_label(value: object) -> str:
-    """An id or a market's name. A whole number stands for its digits."""
-    if isinstance(value, int) and not isinstance(value, bool):
-        return str(value)
-    if not isinstance(value, str) or not value:
-        raise ValueError(f"Expected a name, not {quote(value)}.")
-    if len(value) > limits.MAX_NAME_LENGTH:
-        raise ValueError(f"{quote(value)} is past the limit of {limits.MAX_NAME_LENGTH} letters.")
-    if not value.isascii() and any("\ud800" <= letter <= "\udfff" for letter in value):
-        raise ValueError(f"{quote(value)} has half of a surrogate pair, which is not text.")
-    return value
-
-
 def _read_markets(value: object) -> object:
     if not isinstance(value, dict):
         refuse(f"Expected an object from a name to a model, not {quote(value)}.")
@@ -61,9 +48,6 @@ def _read_markets(value: object) -> object:
     return value
 
 
-Label = Annotated[
-    str, Field(min_length=1, max_length=limits.MAX_NAME_LENGTH), BeforeValidator(read_label)
-]
 Quantity = Annotated[float, Field(ge=-limits.MAX_QUANTITY, le=limits.MAX_QUANTITY), NUMBER]
 SpotMove = Annotated[
     float, Field(gt=-1, le=limits.MAX_SPOT_MOVE), not_in_percent(limits.MAX_SPOT_MOVE)

@@ -21,6 +21,11 @@ class PricedTrade(BaseModel):
     greeks: dict[str, Greek | list[Greek]] = Field(description="As `POST /price` gives them.")
     changes: list[Measure] = Field(description="The change in `price` under each scenario.")
     discretization: Discretization | None = Field(description="Null where paths are exact.")
+    exercise_gap: Measure | None = Field(
+        default=None,
+        description="The most that a better rule for exercise could change `price`; null if "
+        "nobody has a choice.",
+    )
     warnings: list[Notice] = Field(description="Empty when there is nothing to watch for.")
 
 
@@ -48,6 +53,11 @@ class Total(BaseModel):
     bias: Measure | None = Field(
         description="The estimated error that time grids leave in `value`; null if no trade has "
         "one."
+    )
+    exercise_gap: float | None = Field(
+        default=None,
+        description="The most that better rules for exercise could change `value`, which its "
+        "interval does not count; null if nobody has a choice.",
     )
     complete: bool = Field(description="False if a trade was left out.")
 

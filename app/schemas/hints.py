@@ -1,7 +1,8 @@
 """What people call things elsewhere, for the errors to point to what we call them."""
 
-_NO_EXERCISE = (
-    "There is no early exercise: every option is exercised at its maturity, as a european is."
+_EARLY = (
+    'An "american" or a "rainbow" takes "exercise", which is "continuous" or a schedule. An '
+    '"autocallable" takes "issuer_call".'
 )
 
 # For each of our names, other words that mean the very same.
@@ -34,8 +35,8 @@ SYNONYMS = {
 
 # Words that need a sentence. Each holds only where the name beside it is one of the choices.
 ADVICE = [
-    ("european", ("american", "bermudan"), _NO_EXERCISE),
-    ("maturity", ("exercise", "exercise_style", "exercise_type", "style"), _NO_EXERCISE),
+    ("american", ("bermudan",), 'A Bermudan is an "american" with a schedule as its "exercise".'),
+    ("maturity", ("exercise", "exercise_style", "exercise_type", "style"), _EARLY),
     ("european", ("basket",), 'A basket is a "european" with "asset_weights".'),
     ("european", ("spread",), 'A spread is a "european" with "asset_weights" such as [1, -1].'),
     ("rainbow", ("best_of",), 'A best-of option is a "rainbow" with "on": "max".'),

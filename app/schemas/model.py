@@ -19,7 +19,7 @@ from app.schemas.market import (
     Rates,
     Volatilities,
 )
-from app.schemas.quantities import FRACTION, NUMBER, Correlation, Price, Time, not_in_percent
+from app.schemas.quantities import FRACTION, NUMBER, Correlation, Label, Price, Time, not_in_percent
 
 Variance = Annotated[float, Field(ge=0, le=limits.MAX_VOLATILITY**2), FRACTION]
 MeanReversion = Annotated[float, Field(ge=0, le=limits.MAX_MEAN_REVERSION), NUMBER]
@@ -29,6 +29,7 @@ VolOfVol = Annotated[
 Intensity = Annotated[float, Field(ge=0, le=limits.MAX_JUMP_INTENSITY), NUMBER]
 JumpSize = Annotated[float, Field(le=limits.MAX_JUMP_SIZE), not_in_percent(limits.MAX_JUMP_SIZE)]
 
+_NAME = "The underlying's name, by which a script may ask for its price."
 _SPOT = "The price at valuation, in currency."
 _YIELD = (
     "The dividend yield or foreign rate, continuously compounded: 0.02 is 2% a year. A number, or "
@@ -56,6 +57,7 @@ class Model(Input):
 class SoleAsset(Input):
     """The asset of a model that has only one."""
 
+    name: Label | None = Field(default=None, description=_NAME)
     spot: Price | None = Field(default=None, description=f"{_SPOT} Not with `forwards`.")
     dividend_yield: Rates | None = Field(default=None, description=_YIELD)
     dividends: Dividends | None = Field(default=None, description=_DIVIDENDS)
@@ -78,6 +80,7 @@ class SoleAsset(Input):
 class ListedAsset(Input):
     """One asset among several."""
 
+    name: Label | None = Field(default=None, description=_NAME)
     spot: Price = Field(description=_SPOT)
     dividend_yield: Rates | None = Field(default=None, description=_YIELD)
     dividends: Dividends | None = Field(default=None, description=_DIVIDENDS)

@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, Wi
 
 from app import limits
 from app.schemas import times
-from app.schemas.spelling import read_count, read_date, read_flag, read_fraction, read_number
+from app.schemas.spelling import quote, read_count, read_date, read_flag, read_fraction, read_number
 
 NUMBER = BeforeValidator(read_number)
 FRACTION = BeforeValidator(read_fraction)
@@ -44,6 +44,19 @@ def _read_level(value: object) -> float:
     return level
 
 
+def read_label(value: object) -> str:
+    """An id or a name. A whole number stands for its digits."""
+    if isinstance(value, int) and not isinstance(value, bool):
+        return str(value)
+    if not isinstance(value, str) or not value:
+        raise ValueError(f"Expected a name, not {quote(value)}.")
+    if len(value) > limits.MAX_NAME_LENGTH:
+        raise ValueError(f"{quote(value)} is past the limit of {limits.MAX_NAME_LENGTH} letters.")
+    if not value.isascii() and any("\ud800" <= letter <= "\udfff" for letter in value):
+        raise ValueError(f"{quote(value)} has half of a surrogate pair, which is not text.")
+    return value
+
+
 def _written_as(*forms: dict[str, object]) -> WithJsonSchema:
     return WithJsonSchema({"anyOf": list(forms)})
 
@@ -58,6 +71,9 @@ _DATE_TIME: dict[str, object] = {"type": "string", "pattern": times.MOMENT_PATTE
 _TENOR: dict[str, object] = {"type": "string", "pattern": times.TENOR_PATTERN}
 _WRITE = PlainSerializer(times.write_time)
 
+Label = Annotated[
+    str, Field(min_length=1, max_length=limits.MAX_NAME_LENGTH), BeforeValidator(read_label)
+]
 Flag = Annotated[bool, BeforeValidator(read_flag)]
 Day = Annotated[date, BeforeValidator(read_date)]
 Moment = Annotated[date, PlainValidator(times.read_moment), _WRITE, _written_as(_DATE, _DATE_TIME)]

@@ -1,5 +1,6 @@
 """What a pricing run answers."""
 
+import datetime
 from typing import Literal
 
 from pydantic import BaseModel, Field
@@ -59,6 +60,50 @@ class NoteStatistics(BaseModel):
     )
     expected_life: Measure = Field(description="The mean years to the call or the maturity.")
     legs: NoteLegs = Field(description="The price, leg by leg.")
+
+
+class CashFlow(Measure):
+    """The mean of what a script pays at one time. It is not discounted."""
+
+    time: float = Field(description="Years from valuation.")
+    date: datetime.date | None = Field(description="The same as a date, if a schedule gave one.")
+    discount_factor: float = Field(description="The value at valuation of 1 paid then.")
+
+
+class ScriptStatistics(BaseModel):
+    """What a script pays and reports, under the pricing measure."""
+
+    legs: dict[str, Measure] = Field(
+        description="By name, the present value of each leg, in currency. They sum to the price."
+    )
+    reports: dict[str, Measure] = Field(
+        description="By name, the mean over all paths of the sum of what each reports."
+    )
+    cash_flows: list[CashFlow] = Field(description="From valuation on, in order of time.")
+
+
+class ExerciseChance(Measure):
+    """The chance that a party ends the trade at one time, under the fitted rule."""
+
+    time: float = Field(description="Years from valuation.")
+    date: datetime.date | None = Field(description="The same as a date, if a schedule gave one.")
+    party: Literal["holder", "issuer"] = Field(description="Who has the choice.")
+
+
+class Exercise(BaseModel):
+    """What the fitted rule may lose. The figures are null if `max_seconds` left no time to fit."""
+
+    gap: float | None = Field(
+        description="The most that a better rule could change the price, by a dual bound, in "
+        "currency."
+    )
+    gap_standard_error: float | None = Field(description="Of `gap`, in currency.")
+    lower: float | None = Field(
+        description="With `upper`, it holds the value under the best rule, at the confidence "
+        "asked for."
+    )
+    upper: float | None = Field(description="See `lower`.")
+    probabilities: list[ExerciseChance] = Field(description="In order of time.")
 
 
 class Discretization(BaseModel):
@@ -179,6 +224,8 @@ class PriceResult(BaseModel):
         "`vega` are lists in their order."
     )
     note: NoteStatistics | None = Field(default=None, description="For an autocallable only.")
+    script: ScriptStatistics | None = Field(default=None, description="For a script only.")
+    exercise: Exercise | None = Field(default=None, description="Null if nobody has a choice.")
     discretization: Discretization | None = Field(
         default=None, description="Null where paths are exact."
     )

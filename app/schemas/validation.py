@@ -24,6 +24,8 @@ _DETAILS = {
     "too_short": "The list cannot be empty.",
     "list_type": "Expected a list, not {value}.",
     "model_type": "Expected an object, not {value}.",
+    "string_too_long": "The text is past the limit of {max_length:,} letters.",
+    "string_unicode": "The text has half of a surrogate pair. Remove it.",
     "string_type": "Expected text, not {value}.",
 }
 

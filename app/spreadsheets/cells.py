@@ -49,6 +49,8 @@ def read_cell(cell: Cell, shape: Shape, conventions: Conventions) -> object:
         value = _typed(cell, shape)
     elif _is_json(text := text_of(cell)):
         return _json(text)
+    elif shape.is_named and shape.values:
+        return _by_name(text, shape.values, conventions)
     elif shape.items and (items := _items(text, conventions)):
         return _listed(items, shape, conventions)
     else:
@@ -109,6 +111,17 @@ def _listed(items: list[str], shape: Shape, conventions: Conventions) -> object:
             for key, value in pairs
         ]
     return [{"time": _plain(key), "value": value} for key, value in pairs]
+
+
+def _by_name(text: str, shape: Shape, conventions: Conventions) -> object:
+    """`name=value; ...`, as a script's parameters are. A value may be a list, with commas."""
+    pairs = [item.partition("=") for item in _ITEMS.split(text) if item.strip()]
+    if not all(sign for _, sign, _ in pairs):
+        raise ValueError("Write name=value for each, with semicolons between them.")
+    found = {name.strip(): read_cell(value, shape, conventions) for name, _, value in pairs}
+    if len(found) < len(pairs):
+        raise ValueError("A name is given twice. Keep one.")
+    return found
 
 
 def _is_json(text: str) -> bool:

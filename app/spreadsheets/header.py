@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 
 from app.schemas.spelling import quote
@@ -37,6 +37,25 @@ class Layout:
     labels: tuple[str, ...]  # The fields that are names, and so stay text.
     required: tuple[str, ...]
     aliases: Mapping[str, str]  # From a squashed heading to the field that it often means.
+    # Fields that count only if one of the `deciding` columns has one of their words. Elsewhere a
+    # column of that name is the user's own, and is passed over.
+    needs: Mapping[str, frozenset[str]] = field(default_factory=dict)
+    deciding: tuple[str, ...] = ()
+
+    def narrowed(self, sheet: Sheet, header: Row) -> "Layout":
+        """Without the fields that no row of this sheet could have."""
+        paths = (self._path(text_of(cell)) for cell in header.cells[:_WIDEST])
+        places = [at for at, path in enumerate(paths) if path and path[0] in self.deciding]
+        below = (row.cells for row in sheet.rows if row.number > header.number)
+        texts = {text_of(cells[at]) for cells in below for at in places if at < len(cells)}
+        words = set(map(squashed, texts))
+        fields = self.shape.fields.items()
+        kept = {
+            name: each
+            for name, each in fields
+            if name not in self.needs or self.needs[name] & words
+        }
+        return replace(self, shape=replace(self.shape, fields=kept))
 
     def count_headings(self, cells: Sequence[Cell]) -> int:
         return len(self._fields(cells))
@@ -92,7 +111,9 @@ class Layout:
 
     def _path(self, heading: str) -> Path | None:
         key = squashed(_name(heading))
-        return (self.aliases[key],) if key in self.aliases else self.shape.path(key)
+        if key in self.aliases:
+            return (self.aliases[key],)
+        return self.shape.path(key) or self.shape.named_path(_name(heading))
 
     def _fields(self, cells: Sequence[Cell]) -> set[str | int]:
         paths = (self._path(text_of(cell)) for cell in cells[:_WIDEST] if isinstance(cell, str))

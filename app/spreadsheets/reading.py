@@ -8,13 +8,15 @@ from app import limits
 from app.schemas.model import AnyModel
 from app.schemas.option import AnyOption
 from app.schemas.spelling import quote
+from app.schemas.templates import TEMPLATES
 from app.spreadsheets.header import Layout
-from app.spreadsheets.shapes import Shape
+from app.spreadsheets.shapes import Shape, squashed
 from app.spreadsheets.sheet import SpreadsheetError
 from app.spreadsheets.table import Record, Table
 
 _HOLDING = ("id", "market", "quantity")
 _RIGHTS = {"c": "call", "p": "put"}
+_TEMPLATE_NAMES = {squashed(name): name for name in TEMPLATES}
 _TRADE_ALIASES = {
     "id": ["tradeid", "trade", "reference", "dealid"],
     "market": ["underlying"],
@@ -76,7 +78,36 @@ def _trade(table: Table, index: int) -> Record:
         trade["quantity"] = _signed(table, index, trade.get("quantity", 1), option.pop("side", ""))
     if isinstance(right := option.get("right"), str):
         option["right"] = _RIGHTS.get(right.lower(), right)
+    if "exercise" in option:
+        _read_style(option)
+    if table.has("template") or squashed(str(option.get("type"))) in _TEMPLATE_NAMES:
+        _gather_terms(table, index, option)
     return trade | {"option": option}
+
+
+def _read_style(option: Record) -> None:
+    """An `exercise` column may name the style, as a broker's does."""
+    style = squashed(str(option["exercise"]))
+    if style == "european" and squashed(str(option.get("type"))) != "american":
+        del option["exercise"]
+    elif style == "american":
+        option["exercise"] = "continuous"
+
+
+def _gather_terms(table: Table, index: int, option: Record) -> None:
+    """A row may name a template as its type, and give its terms in columns of their own names."""
+    if "template" not in option and squashed(str(option.get("type"))) in _TEMPLATE_NAMES:
+        option["template"] = option.pop("type")
+    if not (name := _TEMPLATE_NAMES.get(squashed(str(option.get("template"))))):
+        return
+    option.setdefault("type", "script")
+    template = TEMPLATES[name]
+    for group, terms in ("parameters", template.parameters), ("schedules", template.schedules):
+        for term in [each for each in terms if each in option]:
+            if not isinstance(given := option.setdefault(group, {}), dict) or term in given:
+                place = table.place(index, [term])
+                raise SpreadsheetError("", f'{place}: "{group}" gives this too. Keep one.')
+            given[term] = option.pop(term)
 
 
 def _signed(table: Table, index: int, quantity: Any, side: object) -> Any:
@@ -97,14 +128,24 @@ def _trades_layout() -> Layout:
     shape = Shape.of(AnyOption)
     shape.fields |= {name: Shape({"string"}) for name in ("id", "market", "side")}
     shape.fields["quantity"] = Shape({"number"})
-    aliases = _inverted(_TRADE_ALIASES)
-    return Layout("trades", shape, ("id", "market"), ("type", "maturity"), aliases)
+    scripts = frozenset(["script", *_TEMPLATE_NAMES])
+    needs = dict.fromkeys(["script", "template", "parameters", "schedules"], scripts)
+    needs["exercise"] = frozenset(["american", "rainbow"])
+    for name, template in TEMPLATES.items():
+        for group in ("parameters", "schedules"):
+            for term in getattr(template, group):
+                if term in needs or term not in shape.fields:
+                    shape.fields[term] = shape.at((group, term))
+                    needs[term] = needs.get(term, frozenset()) | {squashed(name)}
+    labels, aliases = ("id", "market", "script"), _inverted(_TRADE_ALIASES)
+    deciding = "type", "template", "exercise"
+    return Layout("trades", shape, labels, ("type", "maturity"), aliases, needs, deciding)
 
 
 @cache
 def _markets_layout() -> Layout:
     shape = Shape.of(AnyModel)
-    shape.fields["market"] = Shape({"string"})
+    shape.fields["market"] = shape.fields.pop("name")
     return Layout("markets", shape, ("market",), ("market", "rate"), _inverted(_MARKET_ALIASES))
 
 

@@ -51,11 +51,31 @@ class Shape:
                     return (name, *rest)
         return None
 
+    @property
+    def is_named(self) -> bool:
+        """Whether it is an object whose keys the user chooses, as `parameters` is."""
+        return self.values is not None and self.items is None
+
+    def named_path(self, heading: str) -> Path | None:
+        """Where a heading such as `schedules.days.start` leads. The name keeps its letter case."""
+        head, name, *rest = (*re.split(r"\s*[.:]\s*|\s+", heading.strip(), maxsplit=2), "")
+        outer = self.fields.get(squashed(head))
+        if not (outer and outer.values and outer.is_named and name.isidentifier()):
+            return None
+        within = outer.values.path(squashed("".join(rest)))
+        return None if within is None else (squashed(head), name, *within)
+
     def at(self, path: Path) -> "Shape":
         shape: Shape | None = self
         for part in path:
             assert shape is not None
-            shape = shape.items if isinstance(part, int) else shape.fields[part]
+            shape = (
+                shape.items
+                if isinstance(part, int)
+                else shape.values
+                if shape.is_named
+                else shape.fields[part]
+            )
         assert shape is not None
         return shape
 

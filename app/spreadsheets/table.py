@@ -33,6 +33,7 @@ class Table:
     def read(cls, data: bytes, layout: Layout, most: int) -> Self:
         """Raises SpreadsheetError, with every cell that stands in the way, up to a number."""
         sheet, header = layout.find_header(_sheets(data, layout))
+        layout = layout.narrowed(sheet, header)
         columns, ignored = layout.columns(header)
         rows, skipped = _body(sheet, header, columns, layout)
         if len(rows) > most:
@@ -55,6 +56,8 @@ class Table:
         for column in sorted(self.columns, key=lambda column: -len(column.path)):
             if list(map(str, column.path)) == path[: len(column.path)]:
                 return f"Row {self.rows[index]}, {column}"
+        if path[1:] and path[0] in ("parameters", "schedules") and self.has(path[1]):
+            return self.place(index, path[1:])  # A template's term, in a column of its own name.
         return f"Row {self.rows[index]}" + (f", {'.'.join(path)}" if path else "")
 
 

@@ -1,6 +1,7 @@
 """What a contract is read against, and what is learnt in reading it."""
 
 from dataclasses import dataclass, field
+from datetime import date
 from typing import TypedDict
 
 import numpy as np
@@ -23,10 +24,13 @@ class Reading:
     spots: list[float]
     maturity: float  # Negative once it has expired.
     payment: float
+    names: list[str | None]  # Of the assets.
     plain_past: bool = False  # See `DateRule.dates_with_plain_past`.
 
     upcoming: Observations = field(default_factory=lambda: Observations(np.empty(0)))
     past_count: int = 0
+    strike: float | None = None  # For a contract that does not hold its own.
+    days: dict[float, date] = field(default_factory=dict)  # The dates of some times.
     warnings: list[Notice] = field(default_factory=list)
 
     def life(self, *, needs_final_price: bool = True) -> Life:
@@ -58,6 +62,7 @@ class Reading:
     def show(self, schedule: Observations, past_count: int) -> None:
         """Makes this the schedule that the result's terms show."""
         self.past_count, self.upcoming = past_count, schedule.after(past_count)
+        self.days |= zip(schedule.times.tolist(), schedule.dates or [], strict=False)
 
     def warn(self, code: str, message: str) -> None:
         self.warnings.append(Notice(code=code, message=message))

@@ -18,6 +18,7 @@ from app.schemas.terms import Terms
 from app.trades.contracts import build_contract
 from app.trades.life import read_life, read_timeline
 from app.trades.markets import read_market
+from app.trades.markets.assets import asset_names
 from app.trades.reading import Reading
 from app.trades.terms import terms_of
 
@@ -42,7 +43,8 @@ def resolve(request: PriceRequest, *, has_time: bool = True) -> Trade:
         request.model, timeline, max(maturity, 0.0), payment, has_time=has_time
     )
     spots = [asset.spot for asset in market.assets]
-    contract, reading = _read(request.option, partial(Reading, timeline, spots, maturity, payment))
+    begin = partial(Reading, timeline, spots, maturity, payment, asset_names(request.model))
+    contract, reading = _read(request.option, begin)
     _check_size(contract, market, with_greeks=bool(request.greeks))
     warnings += reading.warnings + market_warnings
     return Trade(contract, market, reading, warnings)

@@ -12,7 +12,7 @@ from app.trades.reading import Reading
 
 
 def terms_of(contract: Payoff, market: Model, reading: Reading) -> Terms:
-    accrued, strike = None, getattr(contract, "strike", None)
+    accrued, strike = None, getattr(contract, "strike", reading.strike)
     if isinstance(contract, Asian) and contract.past.size:
         accrued, strike = _seasoning(contract)
     return Terms(

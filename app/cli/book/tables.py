@@ -72,6 +72,8 @@ def _show_total(result: BookResult) -> None:
         if total.bias:
             bias = _figure(total.bias.value, total.bias.standard_error)
             table.add_row("Time grids' bias", "{} (s.e. {})".format(*bias))
+        if total.exercise_gap is not None:
+            table.add_row("Exercise gap", _figure(total.exercise_gap, total.standard_error)[0])
         table.add_row("Paths", f"{result.samples:,}{STOPS[result.stop_reason]}")
         table.add_row("Seed", str(result.seed))
     out.print(table)

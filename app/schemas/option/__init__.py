@@ -5,6 +5,7 @@ from typing import Annotated, get_args
 from pydantic import Field
 
 from app.schemas.base import by_type
+from app.schemas.option.american import AmericanOption
 from app.schemas.option.asian import AsianOption
 from app.schemas.option.autocallable import AutocallableOption
 from app.schemas.option.barrier import BarrierOption
@@ -14,6 +15,7 @@ from app.schemas.option.digital import DigitalOption
 from app.schemas.option.european import EuropeanOption
 from app.schemas.option.lookback import LookbackOption
 from app.schemas.option.rainbow import RainbowOption
+from app.schemas.option.script import ScriptOption
 from app.schemas.option.touch import TouchOption
 
 __all__ = ["AnyOption", "Option"]
@@ -28,5 +30,7 @@ _Kinds = (
     | RainbowOption
     | AutocallableOption
     | CliquetOption
+    | AmericanOption
+    | ScriptOption
 )
 AnyOption = Annotated[_Kinds, Field(discriminator="type"), by_type(*get_args(_Kinds))]

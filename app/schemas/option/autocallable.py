@@ -23,6 +23,7 @@ def _one_or_each(one: Any, each: Any) -> WrapValidator:
 
 _Coupons = Annotated[Coupon | _Each[Coupon], _one_or_each(Coupon, _Each[Coupon])]
 _Levels = Annotated[Level | _Each[Level], _one_or_each(Level, _Each[Level])]
+_Flags = Annotated[Flag | _Each[Flag], _one_or_each(Flag, _Each[Flag])]
 _CallLevels = Annotated[Level | _Each[Level | None], _one_or_each(Level, _Each[Level | None])]
 
 
@@ -62,6 +63,12 @@ class AutocallableOption(Option):
         default=None,
         description="If W is at or above it, the notional is repaid and the note ends: 1 is 100%. "
         "A number, or one for each observation; null is no call.",
+    )
+    issuer_call: _Flags = Field(
+        default=False,
+        description="Whether the issuer may repay the notional after an observation's coupon, "
+        "which ends the note and any coupons in memory. A flag, or one for each observation. The "
+        "last has no call.",
     )
     knock_in_barrier: Level | None = Field(
         default=None,

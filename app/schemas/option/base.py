@@ -30,6 +30,10 @@ MONITORING = (
     "When the price is looked at: `continuous`, a continuous window, or a schedule. Required, as "
     "they differ by a lot. What lies before valuation is left out."
 )
+EXERCISE = (
+    "When it may be exercised besides at the maturity: `continuous`, a continuous window, or a "
+    "schedule, which makes it Bermudan. An early exercise is paid as late as one at maturity is."
+)
 
 
 class Option(Input):

@@ -6,8 +6,9 @@ from pydantic import Field
 
 from app import limits
 from app.schemas.base import any_spelling
-from app.schemas.option.base import KIND, STRIKE, CallOrPut, Option
+from app.schemas.option.base import EXERCISE, KIND, STRIKE, CallOrPut, Option
 from app.schemas.quantities import FRACTION, Cash
+from app.schemas.schedule import Monitoring
 
 Extreme = Literal["max", "min"]
 
@@ -16,7 +17,7 @@ _Weights = Annotated[list[_Weight], Field(min_length=1, max_length=limits.MAX_AS
 
 
 class RainbowOption(Option, CallOrPut):
-    """An option on the best or the worst of the assets at maturity."""
+    """An option on the best or the worst of the assets."""
 
     type: Literal["rainbow"] = Field(description=KIND)
     strike: Cash = Field(description=STRIKE)
@@ -27,4 +28,7 @@ class RainbowOption(Option, CallOrPut):
         default=None,
         description="A positive factor on each asset's price, in the model's order; 1 by default. "
         "One over each initial level compares performances.",
+    )
+    exercise: Monitoring | None = Field(
+        default=None, description=f"{EXERCISE} By default there is no early exercise."
     )

@@ -6,10 +6,12 @@ import numpy as np
 
 from app.core.arrays import Floats
 from app.core.payoffs.autocallable import Autocallable
+from app.core.payoffs.base import Payoff
 from app.errors import InvalidRequestError
 from app.schemas.option.autocallable import AutocallableOption
 from app.schemas.schedule import CalendarSchedule, Monitoring
 from app.trades.contracts.autocallable_warnings import warn_of_note
+from app.trades.contracts.callable_note import callable_note
 from app.trades.monitoring import Monitored, read_monitoring
 from app.trades.observations import Observations
 from app.trades.reading import Reading
@@ -18,7 +20,7 @@ from app.trades.schedules import ROUNDING, distinct_observations, is_in_order, i
 _OBSERVATIONS = "/option/observations"
 
 
-def read_autocallable(option: AutocallableOption, reading: Reading) -> Autocallable:
+def read_autocallable(option: AutocallableOption, reading: Reading) -> Payoff:
     reading.life()  # Refuses a note that has expired.
     schedule = _observations(option, reading)
     past = schedule.past_count
@@ -56,13 +58,15 @@ def read_autocallable(option: AutocallableOption, reading: Reading) -> Autocalla
             "A past observation is still to be paid, and the price leaves that payment out.",
         )
     warn_of_note(option, note, watch, reading)
-    return note
+    may_call = [*map(bool, upcoming("issuer_call", option.issuer_call)[:-1]), False]
+    return callable_note(note, may_call, reading) if any(may_call) else note
 
 
 def _observations(option: AutocallableOption, reading: Reading) -> Observations:
     given, timeline = option.observations, reading.timeline
     schedule = distinct_observations(given, _OBSERVATIONS, reading)
-    lists = (option.payments, option.coupon, option.coupon_barrier, option.autocall_barrier)
+    levels = option.coupon_barrier, option.autocall_barrier
+    lists = (option.payments, option.coupon, *levels, option.issuer_call)
     if any(isinstance(each, list) for each in lists) and not is_in_order(given, timeline):
         raise InvalidRequestError(
             _OBSERVATIONS, "Other lists have an entry for each observation. Sort them all by date."

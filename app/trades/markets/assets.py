@@ -10,9 +10,19 @@ from app.core.market.asset import Asset
 from app.core.market.dividends import NO_DIVIDENDS, Dividends
 from app.errors import InvalidRequestError
 from app.schemas.market import Dividend
-from app.schemas.model import ListedAsset, SoleAsset
+from app.schemas.model import ListedAsset, Model, SoleAsset
 from app.trades.markets.curves import read_curve, read_rates
 from app.trades.markets.reading import ROUNDING, MarketReading
+
+
+def asset_names(model: Model) -> list[str | None]:
+    names = [getattr(each, "name", None) for each in getattr(model, "assets", [model])]
+    for index, name in enumerate(names):
+        if name is not None and name in names[:index]:
+            raise InvalidRequestError(
+                f"/model/assets/{index}/name", "An earlier asset has this name. Use another."
+            )
+    return names
 
 
 def read_asset(given: SoleAsset | ListedAsset, pointer: str, reading: MarketReading) -> Asset:
