@@ -10,7 +10,15 @@ from service_tests.oracles.prices import exact_price
 FIRST = {-2: 1 / 12, -1: -8 / 12, 1: 8 / 12, 2: -1 / 12}
 SECOND = {-2: -1 / 12, -1: 16 / 12, 0: -30 / 12, 1: 16 / 12, 2: -1 / 12}
 STEP = 0.003  # of the move that changes the price by about its own size
-SCHEDULES = ("fixings", "monitoring", "observations", "knock_in_monitoring", "resets", "payments")
+SCHEDULES = (
+    "fixings",
+    "monitoring",
+    "observations",
+    "knock_in_monitoring",
+    "resets",
+    "payments",
+    "exercise",
+)
 
 
 def exact_greek(request, name, asset=0, fineness=1, step=STEP):

@@ -9,6 +9,7 @@ from service_tests.oracles.asian import asian, continuous_limit
 from service_tests.oracles.autocallable import autocallable
 from service_tests.oracles.barrier import barrier, european, touch
 from service_tests.oracles.cliquet import cliquet
+from service_tests.oracles.exercise import bermudan
 from service_tests.oracles.lookback import lookback
 from service_tests.oracles.market import (
     Futures,
@@ -32,8 +33,10 @@ def exact_price(request, fineness=1):
     discount = assets[0].discount(option.get("payment", option["maturity"]))
     are_lognormal = all(asset.is_lognormal for asset in assets)
     match option["type"], assets:
-        case "autocallable", _:
+        case "autocallable", _ if not option.get("issuer_call"):
             value = exact_note(request, fineness).price
+        case "american", [asset]:
+            value = bermudan(option, asset, fineness)
         case "asian", [asset]:
             value = discount * _asian(option, asset, fineness)
         case "european" | "digital", [asset]:
@@ -48,7 +51,7 @@ def exact_price(request, fineness=1):
             value = discount * cliquet(option, asset, fineness)
         case "european", _ if are_lognormal:
             value = discount * basket(option, assets, correlation_of(model))
-        case "rainbow", _ if are_lognormal:
+        case "rainbow", _ if are_lognormal and "exercise" not in option:
             value = discount * rainbow(option, assets, correlation_of(model))
         case kind, _:
             raise NoOracleError(f"no method for {kind} options on {len(assets)} such assets")

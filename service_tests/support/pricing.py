@@ -41,7 +41,7 @@ def curve(values):
 
 def trade(kind, model=None, **terms):
     """A one-year call on `market()`, unless told otherwise."""
-    right = {} if kind in ("touch", "autocallable", "cliquet") else {"right": "call"}
+    right = {} if kind in ("touch", "autocallable", "cliquet", "script") else {"right": "call"}
     option = {"type": kind, "maturity": 1} | right | terms
     return {"option": option, "model": model or market()}
 

@@ -5,6 +5,7 @@ import json
 from app.books.direct import price_book
 from app.schemas.book import Book
 from app.schemas.book_result import PricedTrade
+from app.schemas.templates import TEMPLATES
 from service_tests.support.measured import Request
 
 
@@ -61,6 +62,11 @@ def _with_todays_state(request: Request) -> Request:
     option, spots = request["option"], _spots(request["model"])
     if option["type"] == "autocallable":
         return {"initial_levels": spots} | option
+    if "template" in option and (
+        initial := TEMPLATES[option["template"]].parameters.get("initial")
+    ):
+        struck = {"initial": spots if initial.each else spots[0]}
+        return option | {"parameters": struck | option["parameters"]}
     is_inside = option.get("lower", 0) < spots[0] < option.get("upper", float("inf"))
     if option.get("monitoring") == "continuous" and not is_inside:
         return option | {"already_hit": True}

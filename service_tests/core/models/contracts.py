@@ -69,6 +69,7 @@ NOTES = {
     f"note, {name}": trade("autocallable", **NOTE, knock_in_monitoring=monitoring)
     for name, monitoring in (MONITORINGS | {"discrete": 12, "at maturity": "at_maturity"}).items()
 }
+TEMPLATE = {"template": "dual_directional", "parameters": {"barrier": 0.8, "cap": 0.3}}
 WATCHING = {
     "knock-out": ("barrier", {"strike": 100, "knock": "out", "upper": 135, "rebate": 1}),
     "knock-in": ("barrier", {"right": "put", "strike": 100, "knock": "in", "lower": 85}),
@@ -85,6 +86,8 @@ ON_ONE = NOTES | {
     "continuous asian": trade("asian", strike=100, fixings="continuous"),
     "floating lookback": trade("lookback", strike_type="floating", monitoring=4),
     "cliquet": trade("cliquet", resets=4, local_floor=-0.05, local_cap=0.08, global_floor=0),
+    "bermudan": trade("american", right="put", strike=100, exercise=4),
+    "template": trade("script", **TEMPLATE),
     **{
         f"{name}, {how}": trade(kind, **terms, monitoring=monitoring)
         for name, (kind, terms) in WATCHING.items()
@@ -98,6 +101,10 @@ ON_TWO = NOTES | {
     "continuous basket asian": trade(
         "asian", strike=95, fixings="continuous", asset_weights=[0.5, 0.5]
     ),
+    "bermudan basket": trade(
+        "american", right="put", strike=95, exercise=4, asset_weights=[0.5, 0.5]
+    ),
+    "template on two": trade("script", **TEMPLATE),
     "best of": trade("rainbow", strike=105, on="max"),
     "worst of": trade("rainbow", right="put", strike=1, on="min", asset_weights=[1 / 100, 1 / 90]),
 }

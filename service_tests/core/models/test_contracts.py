@@ -38,5 +38,6 @@ def test_the_price_is_the_exact_one_or_that_of_plain_monte_carlo(name):
         expected, doubt = plain.price, error_of(plain)
     result = priced(request, samples=SAMPLES, **sampling)
 
-    assert result.price == within(math.hypot(error_of(result), doubt), expected, ACCURACY)
+    loss = result.exercise.gap / expected if result.exercise else 0
+    assert result.price == within(math.hypot(error_of(result), doubt), expected, ACCURACY + loss)
     assert error_of(result) < 0.03 * expected

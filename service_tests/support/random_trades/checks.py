@@ -6,7 +6,8 @@ import traceback
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from app.schemas.result import PriceResult
+from app.schemas.result import Measure, PriceResult
+from service_tests.support.as_scripts import as_script
 from service_tests.support.intervals import is_doubted, run
 from service_tests.support.measured import Request
 from service_tests.support.pricing import MOVES, greeks_of
@@ -93,6 +94,11 @@ def _comparisons(drawn: Case) -> Iterator[Comparison]:
         cash = -parity.cash, Term(first.terms.discount_factor, 0.0)
         yield Comparison(f"parity: {parity.name}", [(1, ours["price"]), *legs, cash])
 
+    if script := as_script(request | {"sampling": _method_aside(request["sampling"])}):
+        stated = _figures(priced(script))
+        for name in ours.keys() & stated.keys():
+            yield Comparison(f"script: {name}", [(1, ours[name]), (-1, stated[name])])
+
     if scenario:
         held = priced_in_book(as_book(request, scenario))
         today = _with_grid(held, held.standard_error)
@@ -101,6 +107,10 @@ def _comparisons(drawn: Case) -> Iterator[Comparison]:
             afresh, (change,) = _price(priced(moved(plain, scenario))), held.changes
             change = today._replace(value=change.value, error=change.standard_error)
             yield Comparison("repricing: change", [(1, change), (1, ours["price"]), (-1, afresh)])
+
+
+def _method_aside(sampling: Request) -> Request:
+    return {name: value for name, value in sampling.items() if name not in ("drift", "direction")}
 
 
 def _figures(result: PriceResult) -> dict[str, Term]:
@@ -112,6 +122,11 @@ def _figures(result: PriceResult) -> dict[str, Term]:
     for (name, asset), greek in greeks_of(result).items():
         usual_size = abs(result.price) / MOVES[name]
         found[f"{name} {asset}"] = term(name, greek, GREEK_ROUNDING * usual_size)
+    if result.exercise:  # What becomes of the trade depends on the rule, which is each seed's own.
+        return found
+    if script := result.script:
+        told = script.legs | script.reports
+        found |= {f"told {name}": term(name, each, ROUNDING) for name, each in told.items()}
     if note := result.note:
         told = dict(note.legs) | {"loss": note.loss_probability, "life": note.expected_life}
         told |= {f"call {k}": each for k, each in enumerate(note.call_probabilities)}
@@ -128,5 +143,11 @@ def _with_grid(answer, error: float) -> Term:
     """The price of a result or of a book's trade, allowing for the bias that it states."""
     grid = answer.discretization
     bias, bias_error = (grid.bias, grid.bias_standard_error) if grid else (0.0, 0.0)
+    if isinstance(answer, PriceResult) and (exercise := answer.exercise):
+        gap = Measure(value=exercise.gap, standard_error=exercise.gap_standard_error)
+    else:
+        gap = getattr(answer, "exercise_gap", None)
+    if gap:
+        bias, bias_error = abs(bias) + gap.value, math.hypot(bias_error, gap.standard_error)
     slack = abs(bias) + ROUNDING * abs(answer.price)
     return Term(answer.price, math.hypot(error, bias_error), slack, is_doubted(answer, "price"))

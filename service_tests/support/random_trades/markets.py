@@ -37,7 +37,8 @@ def _equity(dice):
     sizes = [{"amount": dice.between(0.2, 4)}, {"fraction": dice.between(0.002, 0.04)}]
     dividends = [{"time": time} | dice.pick(*sizes) for time in dice.times(dice.pick(1, 2))]
     dividend_yield = _flat_or_curve(dice, dice.between(0, 0.05), 0.01)
-    return {"spot": 100} | dice.some(dividend_yield=dividend_yield, dividends=dividends)
+    name = f"S{dice.getrandbits(32)}"
+    return {"spot": 100} | dice.some(dividend_yield=dividend_yield, dividends=dividends, name=name)
 
 
 def _forwards(dice):

@@ -1,7 +1,15 @@
 """A random contract of each product."""
 
+from service_tests.support.as_scripts import as_script
+from service_tests.support.random_trades.scripts import random_script
+
 
 def random_option(dice, kind, assets):
+    if kind == "script" and dice.chance(0.5):
+        built_in = dice.pick(*(ON_SEVERAL[:4] if assets > 1 else list(TERMS)[:-2]))
+        model = {"assets": [{"spot": 100}] * assets}
+        if stated := as_script({"option": random_option(dice, built_in, assets), "model": model}):
+            return stated["option"]
     option = {"type": kind, "maturity": dice.maturity} | TERMS[kind](dice, assets)
     return option if "payments" in option else option | dice.some(0.15, payment=dice.time(1.1, 1.2))
 
@@ -82,7 +90,17 @@ def _lookback(dice, assets):
 
 def _rainbow(dice, assets):
     weights = [dice.between(0.8, 1.2) for _ in range(assets)]
-    return _struck(dice) | {"on": dice.pick("max", "min")} | dice.some(asset_weights=weights)
+    terms = _struck(dice) | {"on": dice.pick("max", "min")} | dice.some(asset_weights=weights)
+    return terms | dice.some(0.2, exercise=_exercise(dice))
+
+
+def _exercise(dice):
+    """Mostly on dates, as continuous exercise is slow."""
+    return dice.monitoring() if dice.chance(0.3) else dice.schedule()
+
+
+def _american(dice, assets):
+    return _european(dice, assets) | dice.some(0.9, exercise=_exercise(dice))
 
 
 def _autocallable(dice, assets):
@@ -110,6 +128,7 @@ def _autocallable(dice, assets):
         put_strike=level(-0.5, 0),
         memory=dice.pick(True, True, False),
     )
+    terms |= dice.some(0.2, issuer_call=one_or_each(dice.pick, True, True, False))
     if "knock_in_barrier" in terms:
         terms |= dice.some(0.7, knock_in_monitoring=dice.pick("at_maturity", dice.monitoring()))
         terms |= dice.some(0.2, already_knocked_in=dice.pick(True, False))
@@ -143,5 +162,7 @@ TERMS = {
     "rainbow": _rainbow,
     "autocallable": _autocallable,
     "cliquet": _cliquet,
+    "american": _american,
+    "script": random_script,
 }
-ON_SEVERAL = "european", "asian", "rainbow", "autocallable"
+ON_SEVERAL = "european", "asian", "rainbow", "autocallable", "american", "script"

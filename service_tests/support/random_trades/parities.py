@@ -16,8 +16,10 @@ class Parity(NamedTuple):
 
 
 def parity_of(option: Request) -> Parity | None:
-    """There is none for a floating lookback, nor for a cliquet without both bounds."""
+    """There is none for a floating lookback, a cliquet without both bounds, or a choice."""
     match option:
+        case {"exercise": _} | {"issuer_call": _}:
+            return None
         case {"type": "european" | "asian" | "rainbow", "strike": strike}:
             sign = 1 if option["right"] == "call" else -1
             call, put = (option | {"right": right, "strike": 0} for right in ("call", "put"))
