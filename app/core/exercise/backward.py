@@ -63,7 +63,7 @@ class Backward:
                 if not given:
                     values = means.values + later
                     pays = is_reached[open_] & (choice.sign * (amounts[open_] - values) > 0)
-                    regression = self._laid_out(place, regressors, values, pays)
+                    regression = self._laid_out(place, regressors, values, means.holdings, pays)
                 columns = least_squares.design(regression, regressors)
                 if fits:
                     coefficients = _fitted(regression, columns, means, later) / discount
@@ -93,11 +93,13 @@ class Backward:
                 ends_at = None
         return Pass(tuple(regressions[::-1]), earned, ends_at)
 
-    def _laid_out(self, place: int, regressors: Floats, values: Floats, stops: Flags) -> Regression:
+    def _laid_out(
+        self, place: int, regressors: Floats, values: Floats, holdings: Floats, stops: Flags
+    ) -> Regression:
         """Neighbouring stages of a long schedule are alike, and share a form."""
         reach, (form, count, chosen_at) = len(self._discounts) // tuning.FORMS, self._form
         if form is None or count != len(regressors) or not 0 < chosen_at - place <= reach:
-            form = least_squares.choose_form(regressors, values)
+            form = least_squares.choose_form(regressors, values, holdings)
             self._form = form, len(regressors), place
         return least_squares.laid_out(regressors, form, values, stops)
 

@@ -28,7 +28,7 @@ def factors_of(setting: Setting, spans: Counts) -> Factors:
     whitening = np.asarray(np.linalg.pinv(factor, rcond=1e-6), np.float64)
     # Theta shortens a stage, and with it the moves. The hedge's holdings must stay as they are.
     years, aged = np.diff(setting.grid.dates[spans])[:, 0], np.diff(times)[:, 0]
-    inverses = np.divide(1, years, out=np.zeros(len(years)), where=years > 0)
+    inverses = np.divide(1, years, out=np.zeros(len(years)), where=years > 1e-100)
     return Factors(
         size=len(columns),
         spans=np.stack(columns, axis=1),

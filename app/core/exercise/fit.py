@@ -14,7 +14,7 @@ from app.core.exercise.rule import ExerciseRule, Gap, Slope
 from app.core.kernels.lanes import WIDTH
 from app.core.models.labels import RATE, Label
 from app.core.sampling.evaluations import Evaluation
-from app.core.sampling.points import RANDOM
+from app.core.sampling.points import Points
 from app.core.sampling.problem import Problem
 from app.core.sampling.proposal import Mixture, Proposal
 from app.core.sampling.routes import first_guesses
@@ -32,8 +32,8 @@ def fit_rule(
     may_hedge: bool,
 ) -> ExerciseRule:
     """For a run of about so many paths, if that is known, whose Greeks move those parameters."""
-    effort = math.sqrt((samples or tuning.USUAL_BUDGET) / tuning.USUAL_BUDGET)
-    effort = min(max(effort, tuning.LEAST_EFFORT), tuning.MOST_EFFORT)
+    size = (samples or tuning.USUAL_BUDGET) / tuning.USUAL_BUDGET
+    effort = max(min(size, math.sqrt(size), tuning.MOST_EFFORT), tuning.LEAST_EFFORT)
     assert isinstance(problem.payoff, Exercisable)
     any_time = problem.payoff.any_time
     steps = any_time.steps if any_time else 0
@@ -124,12 +124,15 @@ class _Study:
             for each in (True, False)
         )
         proposal = Proposal(problem.direction_of(), offsets=drifts[1:], shares=shares[1:])
-        projections = RANDOM.projections(streams, Strata.wide(1), np.array([tuning.HEDGE_PATHS]))
-        with_hedge, without = (
-            Sampler.of(Evaluation(each), proposal).draw(streams.copy(), projections).values.std()
-            for each in (hedged, plain)
-        )
-        return bool(with_hedge < tuning.HEDGE_GAIN * without)
+        points, packets = Points(is_sobol=True, packet=tuning.HEDGE_PACKET), tuning.HEDGE_PACKETS
+        projections = points.projections(streams, Strata.wide(1), np.array([packets]))
+
+        def deviation(tried: Problem) -> float:
+            sampler = Sampler.of(Evaluation(tried), proposal)
+            values = sampler.draw(streams.copy(), projections, points=points).values
+            return float(points.means(values, packets).std())
+
+        return deviation(hedged) < deviation(plain)
 
     def _affordable(self, wanted: float, tiles: int) -> int:
         wanted *= min(math.sqrt(tuning.FEW_STAGES / len(self._stages)), 1.0)

@@ -30,8 +30,9 @@ def constant(regressors: int, functions: int) -> Regression:
     )
 
 
-def choose_form(regressors: Floats, values: Floats) -> Form:
-    """The leader is the regressor that explains most alone. Terms are then added greedily."""
+def choose_form(regressors: Floats, values: Floats, holdings: Floats) -> Form:
+    """The leader is the regressor that alone explains most of the values. Terms are then added
+    greedily, for the values and for the hedge's holdings."""
     centres, scales = _standards(regressors)
     z = (regressors - centres[:, None]) * scales[:, None]
     bins = min(tuning.BINS, len(values) // tuning.PATHS_PER_BIN)
@@ -47,11 +48,13 @@ def choose_form(regressors: Floats, values: Floats) -> Form:
     squashed = np.vstack([np.ones(len(order)), (z / (SQUASH + np.abs(z)))[:, order]])
     candidates = np.append(0, others + 1)[_monomials(len(others))]
     columns = squashed[candidates[:, 0]] * squashed[candidates[:, 1]] * squashed[candidates[:, 2]]
-    rows = np.vstack([values[order], columns]).reshape(1 + len(columns), bins, -1)
+    rows = np.vstack([values[order], holdings[:, order], columns])
+    rows = rows.reshape(len(rows), bins, -1)
     rows = _unexplained(_unexplained(rows, own[best]), _unexplained(own[best] ** 2, own[best]))
     most = min(tuning.MOST_TERMS, len(values) // tuning.PATHS_PER_TERM)
     by_bin = rows.swapaxes(0, 1)
-    return Form(int(varied[best]), candidates[_greedily(by_bin @ by_bin.mT, most, len(order))])
+    chosen = _greedily(by_bin @ by_bin.mT, 1 + len(holdings), most, len(order))
+    return Form(int(varied[best]), candidates[chosen])
 
 
 def laid_out(regressors: Floats, form: Form, values: Floats, stops: Flags) -> Regression:
@@ -143,17 +146,22 @@ def _unexplained(y: Floats, x: Floats) -> Floats:
     return np.asarray(y - x * (np.vecdot(y, x) / (np.vecdot(x, x) + 1e-300))[..., None])
 
 
-def _greedily(grams: Floats, most: int, paths: int) -> list[int]:
-    """The columns that explain most of the first, with coefficients of their own in each bin."""
+def _greedily(grams: Floats, targets: int, most: int, paths: int) -> list[int]:
+    """The columns that explain most of the first few, with coefficients of their own in each bin.
+
+    The first target, and all the others together, count by the share of them that is explained.
+    """
     chosen: list[int] = []
     floors = 1e-6 * grams.diagonal(axis1=1, axis2=2) + 1e-12
     while len(chosen) < most:
         pivots = grams.diagonal(axis1=1, axis2=2)
         pivots = np.where(pivots > floors, pivots, np.inf)
-        gains = (grams[:, 0, 1:] ** 2 / pivots[:, 1:]).sum(axis=0)
-        best = 1 + int(gains.argmax())
-        if not gains.max() > tuning.LEAST_GAIN * len(grams) / paths * grams[:, 0, 0].sum():
+        explained = (grams[:, :targets, targets:] ** 2 / pivots[:, None, targets:]).sum(axis=0)
+        left = grams.diagonal(axis1=1, axis2=2)[:, :targets].sum(axis=0) + 1e-300
+        gains = explained[0] / left[0] + explained[1:].sum(axis=0) / left[1:].sum()
+        best = targets + int(gains.argmax())
+        if not gains.max() > tuning.LEAST_GAIN * len(grams) / paths:
             break
-        chosen.append(best - 1)
+        chosen.append(best - targets)
         grams = grams - grams[:, best, :, None] * (grams[:, best] / pivots[:, best, None])[:, None]
     return chosen

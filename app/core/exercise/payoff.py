@@ -15,6 +15,7 @@ from app.core.kernels.routines import Packed
 from app.core.models.base import Model
 from app.core.models.grid import SAME_TIME, Grid
 from app.core.models.labels import Label
+from app.core.models.lognormal import Paths
 from app.core.payoffs.base import Payoff, Setting
 from app.core.payoffs.capabilities import HasChoices, Waypoint
 from app.core.payoffs.monitoring import Window
@@ -24,6 +25,7 @@ from app.core.scripts.payoff import LEG, NOT_FINITE, Scripted
 from app.core.scripts.program import Output, Program
 from app.core.scripts.regression import WORK_ROWS
 from app.core.scripts.routine import ScriptTerms
+from app.core.scripts.scan import sooner
 from app.core.scripts.script import Choice, Script
 
 STOP = "stop:"  # What the name of each output begins with that is the chance of a choice taken.
@@ -120,6 +122,10 @@ class Exercisable(Scripted, HasChoices):
     def spans(self) -> Floats:
         """Each stage's time and its horizon."""
         return np.array([(each.choice.time, each.horizon) for each in self.stages])
+
+    def drifts(self, paths: Paths, grid: Grid) -> Floats:
+        """A path that is stopped early would bear the weight of a drift that it no longer uses."""
+        return np.vstack([sooner(paths, found := super().drifts(paths, grid)), found])
 
     def discontinuities(self, grid: Grid) -> list[Waypoint]:
         """A path's value also jumps where the rule changes its mind."""

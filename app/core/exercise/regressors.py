@@ -41,7 +41,7 @@ class Regressors:
         for each in found:
             if isinstance(each, Node):
                 distinct.setdefault(_core(each), each)
-        return list(distinct.values())[:MOST_REGRESSORS]
+        return list(distinct.values())[:MOST_REGRESSORS] or [graph.log_price(time, 0)]
 
     def _as_of(self, index: Node, time: float) -> Node:
         """The index with its latest prices taken at an earlier time."""

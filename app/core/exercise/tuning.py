@@ -4,8 +4,9 @@ None can make a bound wrong.
 """
 
 # The paths of a fit. More make a better rule, and take longer.
-USUAL_BUDGET = 100_000  # The efforts below are for this one, and grow with the root of the budget,
-LEAST_EFFORT, MOST_EFFORT = 0.5, 8.0  # within these multiples.
+# The efforts below are for the usual budget. They fall with a smaller one, and grow with the root
+# of a larger one, within these multiples.
+USUAL_BUDGET, LEAST_EFFORT, MOST_EFFORT = 100_000, 0.3, 8.0
 FIT_PATHS = 1_024  # For each regressor up to:
 COUNTED_REGRESSORS = 4
 FEWEST_PATHS = 256
@@ -15,7 +16,7 @@ PASS_SECONDS = 1.5  # Nominal, the longest that a fit or a bound may take at the
 MOST_NUMBERS = 2**24  # That are kept of a fit's paths.
 WIDTH, SPREAD = 1.15, 0.25  # How much wider a fit's paths are, and how far apart their spots.
 UNDRIFTED = 0.5  # The share of paths with no drift, where the trade pays far from the money.
-HEDGE_PATHS, HEDGE_GAIN = 512, 0.25  # There the hedge must cut the deviation of so many to this.
+HEDGE_PACKETS, HEDGE_PACKET = 16, 64  # There the hedge is tried on so many packets, of this size.
 REFIT_MOVE = 0.1  # For a Greek, the rule is fitted again this many deviations from the market.
 
 # Continuous exercise. More dates lose less, and cost more.
@@ -30,5 +31,5 @@ MOST_TERMS, CANDIDATE_TERMS = 10, 48
 BINS = 6  # Of the leader, within each of which a term is judged.
 LEAD = 0.05  # A later regressor must explain this share more than an earlier one, to lead.
 LEAST_GAIN = 4  # A term must explain this many times what one of pure noise would.
-FORMS = 12  # About the most that are chosen for one trade.
+FORMS = 4  # About the most that are chosen for one trade.
 RIDGE, TERM_RIDGE = 1e-9, 3e-5  # On every column, as a part of its square; and more on the terms.

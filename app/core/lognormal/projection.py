@@ -85,7 +85,7 @@ def _zeros(function: Callable[[float], float], points: list[float]) -> list[floa
     """A zero between each two neighbouring points at which the function's signs differ."""
     signs = [(point, function(point) > 0) for point in points]
     return [
-        brentq(function, low, high, xtol=1e-14)
+        brentq(function, low, high, xtol=1e-14, maxiter=2_000)
         for (low, below), (high, above) in pairwise(signs)
         if below != above
     ]

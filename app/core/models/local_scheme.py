@@ -57,7 +57,7 @@ class Mesh(NamedTuple):
     def of(
         cls, surface: Surface, asset: Asset, rate: Curve, grid: Grid, variance: float, most: int
     ) -> Self:
-        steps, horizon = len(grid.steps) - 1, grid.horizon
+        steps, horizon = max(len(grid.steps) - 1, 1), grid.horizon
         highest = surface.values.max(axis=0)
 
         def edge(side: int) -> float:
@@ -137,8 +137,8 @@ def _tabulated(
 
 def mean_variances(surface: Surface, times: Floats) -> Floats:
     """The mean of volatility^2 between each two times, at each of the surface's levels."""
-    if len(times) == 1:
-        return np.empty((0, len(surface.levels)))
+    if times[0] == times[-1]:
+        return np.zeros((len(times) - 1, len(surface.levels)))
     knots = np.union1d(
         times, surface.times[(times[0] < surface.times) & (surface.times < times[-1])]
     )

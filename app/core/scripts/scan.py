@@ -16,6 +16,7 @@ from app.core.stopping import allow_stop
 _RADII = np.array([1, 1.5, 2, 2.5, 3, 3.5, 4, 4.75, 5.5, 6.5, 8, 10, 13, 16, 20, 25])  # Deviations.
 _ANGLES = np.linspace(0, 2 * np.pi, 12, endpoint=False) + np.pi / 12
 _MIDDLES = 0.5, 0.1  # As shares of the variance.
+_SOONER = 0.5, 0.6, 0.7, 0.8, 0.9  # Likewise.
 _MOST_MOVERS, _MOST_DRIFTS = 8, 6
 _NEAR = 1.25  # Paths with no drift do for a peak that is nearer than this.
 _FAINT = np.log(1e-7)  # A peak so far below the highest adds nothing to the price.
@@ -46,6 +47,18 @@ def peaks(paths: Paths, value_of: Callable[[Floats], Floats]) -> Floats:
         if is_new and radius >= _NEAR and height > found[0][0] + _FAINT:
             kept += [drift] * (len(kept) < _MOST_DRIFTS)
     return np.array(kept[::-1]).reshape(-1, paths.dimension)
+
+
+def sooner(paths: Paths, drifts: Floats) -> Floats:
+    """Drifts that reach the same final moves at earlier dates, and stop there."""
+    clock = paths.variances.sum(axis=1)
+    roots, found = np.sqrt(np.diff(clock))[:, None], [drifts[:0]]
+    far = drifts[np.linalg.norm(drifts, axis=1) > 2 * _NEAR]
+    totals = (far.reshape(len(far), *paths.deviations.shape) * roots).sum(axis=1, keepdims=True)
+    for date in {int(clock.searchsorted(share * clock[-1])) for share in _SOONER} - {0}:
+        shares = roots * (np.arange(len(roots)) < date)[:, None] / clock[date]
+        found.append((totals * shares).reshape(far.shape))
+    return np.vstack(found)
 
 
 def _fans(paths: Paths) -> Iterator[Floats]:

@@ -4,15 +4,13 @@ import tomllib
 from importlib.resources import files
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, Field
 
 Kind = Literal["price", "amount", "level", "coupon", "volatility", "count", "sign"]
 
 
 class TemplateParameter(BaseModel):
     """A number that a template takes in `parameters`."""
-
-    model_config = ConfigDict(extra="forbid")
 
     description: str = Field(description="What it means.")
     kind: Kind = Field(
@@ -32,8 +30,6 @@ class TemplateParameter(BaseModel):
 class TemplateSchedule(BaseModel):
     """A schedule that a template takes in `schedules`."""
 
-    model_config = ConfigDict(extra="forbid")
-
     description: str = Field(description="What happens on its dates.")
     each: str | None = Field(
         default=None,
@@ -47,8 +43,6 @@ class TemplateSchedule(BaseModel):
 
 class Template(BaseModel):
     """A product, as a script whose terms a request fills in."""
-
-    model_config = ConfigDict(extra="forbid")
 
     title: str = Field(description="Its name for people.")
     description: str = Field(description="What it pays.")

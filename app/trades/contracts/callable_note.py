@@ -8,6 +8,7 @@ import numpy as np
 from app import limits
 from app.core.exercise.payoff import Exercisable
 from app.core.payoffs.autocallable import Autocallable
+from app.core.payoffs.base import Payoff
 from app.core.payoffs.monitoring import Window
 from app.core.scripts.source import Source
 from app.errors import InvalidRequestError
@@ -17,6 +18,8 @@ from app.trades.reading import Reading
 # Its legs and reports are the outputs of `Autocallable`.
 _SCRIPT = """
 previous = 0
+for name in calls:
+    report(name, 0)
 for k, (t, paid) in enumerate(zip(observations, payments)):
     report("expected_life", t - previous)
     for day in days[ends[k]:ends[k + 1]]:
@@ -48,7 +51,7 @@ report("loss_probability", loses)
 """
 
 
-def callable_note(note: Autocallable, may_call: Sequence[bool], reading: Reading) -> Exercisable:
+def callable_note(note: Autocallable, may_call: Sequence[bool], reading: Reading) -> Payoff:
     if sum(may_call) > limits.MAX_CHOICES:
         raise InvalidRequestError(
             "/option/issuer_call", f"It is past the limit of {limits.MAX_CHOICES:,} calls."
@@ -77,6 +80,8 @@ def callable_note(note: Autocallable, may_call: Sequence[bool], reading: Reading
     names["calls"] = [f"call_probability[{k}]" for k in range(len(may_call))]
     source = Source(_SCRIPT, partial(InvalidRequestError, "/option"))
     script = unrolled(source, names, reading, np.concatenate([*times.values()]).tolist())
+    if not script.choices:  # It is sure to have ended before any.
+        return note
     spots = np.array(reading.spots)
     return Exercisable(
         maturity=note.maturity, payment=note.payment, script=script, spots=spots, shows_flows=False
