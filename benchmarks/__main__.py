@@ -13,6 +13,8 @@ PARTS = (
     "exotics",
     "smile",
     "note",
+    "scripts",
+    "exercise",
     "greeks",
     "kernel",
     "scaling",

@@ -6,7 +6,8 @@ from functools import partial
 
 from app.cpus import available_cpus
 from app.runs.direct import warm_up
-from benchmarks.coverage.fixed import models, products, safeguards
+from benchmarks.coverage.exercise import exercise
+from benchmarks.coverage.fixed import models, products, safeguards, templates
 from benchmarks.coverage.greeks import greeks
 from benchmarks.coverage.random_requests import random_requests
 from benchmarks.coverage.scenarios import scenarios
@@ -23,6 +24,8 @@ PARTS = {
     "scenarios": (scenarios, 400),
     "greeks": (greeks, 400),
     "random": (random_requests, 5_000),
+    "templates": (templates, 500),
+    "exercise": (exercise, 100),
 }
 SEEDS_OF_A_PART = 10**9
 

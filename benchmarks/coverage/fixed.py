@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator
 
+from app.schemas.templates import TEMPLATES
 from benchmarks.coverage.study import POOLED, TOLERANCE, Study, cells, chance
 from benchmarks.coverage.trades import ASIANS, MODELS, PRODUCTS
 from service_tests.support.intervals import Coverage
+from service_tests.support.templates import example
 
 GREEKS = ["delta", "gamma", "vega", "rho", "theta"]
 OF_A_NOTE = ["second call", "loss", "life", "put"]
@@ -66,9 +68,28 @@ def products(study: Study) -> None:
     study.publish("notes", header, notes, f"Chance alone moves each by {chance(study.seeds)}.")
 
 
-def _product_row(name: str, found: dict[str, Coverage | None]) -> list[str]:
-    greeks = [cells(found.get(greek), "covered")[0] for greek in GREEKS]
-    return [name, *cells(found.get("price"), *COLUMNS), *greeks]
+def _product_row(
+    name: str, found: dict[str, Coverage | None], greeks: list[str] = GREEKS
+) -> list[str]:
+    shown = [cells(found.get(greek), "covered")[0] for greek in greeks]
+    return [name, *cells(found.get("price"), *COLUMNS), *shown]
+
+
+def templates(study: Study) -> None:
+    trades = study.chosen({each.title: example(name) for name, each in TEMPLATES.items()})
+    greeks = ["delta", "vega"]
+
+    def rows() -> Iterator[list[str]]:
+        found = []
+        requests = [each | {"greeks": greeks, "sampling": SMALL} for each in trades.values()]
+        for name, each in zip(trades, study.measure(requests), strict=True):
+            found.append(each)
+            yield _product_row(name, each, greeks)
+        pooled = {k: Coverage.pooled(each.get(k) for each in found) for k in ["price", *greeks]}
+        yield _product_row(POOLED, pooled, greeks)
+
+    header = ["Template", "Price", *HEADER[1:], *map(str.title, greeks)]
+    study.publish("templates", header, rows(), study.noise(len(trades)))
 
 
 def safeguards(study: Study) -> None:

@@ -1,6 +1,6 @@
 """One part of the study: its seeds, its processes, and where its tables go."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import TypeVar
@@ -10,6 +10,7 @@ from benchmarks.peers import Request
 from benchmarks.tables import publish, show
 from service_tests.support.intervals import QUANTILE, Coverage, measure, run
 
+R = TypeVar("R")
 T = TypeVar("T")
 
 PAGE = "coverage.md"
@@ -34,12 +35,13 @@ class Study:
         return {name: each for name, each in named.items() if any(w in name.lower() for w in words)}
 
     def measure(self, requests: Sequence[Request]) -> Iterator[dict[str, Coverage]]:
-        """In order, each as soon as it is known."""
+        return self.each(_measure, requests)
+
+    def each(self, work: Callable[[R, range], T], requests: Sequence[R]) -> Iterator[T]:
+        """`work` on each request and its seeds: in order, each as soon as it is known."""
         starts = range(self.next_seed, self.next_seed + len(requests) * self.seeds, self.seeds)
         self.next_seed = starts.stop
-        return self.pool.map(
-            _measure, requests, [range(each, each + self.seeds) for each in starts]
-        )
+        return self.pool.map(work, requests, [range(each, each + self.seeds) for each in starts])
 
     def publish(
         self, name: str, header: Sequence[str], rows: Iterable[Sequence[object]], note: str

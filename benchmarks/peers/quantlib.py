@@ -45,10 +45,15 @@ def _asian(request: Request, sampling: Request) -> tuple[ql.Instrument, ql.Prici
     return option, ql.MCDiscreteArithmeticAPEngine(_process(request, days), **sampling)
 
 
-def _basket(request: Request, sampling: Request) -> tuple[ql.Instrument, ql.PricingEngine]:
-    assets, weights = request["model"]["assets"], request["option"]["asset_weights"]
+def basket_processes(request: Request, days: int) -> tuple[list, ql.StochasticProcessArray]:
+    """Each asset's process, and all of them together."""
+    assets = [_process(request, days, each) for each in request["model"]["assets"]]
     correlation = np.where(np.eye(len(assets)), 1.0, request["model"]["correlation"]).tolist()
-    process = ql.StochasticProcessArray([_process(request, 1, a) for a in assets], correlation)
+    return assets, ql.StochasticProcessArray(assets, correlation)
+
+
+def _basket(request: Request, sampling: Request) -> tuple[ql.Instrument, ql.PricingEngine]:
+    weights, process = request["option"]["asset_weights"], basket_processes(request, 1)[1]
     option = ql.BasketOption(ql.AverageBasketPayoff(_call(request), weights), _expiry(1))
     return option, ql.MCEuropeanBasketEngine(process, timeSteps=1, **sampling)
 
@@ -74,8 +79,9 @@ def _process(request: Request, days: int, asset: Request | None = None) -> ql.St
     asset, speed = asset or request["model"], _speed(request, days)
     volatility = asset["volatility"] * speed**0.5
     surface = ql.BlackConstantVol(TODAY, ql.NullCalendar(), volatility, DAY_COUNT)
-    return ql.BlackScholesProcess(
+    return ql.BlackScholesMertonProcess(
         ql.QuoteHandle(ql.SimpleQuote(asset["spot"])),
+        _curve(asset.get("dividend_yield", 0) * speed),
         _curve(request["model"]["rate"] * speed),
         ql.BlackVolTermStructureHandle(surface),
     )
