@@ -6,7 +6,9 @@ Requests made from the schema alone rarely hold together and reach the kernels. 
 from random import Random
 
 from app import limits
+from app.schemas.templates import TEMPLATES
 from service_tests.support.edits import curve
+from service_tests.support.random_trades.scripts import WRITTEN
 
 TINY = 5e-324
 PRICES = [limits.MIN_PRICE, 1e-3, 90, 100, 100, 110, limits.MAX_AMOUNT]
@@ -23,7 +25,7 @@ TIMES = [0, TINY, 2e-6, 0.5, 0.5 + 2e-9, 1, 1, 10, limits.MAX_YEARS]
 DIVIDENDS = [{"amount": each} for each in (0, TINY, 2, 100, limits.MAX_AMOUNT)] + [
     {"fraction": each} for each in (TINY, 0.02, 0.999)
 ]
-ON_SEVERAL = "asian", "european", "rainbow", "autocallable"
+ON_SEVERAL = "asian", "european", "rainbow", "autocallable", "american", "script"
 
 
 def extreme_option(pick, kind, assets):
@@ -61,9 +63,32 @@ def extreme_option(pick, kind, assets):
         "autocallable": extreme_note(pick, assets)
         | {"observations": schedule, "knock_in_monitoring": pick(["at_maturity", monitoring])},
         "cliquet": extreme_cliquet(pick, maturity) | {"resets": schedule},
+        "american": {"strike": pick(AMOUNTS), "asset_weights": weights, "exercise": monitoring},
+        "script": extreme_script(pick, assets, schedule),
     }
-    right = {} if kind in ("touch", "autocallable", "cliquet") else {"right": pick(["call", "put"])}
+    fields["rainbow"] |= {"exercise": pick([None, None, monitoring])}
+    fields["autocallable"] |= {"issuer_call": pick([False, False, True])}
+    has_right = kind not in ("touch", "autocallable", "cliquet", "script")
+    right = {"right": pick(["call", "put"])} if has_right else {}
     return {"type": kind, "maturity": maturity} | right | fields[kind]
+
+
+def extreme_script(pick, assets, schedule):
+    template = TEMPLATES[name := pick(list(TEMPLATES))]
+    kinds = {"price": PRICES, "amount": AMOUNTS, "level": LEVELS, "volatility": VOLATILITIES}
+    kinds |= {"coupon": [0, TINY, 0.02, 1], "count": [0, 1, limits.MAX_DATES], "sign": [-1, 1]}
+    filled = {
+        "template": name,
+        "parameters": {key: pick(kinds[each.kind]) for key, each in template.parameters.items()},
+        "schedules": dict.fromkeys(template.example.get("schedules", {}), schedule),
+    }
+    written = {
+        "script": pick(list(WRITTEN.values())),
+        "parameters": {"strike": pick(AMOUNTS), "barrier": pick(AMOUNTS)},
+        "schedules": {"dates": schedule},
+        "past_fixings": {"-0.25": [pick(PRICES) for _ in range(assets)]},
+    }
+    return pick([filled, written])
 
 
 def extreme_average(pick, schedule, window):

@@ -20,6 +20,7 @@ WINDOW = {"start": 0.25, "end": 0.75, "frequency": "continuous"}
 # Every combination of a product's choices is tried on each of these.
 WATCHED = [{"monitoring": 3}, {"monitoring": "continuous"}]
 NOTE = {"observations": 2, "coupon": 0.02, "autocall_barrier": 1, "knock_in_barrier": 0.7}
+SCRIPT = "for t in dates:\n    pay(lowest(0, t, 0) > 90, t)\n    issuer_may_call(1, t)"
 BASES = {
     "european": [{"strike": 100}],
     "digital": [{"strike": 100}],
@@ -30,6 +31,11 @@ BASES = {
     "rainbow": [{"strike": 100}],
     "autocallable": [NOTE],
     "cliquet": [{"resets": 3}],
+    "american": [{"strike": 100, "exercise": 3}],
+    "script": [
+        {"template": "dual_directional", "parameters": {"barrier": 0.8}},
+        {"script": SCRIPT, "schedules": {"dates": 3}},
+    ],
 }
 # Each of these is tried once on each product that has its fields. None removes a field.
 EXTRAS = [
@@ -50,6 +56,8 @@ EXTRAS = [
     {"observations": 2, "payments": [0.6, 1.1]},
     {"coupon_barrier": [0.9, 0.8], "put_strike": 0.9, "autocall_barrier": [None, 1]},
     {"memory": True, "unpaid_coupons": 0.04},
+    {"exercise": WINDOW},
+    {"past_fixings": {}},
     {"start": 0.1},
     {"start_level": 98, "accrued_return": 0.03},
     {"local_floor": -0.05, "local_cap": 0.05},
@@ -100,5 +108,5 @@ def test_every_form_is_priced_or_refused(kind, model):
     fields, assets = SCHEMAS[kind].model_fields, len(MODELS[model].get("assets", "1"))
     priced = [option for option in options(kind, assets) if is_priced(option, MODELS[model])]
 
-    is_for_one_asset = "asset_weights" not in fields and "initial_levels" not in fields
+    is_for_one_asset = {"asset_weights", "initial_levels", "script"}.isdisjoint(fields)
     assert set().union(*priced) == (set() if assets > 1 and is_for_one_asset else set(fields))

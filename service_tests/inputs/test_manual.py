@@ -43,6 +43,19 @@ def test_each_request_gets_the_answer_shown(client, body, shown):
     assert_shows(client.post(path, json=body).json(), shown)
 
 
+@pytest.mark.parametrize("name", ["scripts", "exercise"])
+def test_each_script_and_exercise_is_worth_what_its_page_says(client, name):
+    page = (ROOT / f"docs/{name}.md").read_text()
+    shown = re.findall(r"is worth about ([\d,.]+)\.", page)
+    for block, figure in zip(blocks(page, "json"), shown, strict=True):
+        text = block.replace('"..."', json.dumps("".join(blocks(page, "python"))))
+        request = json.loads(text) | {"sampling": {"seed": 1, "samples": 30_000}}
+        result = client.post("/price", json=request).json()
+
+        assert result["warnings"] == []
+        assert result["price"] == pytest.approx(float(figure.replace(",", "")), rel=1e-3)
+
+
 def printed_by(command, server):
     path = os.pathsep.join([str(Path(NEYMAN[0]).parent), os.environ["PATH"]])
     return subprocess.check_output(

@@ -20,7 +20,7 @@ def test_every_route_but_the_probes_needs_the_key_and_says_so_in_the_schema(guar
     paths = guarded.client.get("/openapi.json").json()["paths"]
     assert {"/price", "/price/batch", "/jobs"} < paths.keys()
 
-    for path in paths.keys() - PROBES:
+    for path in paths.keys() - {*PROBES, "/templates"}:
         for method, operation in paths[path].items():
             response = guarded.client.request(method, path)
 
@@ -29,7 +29,7 @@ def test_every_route_but_the_probes_needs_the_key_and_says_so_in_the_schema(guar
             assert operation["security"] == [{"ApiKey": []}, {"Bearer": []}]
 
 
-@pytest.mark.parametrize("path", [*PROBES, "/", "/docs", "/openapi.json"])
+@pytest.mark.parametrize("path", [*PROBES, "/", "/docs", "/openapi.json", "/templates"])
 def test_probes_and_pages_are_open(guarded, path):
     assert guarded.client.get(path).status_code == 200
 

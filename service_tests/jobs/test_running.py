@@ -59,6 +59,9 @@ def small(name):
         pytest.param(small("asian-seasoned"), id="dates"),
         pytest.param(small("basket"), id="basket"),
         pytest.param(small("barrier"), id="barrier"),
+        pytest.param(small("script"), id="script"),
+        pytest.param(small("callable-note") | {"greeks": ["delta", "vega"]}, id="issuer call"),
+        pytest.param(small("american"), id="american"),
         pytest.param(asian(variance_reduction="importance_sampling", safeguards=False), id="paper"),
         pytest.param(asian() | {"model": asian()["model"] | {"volatility": 0}}, id="exact"),
     ],
@@ -220,3 +223,12 @@ def test_finished_jobs_expire_and_leave_nothing_behind(start_server, tmp_path):
     client.post(f"{running}/cancel")
     for table in ["workflow_status", "workflow_input", "workflow_events", "operation_outputs"]:
         wait_until(lambda table=table: count(tmp_path, table) == 0, f"{table} to empty")
+
+
+def test_a_scripts_fault_on_rare_paths_fails_the_job_with_its_line(client):
+    option = {"type": "script", "maturity": 1, "script": "x = spot(1)\npay(log(x - 31), 1)"}
+    sampling = {"samples": 10**9, "variance_reduction": "none", "strata": 1, "seed": 1}
+    failed = finished(client, submit(client, asian() | {"option": option, "sampling": sampling}))
+
+    assert (failed["status"], failed["error"]["code"]) == ("failed", "invalid_request")
+    assert "Line 2, column 5" in failed["error"]["detail"]

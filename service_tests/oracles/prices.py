@@ -21,6 +21,7 @@ from service_tests.oracles.market import (
 )
 from service_tests.oracles.several_assets import basket, rainbow
 from service_tests.oracles.smile_asian import arithmetic_asian
+from service_tests.oracles.templates import template
 
 
 def exact_price(request, fineness=1):
@@ -37,6 +38,8 @@ def exact_price(request, fineness=1):
             value = exact_note(request, fineness).price
         case "american", [asset]:
             value = bermudan(option, asset, fineness)
+        case "script", _ if "template" in option:
+            value = template(option, model, assets, fineness)
         case "asian", [asset]:
             value = discount * _asian(option, asset, fineness)
         case "european" | "digital", [asset]:

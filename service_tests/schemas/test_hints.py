@@ -13,8 +13,8 @@ def rule(**fields):
 @pytest.mark.parametrize(
     ("changes", "advice"),
     [
-        ({"option": {"type": "American"}}, "no early exercise"),
-        ({"option": {"exercise": "american"}}, "no early exercise"),
+        ({"option": {"type": "Bermudan"}}, '"american" with a schedule'),
+        ({"option": {"exercise": "american"}}, '"rainbow" takes "exercise"'),
         ({"option": {"type": "basket"}}, '"european" with "asset_weights"'),
         ({"option": {"type": "spread"}}, '"european" with "asset_weights"'),
         ({"option": {"type": "no-touch"}}, '"knock": "out"'),

@@ -85,6 +85,17 @@ OPTIONS = {
 }
 NOTES = {"phoenix": phoenix(), "phoenix-worst-of": phoenix(several(3))}
 
+BEST_OF_TWO = {
+    "option": _call("rainbow", 3, on="max", exercise=9),
+    "model": {
+        "type": "black_scholes_multi",
+        "rate": 0.05,
+        "assets": [{"spot": 100, "dividend_yield": 0.1, "volatility": 0.2}] * 2,
+        "correlation": 0,
+    },
+}
+BEST_OF_TWO_PRICE = 13.902  # By a lattice, in Andersen and Broadie (2004).
+
 _EQUITY = {"spot": 100, "rate": 0.03, "dividend_yield": 0.01}
 _VARIANCE = {"v0": 0.04, "kappa": 1.5, "theta": 0.04, "vol_of_vol": 0.3, "rho": -0.7}
 _JUMPS = {"jumps": {"intensity": 0.5, "mean": -0.1, "volatility": 0.15}}

@@ -27,6 +27,7 @@ PAIR = several((100, 0.3, 0.01), (95, 0.2, 0.03))
 TRIO = several((100, 0.3), (90, 0.2), (110, 0.4))
 WATCHED = {"monitoring": "continuous"}
 AT_HIT = {"rebate": 2, "rebate_paid": "at_hit"}
+DUAL = {"barrier": 0.8, "cap": 0.3, "initial": 102}
 CALLABLE = {"autocall_barrier": 1, "knock_in_barrier": 0.7}
 
 TRADES = {
@@ -61,6 +62,7 @@ TRADES = {
     "lookback without the spot": trade("lookback", strike=95, monitoring=4, includes_spot=False),
     "note": trade("autocallable", observations=2, coupon=0.04, coupon_barrier=0.8, **CALLABLE),
     "cliquet": trade("cliquet", resets=4, local_cap=0.06, global_floor=0, start_level=98),
+    "template": trade("script", template="dual_directional", parameters=DUAL),
 }
 
 PAID_ON_THE_WAY = "discrete out", "continuous out", "note"
@@ -77,11 +79,13 @@ def each(request):
 
 
 def accuracy_of(request):
-    return 1e-7 if request["option"]["type"] in ("autocallable", "cliquet") else ROUNDING
+    return 1e-7 if request["option"]["type"] in ("autocallable", "cliquet", "script") else ROUNDING
 
 
 def test_every_kind_of_option_has_a_trade_here():
-    assert {request["option"]["type"] for request in TRADES.values()} == set(kinds_of(Option))
+    """An American's price is that of a fitted rule, so `service_tests/exercise` has its tests."""
+    kinds = {request["option"]["type"] for request in TRADES.values()}
+    assert kinds == set(kinds_of(Option)) - {"american"}
 
 
 @pytest.mark.parametrize("method", ["auto", "importance_sampling", "none"])

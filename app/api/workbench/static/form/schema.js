@@ -36,14 +36,16 @@ export function readSchema(openapi) {
 
   function shapesOf(forms) {
     if (forms.every(namesOf)) return [{ kind: "choice", choices: forms.flatMap(namesOf) }];
-    const isList = (form) => form.type === "array" && formsOf(form.items).every(isScalar);
+    // A flag that may also be a list of flags is typed, as a number would be.
+    const isItem = (form) => isScalar(form) || form.type === "boolean";
+    const isList = (form) => form.type === "array" && formsOf(form.items).every(isItem);
     const isSchedule = forms.some((form) => form.properties);
-    const typed = forms.filter((form) => isScalar(form) || (isList(form) && !isSchedule));
+    const typed = forms.filter((form) => isItem(form) || (isList(form) && !isSchedule));
     const text = {
       kind: "text",
-      title: isSchedule ? "Count" : typed.some(isScalar) ? "Flat" : "List",
+      title: isSchedule ? "Count" : typed.some(isItem) ? "Flat" : "List",
       takesList: forms.some(isList),
-      takesScalar: typed.some(isScalar),
+      takesScalar: typed.some(isItem),
     };
     const others = forms.filter((form) => !typed.includes(form)).flatMap(structured);
     return typed.length > 0 ? [text, ...others] : others;
@@ -64,7 +66,10 @@ export function readSchema(openapi) {
     if (item.type === "array") return { kind: "matrix", title: "Matrix" };
     if (!item.properties) return { kind: "column", title: "List" };
     const fields = fieldsOf(item);
-    const columns = fields.filter(({ shapes }) => shapes[0].takesScalar);
+    // A name comes last, so that a range of numbers can be pasted at the first column.
+    const columns = fields
+      .filter(({ shapes }) => shapes[0].takesScalar)
+      .toSorted((a, b) => (a.name === "name") - (b.name === "name"));
     const isFlat = fields.every((field) => columns.includes(field) && field.shapes.length === 1);
     const table = { kind: "table", title: isFlat ? "Curve" : "Table", columns };
     return isFlat ? table : [table, { kind: "rows", title: "One by one", fields }];
