@@ -32,7 +32,8 @@ def main() -> None:
     parts = parser.parse_args().parts or PARTS
     if unknown := set(parts) - set(PARTS):
         parser.error(f"no part is called {', '.join(unknown)}; choose from {', '.join(PARTS)}")
-    run_all({part: partial(_measure, part) for part in ["machine", *parts]})
+    machine = ["machine"] if set(parts) == set(PARTS) else []
+    run_all({part: partial(_measure, part) for part in [*machine, *parts]})
 
 
 def _measure(part: str) -> None:

@@ -8,6 +8,8 @@ import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from benchmarks.processor import processor
+
 DOCS = Path(__file__).parent.parent / "docs"
 
 
@@ -20,6 +22,9 @@ def publish(
     note: str = "",
 ) -> None:
     """Replace the table `name` of `page`. `note` goes under the table."""
+    if page == "benchmarks.md" and name != "machine":
+        is_usual = published("machine")[0][""] == processor()
+        note = note if is_usual else f"{note} Measured on {processor()}.".strip()
     block = "\n".join([*show(header, rows), "", note]).strip()
     print(note, flush=True)
     path = DOCS / page

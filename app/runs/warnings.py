@@ -24,6 +24,7 @@ _SMALL_BIAS = 1 / 3  # Standard errors.
 _UNKNOWN_BIAS = 3
 _RARELY_INSIDE = 1e-3
 _LARGE_GAP = 2.5e-3  # Of the price.
+_GREEKS_TOO = "Any Greeks may then be off by more than their errors."
 _NOISE = 1 / 3  # Of a Greek's size.
 _TRIFLING, _ROUNDING = 1e-3, 1e-8  # Of the price, in the Greek's own units.
 _OF_SPOT = "delta", "gamma"
@@ -105,14 +106,14 @@ def about_exercise(
         yield Notice(
             code="exercise_gap",
             message=f"A better rule for exercise could change the price by up to "
-            f"{exercise.gap:.2g}, and `confidence_interval` does not allow for it. Use the bounds "
-            "in `exercise`, or more `samples`, which also improve the rule.",
+            f"{exercise.gap:.2g}, and `confidence_interval` does not allow for it. {_GREEKS_TOO} "
+            "Use the bounds in `exercise`, or more `samples`, which also improve the rule.",
         )
     if exercise and problem.model.hides_prices(problem.grid):
         yield Notice(
             code="exercise_gap",
             message="The rule for exercise sees only the front contract's prices, and so do its "
-            "bounds. One that also saw the later contracts could do better.",
+            f"bounds. One that also saw the later contracts could do better. {_GREEKS_TOO}",
         )
 
 

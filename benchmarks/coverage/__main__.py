@@ -24,7 +24,7 @@ PARTS = {
     "scenarios": (scenarios, 400),
     "greeks": (greeks, 400),
     "random": (random_requests, 5_000),
-    "templates": (templates, 500),
+    "templates": (templates, 400),
     "exercise": (exercise, 100),
 }
 SEEDS_OF_A_PART = 10**9

@@ -77,9 +77,12 @@ def run(request: Request, seed: int) -> PriceResult:
 
 
 def is_doubted(answer: PriceResult | PricedTrade, figure: str) -> bool:
-    """Whether a warning excuses a miss of the figure. `noisy_greek` does for those it names."""
+    """Whether a warning excuses a miss of the figure. `noisy_greek` does for those it names,
+    and `exercise_gap` for any Greek."""
     said = {warning.code: warning.message for warning in answer.warnings}
-    is_noisy = figure in GREEKS and figure in said.get("noisy_greek", "")
+    is_noisy = figure in GREEKS and (
+        figure in said.get("noisy_greek", "") or "exercise_gap" in said
+    )
     return is_noisy or not DOUBTS.isdisjoint(said)
 
 

@@ -51,13 +51,14 @@ def peaks(paths: Paths, value_of: Callable[[Floats], Floats]) -> Floats:
 
 def sooner(paths: Paths, drifts: Floats) -> Floats:
     """Drifts that reach the same final moves at earlier dates, and stop there."""
-    clock = paths.variances.sum(axis=1)
-    roots, found = np.sqrt(np.diff(clock))[:, None], [drifts[:0]]
+    clock, assets = np.maximum.accumulate(paths.variances.sum(axis=1)), paths.forwards.shape[1]
     far = drifts[np.linalg.norm(drifts, axis=1) > 2 * _NEAR]
-    totals = (far.reshape(len(far), *paths.deviations.shape) * roots).sum(axis=1, keepdims=True)
-    for date in {int(clock.searchsorted(share * clock[-1])) for share in _SOONER} - {0}:
-        shares = roots * (np.arange(len(roots)) < date)[:, None] / clock[date]
-        found.append((totals * shares).reshape(far.shape))
+    dates = sorted({int(clock.searchsorted(share * clock[-1])) for share in _SOONER} - {0})
+    found = [drifts[:0]]
+    for date in dates if len(far) else ():
+        weights = np.zeros((assets, *paths.forwards.shape))
+        weights[:, date] = np.eye(assets)
+        found.append(paths.moves(far)[:, -1] @ np.linalg.pinv(paths.gradient(weights), 1e-6).T)
     return np.vstack(found)
 
 
