@@ -1,5 +1,6 @@
 """A payoff's named outputs, as the parts of a result that say what becomes of the trade."""
 
+import math
 from collections.abc import Mapping
 from datetime import date
 
@@ -11,6 +12,7 @@ from app.core.sampling.problem import Problem
 from app.core.scripts.payoff import FLOW, LEG, REPORT, Scripted
 from app.schemas.result import (
     CashFlow,
+    Discretization,
     Exercise,
     ExerciseChance,
     Measure,
@@ -49,7 +51,12 @@ def of_script(named: Named, problem: Problem, days: Days) -> ScriptStatistics:
 
 
 def of_exercise(
-    named: Named, payoff: Exercisable, days: Days, price: Measure, quantile: float
+    named: Named,
+    payoff: Exercisable,
+    days: Days,
+    price: Measure,
+    quantile: float,
+    grid: Discretization | None,
 ) -> Exercise:
     """`quantile` is the half-width of the price's interval, in standard errors."""
     chances = [
@@ -66,15 +73,18 @@ def of_exercise(
             gap=None, gap_standard_error=None, lower=None, upper=None, probabilities=chances
         )
 
-    def reach(gap: Gap) -> float:
-        return gap.value + quantile * float(np.hypot(price.standard_error, gap.error))
+    bias, bias_error = (grid.bias, grid.bias_standard_error) if grid else (0.0, 0.0)
+
+    def reach(gap: Gap, side: int) -> float:
+        error = math.hypot(price.standard_error, gap.error, bias_error)
+        return gap.value + max(-side * bias, 0.0) + quantile * error
 
     larger = max(rule.holder, rule.issuer, key=lambda gap: gap.value)
     return Exercise(
         gap=larger.value,
         gap_standard_error=larger.error,
-        lower=price.value - reach(rule.issuer),
-        upper=price.value + reach(rule.holder),
+        lower=price.value - reach(rule.issuer, -1),
+        upper=price.value + reach(rule.holder, 1),
         probabilities=chances,
     )
 

@@ -57,7 +57,7 @@ class RunReport:
         greeks = [measure(self.outputs, self.state, 1 + k) for k in range(len(self.outputs.greeks))]
         is_a_note = isinstance(self.request.option, AutocallableOption)
         is_a_script = isinstance(self.request.option, ScriptOption)
-        exercise, days = self._exercise(error), self.trade.reading.days
+        exercise, days = self._exercise(error, discretization), self.trade.reading.days
         return PriceResult(
             price=self._price,
             standard_error=error,
@@ -117,12 +117,13 @@ class RunReport:
         places = self.outputs.named.items()
         return {name: measure(self.outputs, self.state, place) for name, place in places}
 
-    def _exercise(self, error: float) -> Exercise | None:
+    def _exercise(self, error: float, grid: Discretization | None) -> Exercise | None:
         if not isinstance(payoff := self.problem.payoff, Exercisable):
             return None
         price = Measure(value=self._price, standard_error=error)
         quantile = self._budget.quantile_for(self._estimate.degrees)
-        return outcomes.of_exercise(self._named, payoff, self.trade.reading.days, price, quantile)
+        days = self.trade.reading.days
+        return outcomes.of_exercise(self._named, payoff, days, price, quantile, grid)
 
     def _discretization(self) -> Discretization | None:
         if self.plan.exact or not self.problem.order:

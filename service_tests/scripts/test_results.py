@@ -59,6 +59,11 @@ def test_the_legs_and_the_discounted_flows_each_sum_to_the_price():
     assert sum(flows) == pytest.approx(result.price)
 
 
+def test_a_text_may_be_saved_as_an_editor_on_windows_saves_it():
+    text = "\ufeffif maturity:\r\n\tpay(3, 1)\r\n"
+    assert priced(trade("script", market(rate=0), script=text)).price == pytest.approx(3)
+
+
 def test_an_asset_is_found_by_its_name():
     model = several((100, 0.2), (90, 0.3))
     model["assets"][1]["name"] = "SX5E"

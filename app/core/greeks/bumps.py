@@ -13,7 +13,7 @@ from typing import Literal
 
 import numpy as np
 
-from app.core.greeks.parameters import Age, Parameter, Spot
+from app.core.greeks.parameters import Age, Parameter, Spot, Volatility
 from app.core.greeks.stencils import Stencil, stencil
 from app.core.planning import tuning
 from app.core.planning.plan import Plan
@@ -68,7 +68,11 @@ class Bump:
             least /= _distance(plan) ** 0.5
             if isinstance(greek.parameter, Spot):
                 return cls(greek, max(for_five, least), 5, is_wide=True)
-            return cls(greek, max(2 * for_three / _distance(plan), least), is_wide=True)
+            part = max(2 * for_three / _distance(plan), least)
+            # The chance of a distant barrier bends in the volatility more than a pilot can measure.
+            # Two more markets take that out, and are cheap under a lognormal model.
+            is_fine = isinstance(greek.parameter, Volatility) and model.law.is_lognormal
+            return cls(greek, part, 5 if is_fine else 3, is_wide=True)
         if method.is_projected:
             if len(method.region.roots) > 1:  # The strata can follow one root only.
                 for_three = min(for_three, max(method.narrowest_band / 4, _SMOOTH))

@@ -32,7 +32,7 @@ def read_script(option: ScriptOption, reading: Reading) -> Scripted:
         template, pointer = TEMPLATES[option.template], "/option/template"
         text, names = template.script, filled_in(template, option, schedules, reading)
     else:
-        text, pointer = option.script or "", "/option/script"
+        text, pointer = (option.script or "").removeprefix("\ufeff"), "/option/script"
     source = Source(text, partial(InvalidRequestError, pointer))
     times = [time for each in schedules.values() for time in each]
     script = unrolled(source, names, reading, times, history)
