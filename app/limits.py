@@ -5,6 +5,7 @@ MAX_BODY_BYTES = 8 * 2**20
 MAX_VALUES = 500_000  # Parsed, a value of three bytes can take a hundred.
 MAX_NESTING = 32
 MAX_BATCH = 1_000
+MAX_POINTER_LENGTH = 500
 
 # The trade.
 MAX_DATES = 20_000
@@ -16,7 +17,11 @@ MAX_CALENDARS = 10  # In one joint calendar.
 MAX_DIVIDENDS = 1_000  # Of one asset.
 MAX_CONTRACTS = 200  # Futures.
 MAX_SURFACE_TIMES = 200
-MAX_SURFACE_LEVELS = 200  # Or strikes.
+MAX_SURFACE_LEVELS = 200  # Of local volatilities.
+MAX_STRIKES = 2_000  # Of a table of quotes.
+MAX_DELTAS = 50
+MAX_TABLE_QUOTES = 40_000
+MAX_QUOTES = 20_000  # In a list.
 MAX_QUOTED_TIMES = 400  # Of all the implied volatilities of a model.
 
 # The script.

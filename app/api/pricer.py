@@ -9,6 +9,7 @@ from contextvars import copy_context
 from app.api import metrics
 from app.core.stopping import ShouldStop, StoppedError, stoppable
 from app.errors import BusyError, InvalidRequestError, NeymanError
+from app.runs.beginning import first_run
 from app.runs.direct import finish
 from app.runs.run import Run
 from app.runs.setting_up import CANCEL_GRACE, Lasting, after, set_up
@@ -52,7 +53,7 @@ def price_directly(
     limit = runtime.settings.sync_seconds if limit is None else limit
 
     def plan() -> Run:
-        run = Run.planned(request)
+        run = first_run(request)
         if (seconds := run.estimated_seconds(runtime.threads.count)) > limit:
             raise TooLongError(f"about {seconds:.3g} s", limit)
         return run

@@ -11,6 +11,7 @@ from app.runs.scenarios import Stressed
 from app.schemas.result import Measure
 
 PRICE, BIAS, FIRST_GREEK = 0, 1, 2  # The places of a trade's figures. Scenarios come last.
+_LONGEST_WARNING = 4_000  # Letters.
 _SOBOL_ORDER = 1.5  # Typical, until a trade has shown its own.
 
 
@@ -77,9 +78,9 @@ class TradeEstimate:
             order=_SOBOL_ORDER if result.diagnostics.points == "sobol" else 1.0,
             time_steps=grid.time_steps if grid else None,
             warning_codes=tuple(code for code, _ in warnings),
-            warning_messages=tuple(message for _, message in warnings),
-            exercise_gap=(exercise.gap or 0.0, exercise.gap_standard_error or 0.0)
-            if exercise
+            warning_messages=tuple(shortened(message) for _, message in warnings),
+            exercise_gap=(exercise.gap, exercise.gap_standard_error or 0.0)
+            if exercise and exercise.gap is not None
             else (),
         )
 
@@ -124,3 +125,10 @@ def total(estimates: list[TradeEstimate], place: int = PRICE) -> Measure:
         return Measure(value=0.0, standard_error=0.0)
     (value,), (error,) = summed(estimates, slice(place, place + 1 or None))
     return Measure(value=float(value), standard_error=float(error))
+
+
+def shortened(message: str) -> str:
+    """A warning may list thousands of quotes, and a book repeats it for each trade on them."""
+    if len(message) <= _LONGEST_WARNING:
+        return message
+    return f"{message[:_LONGEST_WARNING]}... Price the trade alone to see the rest."

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from app.books.estimates import TradeEstimate
+from app.books.estimates import TradeEstimate, shortened
 from app.core.greeks.formula import Formula
 from app.core.models.shift import Shift
 from app.core.stopping import allow_stop
@@ -37,5 +37,5 @@ def by_formula(
         order=1.0,
         time_steps=None,
         warning_codes=tuple(each.code for each in trade.warnings),
-        warning_messages=tuple(each.message for each in trade.warnings),
+        warning_messages=tuple(shortened(each.message) for each in trade.warnings),
     )

@@ -74,6 +74,9 @@ def show_result(result: PriceResult) -> None:
     table.add_column(style="dim", no_wrap=True)
     table.add_column(overflow="fold")
     table.add_row("Price", Text(rounded(result.price, result.standard_error), style="bold"))
+    if solved := result.solved:
+        value, error = _estimate(solved.value, solved.standard_error)
+        table.add_row("Solved", f"{printable(solved.field)} = {value} (s.e. {error})")
     greeks = [(name, f"{value} (s.e. {error})") for name, value, error in _greeks(result)]
     for row in (
         *_accuracy(result),
@@ -102,6 +105,9 @@ def show_table(items: Sequence[BatchItem], answers: Sequence[PriceResult | Probl
             continue
         estimate = _estimate(answer.price, answer.standard_error)
         table.add_row(str(number), name, *estimate, f"{answer.samples:,}")
+        if solved := answer.solved:
+            found = _estimate(solved.value, solved.standard_error)
+            table.add_row("", f"  {printable(solved.field)}", *found)
         for label, *estimate_of_greek in _greeks(answer):
             table.add_row("", f"  {label}", *estimate_of_greek)
     out.print(table)

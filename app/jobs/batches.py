@@ -5,12 +5,12 @@ from functools import lru_cache
 
 from dbos import DBOS
 
-from app.core.planning.plan import Plan
 from app.core.stratified.estimator import Step
 from app.core.stratified.moments import Moments
 from app.jobs import records
 from app.jobs.records import Batch, StoredPlan, Submission, status_of
 from app.jobs.watch import Abandoned, Watch
+from app.runs.beginning import restored_run
 from app.runs.direct import Threads, sample_batch
 from app.runs.run import Run
 from app.runs.stored import load
@@ -31,4 +31,4 @@ def _planned_run(job_id: str, plan_id: str) -> Run:
     stored = DBOS.get_event(job_id, records.PLAN_EVENT, timeout_seconds=0)
     if job is None or stored is None or (plan := StoredPlan.model_validate(stored)).id != plan_id:
         raise Abandoned
-    return Run(Submission.of(job).seeded_request, load(Plan, plan.design)).prepared()
+    return restored_run(Submission.of(job).seeded_request, plan.design, plan.search).prepared()

@@ -5,11 +5,9 @@ import threading
 import time
 import uuid
 from collections.abc import Generator
-from functools import partial
 
 from dbos import DBOS, DBOSClient
 
-from app.core.planning.plan import Plan
 from app.core.stratified.estimator import State, Step
 from app.core.stratified.moments import Moments
 from app.jobs import records
@@ -17,6 +15,7 @@ from app.jobs.checkpoints import POLL_SECONDS, RESTARTED, Checkpoints, Snapshot,
 from app.jobs.records import Batch, Checkpoint, Json, StoredPlan, as_json
 from app.jobs.watch import Watch
 from app.jobs.window import Backlog
+from app.runs.beginning import first_run, restored_run
 from app.runs.direct import Threads, sample_batch
 from app.runs.run import ALGORITHM_VERSION, Interruption, Run
 from app.runs.setting_up import set_up
@@ -52,8 +51,16 @@ class Coordinator:
 
     def finish(self) -> PriceResult:
         is_out_of_time = self._checkpoints.is_out_of_time
-        state = take_steps(self._run, self._batches, is_out_of_time, self._reach, self._place)
-        return self._result(state, "time_limit" if is_out_of_time() else None)
+        while True:
+            state = take_steps(self._run, self._batches, is_out_of_time, self._reach, self._place)
+            if is_out_of_time():
+                return self._result(state, "time_limit")
+            with self._watch.guarding():
+                if not (following := self._run.following(state, self._checkpoints.elapsed)):
+                    return self._result(state, None)
+                self._plan_id = uuid.uuid4().hex
+                self._run = self._stored(following)
+            self._place, self._checkpoints.has_unsaved_work = Place.first(following), False
 
     def _result(self, state: State, interruption: Interruption | None) -> PriceResult:
         result = self._run.result(state, self._checkpoints.elapsed, interruption)
@@ -110,17 +117,19 @@ class Coordinator:
             plan = StoredPlan.model_validate(stored)
             if plan.algorithm == ALGORITHM_VERSION:
                 self._plan_id, self._restarted = plan.id, plan.restarted
-                return Run(request, load(Plan, plan.design)).prepared()
+                return restored_run(request, plan.design, plan.search).prepared()
             self._checkpoints.restart()
             self._restarted = True
-        return set_up(partial(self._plan, request), request, bool, self._checkpoints.is_out_of_time)
+        is_late = self._checkpoints.is_out_of_time
+        return set_up(lambda: self._stored(first_run(request)), request, bool, is_late)
 
-    def _plan(self, request: PriceRequest) -> Run:
-        run = Run.planned(request).prepared()
+    def _stored(self, run: Run) -> Run:
+        run.prepared()
         plan = StoredPlan(
             id=self._plan_id,
             algorithm=ALGORITHM_VERSION,
             design=dump(run.plan),
+            search=run.stored_search,
             restarted=self._restarted,
         )
         DBOS.set_event(records.PLAN_EVENT, as_json(plan))

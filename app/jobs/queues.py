@@ -16,7 +16,8 @@ from pydantic import ValidationError
 from app.core.stopping import StoppedError, stoppable
 from app.jobs import records
 from app.jobs.book_records import BookSubmission
-from app.runs.run import ALGORITHM_VERSION, Run
+from app.runs.beginning import rough_seconds
+from app.runs.run import ALGORITHM_VERSION
 from app.runs.setting_up import after
 from app.schemas.request import PriceRequest
 
@@ -51,7 +52,7 @@ def for_request(request: PriceRequest) -> str:
     """Raises for a request that cannot be priced, unless its fits are too slow to find that out."""
     try:
         with stoppable(after(_CHECK_SECONDS)):
-            seconds = Run.check(request)
+            seconds = rough_seconds(request)
     except StoppedError:
         seconds = math.inf
     return (

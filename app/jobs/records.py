@@ -92,6 +92,7 @@ class StoredPlan(BaseModel):
     id: str
     algorithm: int
     design: Any
+    search: Any = None  # How far `solve` has come. Each of its runs has a plan of its own.
     restarted: bool = False  # Whether it replaced the plan of an earlier algorithm.
 
 

@@ -12,6 +12,7 @@ from itertools import islice
 from app.core.stopping import ShouldStop, StoppedError, stoppable
 from app.core.stratified.estimator import Step
 from app.core.stratified.moments import Moments
+from app.runs.beginning import first_run
 from app.runs.run import Interruption, Run
 from app.runs.setting_up import CANCEL_GRACE, Lasting, after, set_up
 from app.runs.stepping import Batches, Place, take_steps
@@ -79,7 +80,7 @@ def price(
     Raises StoppedError if it is told to stop long before its first paths.
     """
     is_late = after(request.sampling.max_seconds)
-    run = set_up(partial(Run.planned, request), request, should_stop or bool, is_late)
+    run = set_up(partial(first_run, request), request, should_stop or bool, is_late)
     return finish(run, threads, should_stop=should_stop, on_progress=on_progress)
 
 
@@ -90,11 +91,14 @@ def finish(
     should_stop: ShouldStop | None = None,
     on_progress: OnProgress | None = None,
 ) -> PriceResult:
-    """Take every step of a planned run. `should_stop` is asked after each block."""
+    """Take every step of a planned run, and of any that follow.
+
+    `should_stop` is asked after each block.
+    """
     started = time.perf_counter() - run.prepared().planning_seconds
     limit = run.request.sampling.max_seconds
     interrupted: Interruption | None = None
-    state = run.start()
+    state, has_estimate = run.start(), False
 
     def is_interrupted() -> bool:
         nonlocal interrupted
@@ -116,8 +120,13 @@ def finish(
     try:
         with stoppable(Lasting(gives_up_a_block, CANCEL_GRACE)):
             take_steps(run, batches(run, threads, is_interrupted), is_interrupted, report)
+            while not interrupted and (
+                later := run.following(state, time.perf_counter() - started)
+            ):
+                run, state, has_estimate = later, later.start(), True
+                take_steps(run, batches(run, threads, is_interrupted), is_interrupted, report)
     except StoppedError:
-        if not state.samples:
+        if not (state.samples or has_estimate):
             raise
     return run.result(state, time.perf_counter() - started, interrupted)
 

@@ -8,9 +8,12 @@ import secrets
 import time
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Literal
+from typing import Any, Literal
+
+import numpy as np
 
 from app import limits
+from app.core.arrays import Counts
 from app.core.caching import cached_property
 from app.core.greeks.outputs import Outputs
 from app.core.greeks.time_grid import for_greeks
@@ -32,7 +35,7 @@ from app.schemas.result import Measure, PriceResult, Progress, StopReason
 from app.trades.resolve import Trade, resolve
 
 # Raise it with any change to what a stored plan, step or state means, or to a seed's draws.
-ALGORITHM_VERSION = 4
+ALGORITHM_VERSION = 5
 
 _USUAL_REFINEMENT = 8  # Of a time grid, by planning.
 _BUMPED = {"vega": "volatility", "rho": "rate"}  # The Greeks that move the best rule for exercise.
@@ -64,7 +67,7 @@ class Run:
             raise ValueError("A run needs a seed.")
         self.request, self.plan, self.seed = request, plan, request.sampling.seed
         self.planning_seconds, self.shifts = planning_seconds, shifts
-        self.posed = self._trade, coarsest = posed or _pose(request)
+        self.posed = self._trade, coarsest = posed or pose(request)
         self._problem = plan.applied_to(coarsest)
         self._budget = Budget(request.sampling)
         self._pacing = Pacing(self._budget, plan)
@@ -78,7 +81,7 @@ class Run:
     @staticmethod
     def check(request: PriceRequest) -> float:
         """Raise whatever `planned` would refuse, with no pilot. Returns rough nominal seconds."""
-        problem, budget = _pose(request)[1], Budget(request.sampling)
+        problem, budget = pose(request)[1], Budget(request.sampling)
         is_refined = not budget.settings(problem).has_fixed_grid and problem.order
         markets = 1 + 2 * len(request.greeks) * len(problem.model.assets)
         seconds = nominal_seconds(problem, markets) * (_USUAL_REFINEMENT if is_refined else 1)
@@ -88,7 +91,7 @@ class Run:
     def planned(cls, request: PriceRequest, posed: Posed | None = None) -> "Run":
         started = time.perf_counter()
         request = with_seed(request)
-        trade, problem = posed or _pose(request)
+        trade, problem = posed or pose(request)
         bumped = tuple(_BUMPED[name] for name in request.greeks if name in _BUMPED)
         settings = replace(Budget(request.sampling).settings(problem), bumped=bumped)
         plan = planner.plan(problem, settings, streams := new_streams(request.sampling.seed or 0))
@@ -99,7 +102,7 @@ class Run:
     def hurried(cls, request: PriceRequest) -> "Run":
         """The least that can be done once time is up: no fit, no pilot and no Greek."""
         bare = with_seed(request).model_copy(update={"greeks": []})
-        trade, problem = _pose(bare, has_time=False)
+        trade, problem = pose(bare, has_time=False)
         trade = replace(trade, warnings=[*trade.warnings, not_planned(request, problem)])
         return cls(bare, planner.without_pilots(problem), (trade, problem))
 
@@ -119,12 +122,25 @@ class Run:
 
     def step_to(self, state: State, total: int) -> Step:
         """The step that brings the run to `total` paths: at least `least_step` more."""
-        packet = self.plan.points.packet
-        size, extra = divmod(total - state.samples, packet)
-        # One asset's Greeks leave the blocks as they are, so the price keeps its random streams.
-        seconds = self._nominal_seconds(math.ceil(self._markets / 11))
-        draws = self._estimator.allocate(state, size)
-        return Step.divided(len(state.history), draws, seconds, packet, extra)
+        size, extra = divmod(total - state.samples, self.plan.points.packet)
+        return self._step(len(state.history), self._estimator.allocate(state, size), extra)
+
+    def steps_of(self, state: State) -> tuple[Step, ...]:
+        """The steps that led to a state."""
+        totals = [np.zeros(len(state.probabilities), np.int64), *(e.counts for e in state.history)]
+        taken = (np.divmod(paths, self.plan.points.packet) for paths in np.diff(totals, axis=0))
+        return tuple(
+            self._step(k, draws, int(extra.sum())) for k, (draws, extra) in enumerate(taken)
+        )
+
+    def following(self, state: State, elapsed: float) -> "Run | None":
+        """The run that is due once this one has taken all its steps. Only `solve` needs any."""
+        return None
+
+    @property
+    def stored_search(self) -> Any:
+        """What a job must keep beside the plan, to make this run again."""
+        return None
 
     def sample(self, step: Step, block: int) -> Moments:
         """A block's draws depend on the seed and the block's place alone."""
@@ -196,11 +212,16 @@ class Run:
     def _markets(self) -> int:
         return 1 + 2 * len(self._outputs.greeks) + len(self.shifts)
 
+    def _step(self, number: int, draws: Counts, extra: int) -> Step:
+        # One asset's Greeks leave the blocks as they are, so the price keeps its random streams.
+        seconds = self._nominal_seconds(math.ceil(self._markets / 11))
+        return Step.divided(number, draws, seconds, self.plan.points.packet, extra)
+
     def _nominal_seconds(self, markets: int) -> float:
         passes = markets * (1.5 if self.plan.grid.is_extrapolated else 1)
         return nominal_seconds(self._problem, passes, integrates=self.plan.method.axis is not None)
 
 
-def _pose(request: PriceRequest, *, has_time: bool = True) -> Posed:
+def pose(request: PriceRequest, *, has_time: bool = True) -> Posed:
     trade = resolve(request, has_time=has_time)
     return trade, Problem.of(trade.contract, trade.market, request.sampling.time_steps)

@@ -17,8 +17,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from app.core.stopping import stoppable
+from app.runs.beginning import first_run
 from app.runs.direct import finish, warm_up
-from app.runs.run import Run
 from app.runs.setting_up import after
 from app.schemas.request import PriceRequest
 
@@ -115,7 +115,7 @@ def _answer(request: PriceRequest, limit: float) -> tuple[str, int] | None:
     is_late = after(_LONGEST)
     with suppress(Exception):
         with stoppable(is_late):
-            run = Run.planned(request).prepared()
+            run = first_run(request).prepared()
         if run.estimated_seconds(1) <= limit:
             result = finish(run, should_stop=is_late)
             if result.stop_reason != "cancelled":

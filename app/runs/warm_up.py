@@ -13,6 +13,8 @@ from app.core.kernels.routines import ROUTINES
 from app.core.lognormal.log_ratio import weigh
 from app.core.market.asset import Asset
 from app.core.market.curves import Curve
+from app.core.market.implied import fit_surface
+from app.core.market.quotes import Growth, Quotes
 from app.core.models.black_scholes import BlackScholes
 from app.core.payoffs.lookback import Lookback
 from app.core.sampling.cost import nominal_seconds
@@ -22,6 +24,8 @@ from app.core.sampling.problem import Problem
 from app.core.sampling.proposal import Proposal
 from app.core.sampling.sampler import Sampler
 from app.core.stratified.strata import Strata
+
+_A_SMILE = np.ones(1), np.array([0.9, 1.1]), np.array([[0.21, 0.2]])
 
 
 def warm_up(*, every_model: bool = False) -> None:
@@ -35,6 +39,10 @@ def warm_up(*, every_model: bool = False) -> None:
     for terms, routine in list(ROUTINES.items()):
         if every_model or not terms.__module__.startswith(models.__name__):
             routine.compile()
+    if every_model:
+        fit_surface(
+            Quotes.of_table(*_A_SMILE), Growth(Asset(1.0, Curve.flat(0.0)), Curve.flat(0.0))
+        )
     weigh(np.array([1.0, -1.0]), np.zeros(2))
     slowness()
 

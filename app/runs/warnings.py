@@ -172,11 +172,12 @@ def not_planned(request: PriceRequest, problem: Problem) -> Notice:
     rule = " No rule for exercise was fitted, so it may be far off." * isinstance(
         problem.payoff, HasChoices
     )
-    greeks = " There was no time for the Greeks." if request.greeks else ""
+    omitted = " There was no time for the Greeks." if request.greeks else ""
+    omitted += " Nothing was solved for." if request.solve else ""
     return Notice(
         code="not_planned",
         message=f"`max_seconds` ran out before the first path, so the price is from a few plain "
-        f"paths{grid}, and its interval may not hold.{rule}{greeks} Allow more time.",
+        f"paths{grid}, and its interval may not hold.{rule}{omitted} Allow more time.",
     )
 
 

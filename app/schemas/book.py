@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, BeforeValidator, Field, SkipValidation, model_validator
+from pydantic import BeforeValidator, Field, SkipValidation, model_validator
 
 from app import limits
 from app.errors import Fault, InvalidRequestError
 from app.schemas.base import Input, refuse
 from app.schemas.decoding import Repeated, decode
-from app.schemas.model import AnyModel
+from app.schemas.model import AnyModel, read_model
 from app.schemas.option import AnyOption
 from app.schemas.quantities import NUMBER, Day, Flag, Label, not_in_percent, read_label
 from app.schemas.request import DayCount, Greeks, PriceRequest, _read_day_count
@@ -115,10 +115,6 @@ class BookRequest(Input):
             if name in ids[:index]:
                 refuse(f"Two scenarios have the id {quote(name)}.", "scenarios", index, "id")
         return self
-
-
-class _Market(BaseModel):
-    model: AnyModel
 
 
 @dataclass(frozen=True)
@@ -230,7 +226,7 @@ def _market(name: str, value: object) -> AnyModel | InvalidRequestError:
     if isinstance(value, Repeated):
         return InvalidRequestError(market_pointer(name), "This market is given twice. Keep one.")
     try:
-        return validate(_Market, {"model": value}).model
+        return read_model(value)
     except InvalidRequestError as error:
         return _moved(error, {"/model": market_pointer(name)})
 

@@ -1,17 +1,26 @@
-"""The market data that models are made of: curves, dividends, surfaces and correlations."""
+"""The market data that models are made of: curves, dividends, quantos and correlations."""
 
-from collections.abc import Sequence, Sized
 from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import Field, WrapValidator, model_validator
 
 from app import limits
 from app.schemas.base import Input, one_of, refuse
-from app.schemas.quantities import Cash, Correlation, Price, Rate, Time, Volatility, not_in_percent
+from app.schemas.quantities import (
+    FRACTION,
+    Cash,
+    Correlation,
+    Price,
+    Rate,
+    Time,
+    Volatility,
+    not_in_percent,
+)
 
 T = TypeVar("T")
 
 _TIME = "Years from valuation, or a date."
+RATES = "A number, or a curve of zero rates or of discount factors."
 
 
 class Pillar(Input):
@@ -25,6 +34,15 @@ class RatePillar(Pillar):
     """A point of a curve that is linear in rate times time."""
 
     value: Rate = Field(description="The zero rate, continuously compounded: 0.05 is 5% a year.")
+
+
+class DiscountPillar(Input):
+    """A point of a curve that is linear in the logarithm of the discount factor."""
+
+    time: Time = Field(description=_TIME)
+    discount_factor: Annotated[float, Field(gt=0, le=limits.MAX_AMOUNT), FRACTION] = Field(
+        description="The value at valuation of 1 paid then: 0.95, and not 95."
+    )
 
 
 class VolatilityPillar(Pillar):
@@ -49,12 +67,40 @@ def _number_or_list(number: Any, listed: Any) -> WrapValidator:
 Pillars = Annotated[list[T], Field(min_length=1, max_length=limits.MAX_PILLARS, fail_fast=True)]
 PerAsset = Annotated[list[T], Field(min_length=1, max_length=limits.MAX_ASSETS, fail_fast=True)]
 
-Rates = Annotated[Rate | Pillars[RatePillar], _number_or_list(Rate, Pillars[RatePillar])]
+
+def _form_of_rates(value: object) -> str:
+    if not isinstance(value, list | dict):
+        return "number"
+    first = value[0] if isinstance(value, list) and value else None
+    return "discounts" if isinstance(first, dict) and "discount_factor" in first else "rates"
+
+
+Rates = Annotated[
+    Rate | Pillars[RatePillar] | Pillars[DiscountPillar],
+    one_of(
+        {"number": Rate, "rates": Pillars[RatePillar], "discounts": Pillars[DiscountPillar]},
+        _form_of_rates,
+    ),
+]
 Volatilities = Annotated[
     Volatility | Pillars[VolatilityPillar], _number_or_list(Volatility, Pillars[VolatilityPillar])
 ]
 Matrix = PerAsset[PerAsset[Correlation]]
 Correlations = Annotated[Correlation | Matrix, _number_or_list(Correlation, Matrix)]
+
+
+class Quanto(Input):
+    """For an asset in another currency than the payment, whose price is paid one for one."""
+
+    rate: Rates = Field(description=f"The risk-free rate of the asset's currency. {RATES}")
+    volatility: Volatilities = Field(
+        description="Of the exchange rate: 0.10 is 10% a year. A number, or a curve of implied "
+        "volatilities."
+    )
+    correlation: Correlation = Field(
+        description="Of the asset with the exchange rate, taken as the payment's currency for one "
+        "unit of the asset's."
+    )
 
 
 class Dividend(Input):
@@ -83,60 +129,3 @@ class Dividend(Input):
 
 
 Dividends = Annotated[list[Dividend], Field(max_length=limits.MAX_DIVIDENDS, fail_fast=True)]
-
-PerTime = Annotated[
-    list[T], Field(min_length=1, max_length=limits.MAX_SURFACE_TIMES, fail_fast=True)
-]
-PerLevel = Annotated[
-    list[T], Field(min_length=1, max_length=limits.MAX_SURFACE_LEVELS, fail_fast=True)
-]
-
-
-class ImpliedVolatilities(Input):
-    """Quoted Black volatilities of European options, by expiry and strike."""
-
-    times: PerTime[Time] = Field(description="The expiries: years from valuation, or dates.")
-    strikes: PerLevel[Price] = Field(description="In currency.")
-    values: PerTime[PerLevel[Volatility | None]] = Field(
-        description="A row for each time, with a volatility for each strike: 0.20 is 20% a year. "
-        "`null` is no quote."
-    )
-
-    @model_validator(mode="after")
-    def _is_a_table_with_a_quote(self) -> Self:
-        _check_shape(self.values, self.times, self.strikes, "strikes")
-        if all(quote is None for row in self.values for quote in row):
-            refuse("Every quote is null. At least one volatility is needed.", "values")
-        return self
-
-
-class LocalVolatilities(Input):
-    """The volatility of the price by time and level: bilinear inside the table, flat outside."""
-
-    times: PerTime[Time] = Field(description="Years from valuation, or dates.")
-    levels: PerLevel[Cash] = Field(description="Prices of the asset, in currency.")
-    values: PerTime[PerLevel[Volatility]] = Field(
-        description="A row for each time, with a volatility for each level: 0.20 is 20% a year."
-    )
-
-    @model_validator(mode="after")
-    def _is_a_table(self) -> Self:
-        _check_shape(self.values, self.times, self.levels, "levels")
-        return self
-
-
-def _check_shape(rows: Sequence[Sized], times: Sized, columns: Sized, name: str) -> None:
-    if len(rows) != len(times):
-        is_transposed = (len(rows), len(rows[0])) == (len(columns), len(times))
-        advice = " Rows and columns seem to be swapped." if is_transposed else ""
-        refuse(
-            f'There must be a row for each of "times": {len(times)}, not {len(rows)}.{advice}',
-            "values",
-        )
-    for index, row in enumerate(rows):
-        if len(row) != len(columns):
-            refuse(
-                f'A row must have a value for each of "{name}": {len(columns)}, not {len(row)}.',
-                "values",
-                index,
-            )

@@ -4,22 +4,24 @@ import operator
 from functools import reduce
 from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BaseModel, Field, model_validator
 
 from app import limits
 from app.schemas.base import Input, by_type, refuse
 from app.schemas.market import (
+    RATES,
     Correlations,
     Dividends,
     ForwardPillar,
-    ImpliedVolatilities,
-    LocalVolatilities,
     PerAsset,
     Pillars,
+    Quanto,
     Rates,
     Volatilities,
 )
 from app.schemas.quantities import FRACTION, NUMBER, Correlation, Label, Price, Time, not_in_percent
+from app.schemas.surfaces import AnyQuotes, LocalVolatilities
+from app.schemas.validation import validate
 
 Variance = Annotated[float, Field(ge=0, le=limits.MAX_VOLATILITY**2), FRACTION]
 MeanReversion = Annotated[float, Field(ge=0, le=limits.MAX_MEAN_REVERSION), NUMBER]
@@ -32,8 +34,8 @@ JumpSize = Annotated[float, Field(le=limits.MAX_JUMP_SIZE), not_in_percent(limit
 _NAME = "The underlying's name, by which a script may ask for its price."
 _SPOT = "The price at valuation, in currency."
 _YIELD = (
-    "The dividend yield or foreign rate, continuously compounded: 0.02 is 2% a year. A number, or "
-    "a curve of zero rates; 0 by default."
+    "The dividend yield or foreign rate, continuously compounded: 0.02 is 2% a year, and 0 is the "
+    f"default. {RATES}"
 )
 _DIVIDENDS = "Cash or proportional dividends on their dates, on top of `dividend_yield`."
 _VOLATILITY = "0.20 is 20% a year. A number, or a curve of implied volatilities."
@@ -49,13 +51,12 @@ class Model(Input):
 
     type: str
     rate: Rates = Field(
-        description="The risk-free rate, continuously compounded: 0.05 is 5% a year. A number, or "
-        "a curve of zero rates."
+        description=f"The risk-free rate, continuously compounded: 0.05 is 5% a year. {RATES}"
     )
 
 
-class SoleAsset(Input):
-    """The asset of a model that has only one."""
+class AssetFields(Input):
+    """What may be said of an asset, but for its volatility."""
 
     name: Label | None = Field(default=None, description=_NAME)
     spot: Price | None = Field(default=None, description=f"{_SPOT} Not with `forwards`.")
@@ -66,27 +67,28 @@ class SoleAsset(Input):
         description="A commodity's forward curve, in place of `spot`, `dividend_yield` and "
         "`dividends`.",
     )
+    quanto: Quanto | None = Field(
+        default=None, description="If the asset is in another currency than the payment."
+    )
 
-    @model_validator(mode="after")
-    def _has_spot_or_forwards(self) -> Self:
+    def check_spot(self) -> None:
         if self.forwards is None and self.spot is None:
             refuse('"spot" is required, unless "forwards" stands in its place.', "spot")
         for extra in ("spot", "dividend_yield", "dividends"):
             if self.forwards is not None and getattr(self, extra):
                 refuse(f'"forwards" stands in place of "{extra}". Remove one of the two.', extra)
+
+
+class Asset(AssetFields):
+    """An asset: that of a model of one, or an entry of `assets`."""
+
+    @model_validator(mode="after")
+    def _has_spot_or_forwards(self) -> Self:
+        self.check_spot()
         return self
 
 
-class ListedAsset(Input):
-    """One asset among several."""
-
-    name: Label | None = Field(default=None, description=_NAME)
-    spot: Price = Field(description=_SPOT)
-    dividend_yield: Rates | None = Field(default=None, description=_YIELD)
-    dividends: Dividends | None = Field(default=None, description=_DIVIDENDS)
-
-
-class Underlying(ListedAsset):
+class Underlying(Asset):
     """One lognormal asset among several."""
 
     volatility: Volatilities = Field(description=_VOLATILITY)
@@ -118,10 +120,10 @@ class StochasticVariance(Input):
 class Smile(Input):
     """A local volatility, as quotes to fit or as a table."""
 
-    implied_volatilities: ImpliedVolatilities | None = Field(
+    implied_volatilities: AnyQuotes | None = Field(
         default=None,
-        description="Quotes, to which the local volatility is fitted. Not with "
-        "`local_volatilities`.",
+        description="Quotes, to which the local volatility is fitted: by strike, by moneyness, by "
+        "delta, as risk reversals, or as a list. Not with `local_volatilities`.",
     )
     local_volatilities: LocalVolatilities | None = Field(
         default=None, description="The local volatility itself, as a table."
@@ -137,7 +139,7 @@ class Smile(Input):
         return self
 
 
-class LocalVolatilityAsset(Smile, ListedAsset):
+class LocalVolatilityAsset(Smile, Asset):
     """One asset among several, with a local volatility of its own."""
 
 
@@ -149,7 +151,7 @@ class FuturesContract(Input):
     volatility: Volatilities = Field(description=_VOLATILITY)
 
 
-class BlackScholesModel(SoleAsset, Model):
+class BlackScholesModel(Asset, Model):
     """One lognormal asset."""
 
     type: Literal["black_scholes"] = Field(description="The kind of model.")
@@ -166,13 +168,13 @@ class MultiAssetModel(Model):
     correlation: Correlations = Field(description=f"Of the assets' returns, {_CORRELATION}")
 
 
-class HestonModel(StochasticVariance, SoleAsset, Model):
+class HestonModel(StochasticVariance, Asset, Model):
     """One asset whose variance is random and reverts to a mean."""
 
     type: Literal["heston"] = Field(description="The kind of model.")
 
 
-class MertonModel(SoleAsset, Model):
+class MertonModel(Asset, Model):
     """One lognormal asset that also jumps."""
 
     type: Literal["merton"] = Field(description="The kind of model.")
@@ -183,14 +185,14 @@ class MertonModel(SoleAsset, Model):
     jumps: Jumps = Field(description=_JUMPS)
 
 
-class BatesModel(StochasticVariance, SoleAsset, Model):
+class BatesModel(StochasticVariance, Asset, Model):
     """One asset with Heston's variance and Merton's jumps."""
 
     type: Literal["bates"] = Field(description="The kind of model.")
     jumps: Jumps = Field(description=_JUMPS)
 
 
-class LocalVolatilityModel(Smile, SoleAsset, Model):
+class LocalVolatilityModel(Smile, Asset, Model):
     """One asset whose volatility depends on the time and on its price."""
 
     type: Literal["local_volatility"] = Field(description="The kind of model.")
@@ -229,3 +231,12 @@ else:
         Field(discriminator="type"),
         by_type(*Model.__subclasses__()),
     ]
+
+
+class _Holder(BaseModel):
+    model: AnyModel
+
+
+def read_model(value: object) -> AnyModel:
+    """Raises InvalidRequestError, with pointers that start at `/model`."""
+    return validate(_Holder, {"model": value}).model

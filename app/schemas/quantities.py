@@ -1,7 +1,7 @@
 """The kinds of value that requests are made of, each with its range and its spellings."""
 
 from datetime import date
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, WithJsonSchema
 
@@ -71,6 +71,7 @@ _DATE_TIME: dict[str, object] = {"type": "string", "pattern": times.MOMENT_PATTE
 _TENOR: dict[str, object] = {"type": "string", "pattern": times.TENOR_PATTERN}
 _WRITE = PlainSerializer(times.write_time)
 
+Right = Literal["call", "put"]
 Label = Annotated[
     str, Field(min_length=1, max_length=limits.MAX_NAME_LENGTH), BeforeValidator(read_label)
 ]

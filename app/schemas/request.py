@@ -4,10 +4,11 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from app import limits
 from app.schemas.base import Input, any_spelling, refuse
 from app.schemas.model import AnyModel
 from app.schemas.option import AnyOption
-from app.schemas.quantities import Flag, Moment
+from app.schemas.quantities import Amount, Flag, Moment
 from app.schemas.sampling import Sampling
 from app.schemas.schedule import Calendars
 from app.schemas.spelling import find_name, quote
@@ -52,16 +53,9 @@ Greeks = Annotated[
 ]
 
 
-class PriceRequest(Input):
-    """A contract, a market, and how hard to work."""
+class Dated(Input):
+    """How a request's dates become years."""
 
-    option: AnyOption = Field(description="The contract.")
-    model: AnyModel = Field(description="The market at valuation.")
-    sampling: Sampling = Field(default_factory=Sampling, description="The budget and the method.")
-    greeks: Greeks = Field(default=[], description="The sensitivities to estimate as well.")
-    diagnostics: Flag = Field(
-        default=True, description="`false` leaves `diagnostics`, most of an answer's size, out."
-    )
     valuation_date: Moment | None = Field(
         default=None,
         description="The date of time 0, which may have a time of day. Required if any time is a "
@@ -82,3 +76,43 @@ class PriceRequest(Input):
         if self.day_count_calendar is not None and self.day_count != "BUS/252":
             refuse('Only "day_count": "BUS/252" counts business days.', "day_count_calendar")
         return self
+
+
+class Solve(Input):
+    """Finds the value of one number of the request at which the trade has a given price."""
+
+    field: str = Field(
+        max_length=limits.MAX_POINTER_LENGTH,
+        description="A JSON pointer to a number of the option or the model, as in "
+        "`/option/coupon`. The search starts from the value that the request gives it.",
+    )
+    price: Amount = Field(description="The price to reach, in currency.")
+    lower: Amount | None = Field(default=None, description="The least value to try.")
+    upper: Amount | None = Field(default=None, description="The greatest value to try.")
+
+    @model_validator(mode="after")
+    def _is_a_search(self) -> Self:
+        if not self.field.startswith(("/option/", "/model/")):
+            refuse(
+                f'Expected a pointer such as "/option/coupon" or "/model/volatility", not '
+                f"{quote(self.field)}.",
+                "field",
+            )
+        if self.lower is not None and self.upper is not None and self.lower >= self.upper:
+            refuse(f'Must be above "lower", {self.lower:g}, not {self.upper:g}.', "upper")
+        return self
+
+
+class PriceRequest(Dated):
+    """A contract, a market, and how hard to work."""
+
+    option: AnyOption = Field(description="The contract.")
+    model: AnyModel = Field(description="The market at valuation.")
+    sampling: Sampling = Field(default_factory=Sampling, description="The budget and the method.")
+    greeks: Greeks = Field(default=[], description="The sensitivities to estimate as well.")
+    diagnostics: Flag = Field(
+        default=True, description="`false` leaves `diagnostics`, most of an answer's size, out."
+    )
+    solve: Solve | None = Field(
+        default=None, description="Solve for one of the request's numbers, and price it there."
+    )

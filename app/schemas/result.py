@@ -106,6 +106,16 @@ class Exercise(BaseModel):
     probabilities: list[ExerciseChance] = Field(description="In order of time.")
 
 
+class Solved(BaseModel):
+    """The value of a field at which the trade has the price that `solve` asked for."""
+
+    field: str = Field(description="The pointer that the request gave.")
+    value: float = Field(description="In that field's own unit.")
+    standard_error: float = Field(description="That of the price, over the size of `slope`.")
+    confidence_interval: Interval = Field(description="From that standard error.")
+    slope: float = Field(description="The change of the price for 1.00 of the field, there.")
+
+
 class Discretization(BaseModel):
     """The time grid, and the error that it leaves."""
 
@@ -223,6 +233,7 @@ class PriceResult(BaseModel):
         description="Those asked for, by name. Under a model with `assets`, `delta`, `gamma` and "
         "`vega` are lists in their order."
     )
+    solved: Solved | None = Field(default=None, description="Null unless the request had `solve`.")
     note: NoteStatistics | None = Field(default=None, description="For an autocallable only.")
     script: ScriptStatistics | None = Field(default=None, description="For a script only.")
     exercise: Exercise | None = Field(default=None, description="Null if nobody has a choice.")

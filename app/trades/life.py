@@ -5,7 +5,7 @@ from datetime import date, datetime
 from app.errors import InvalidRequestError
 from app.schemas.option import Option
 from app.schemas.option.autocallable import AutocallableOption
-from app.schemas.request import PriceRequest
+from app.schemas.request import Dated, PriceRequest
 from app.schemas.result import Notice
 from app.schemas.times import Tenor
 from app.trades.calendars import Calendar, read_calendar
@@ -16,7 +16,7 @@ _UNUSUAL_YEARS = 30  # From here on, a maturity is more often meant in days.
 
 def read_timeline(request: PriceRequest) -> tuple[Timeline, list[Notice]]:
     valuation, maturity = request.valuation_date, request.option.maturity
-    calendar, warnings = _counted_days(request)
+    calendar, warnings = counted_days(request, maturity)
     timeline = Timeline(valuation, request.day_count, maturity, calendar)
     if isinstance(maturity, date):
         warnings += _time_of_day_warnings(valuation, maturity)
@@ -52,12 +52,12 @@ def read_life(option: Option, timeline: Timeline) -> tuple[float, float]:
     return maturity, payment
 
 
-def _counted_days(request: PriceRequest) -> tuple[Calendar, list[Notice]]:
+def counted_days(request: Dated, maturity: float | date) -> tuple[Calendar, list[Notice]]:
     """The calendar whose business days BUS/252 counts."""
     today, given = request.valuation_date, request.day_count_calendar
     if request.day_count != "BUS/252" or today is None:
         return Calendar(), []
-    expiry = Timeline(today, "ACT/365F").dated(request.option.maturity)
+    expiry = Timeline(today, "ACT/365F").dated(maturity)
     last = expiry if isinstance(expiry, date) else today
     return read_calendar(given or "ANBIMA", "/day_count_calendar", today, last, ())
 

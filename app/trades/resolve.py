@@ -39,8 +39,9 @@ def resolve(request: PriceRequest, *, has_time: bool = True) -> Trade:
     """Raises InvalidRequestError for parts that are each valid but do not fit together."""
     timeline, warnings = read_timeline(request)
     maturity, payment = read_life(request.option, timeline)
+    funding = request.option.funding_spread
     market, market_warnings = read_market(
-        request.model, timeline, max(maturity, 0.0), payment, has_time=has_time
+        request.model, timeline, max(maturity, 0.0), payment, funding, has_time=has_time
     )
     spots = [asset.spot for asset in market.assets]
     begin = partial(Reading, timeline, spots, maturity, payment, asset_names(request.model))

@@ -18,7 +18,9 @@ def terms_of(contract: Payoff, market: Model, reading: Reading) -> Terms:
     return Terms(
         maturity=contract.maturity,
         payment=contract.payment,
-        discount_factor=math.exp(-market.rate.integrated_rate(np.array([contract.payment]))[0]),
+        discount_factor=math.exp(
+            -market.discounting.integrated_rate(np.array([contract.payment]))[0]
+        ),
         fixing_times=reading.upcoming.times.tolist(),
         fixing_dates=reading.upcoming.dates,
         past_fixing_count=reading.past_count,

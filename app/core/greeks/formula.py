@@ -43,7 +43,7 @@ class Formula(NamedTuple):
         if deviation < _LEAST_DEVIATION:
             return None
         forward = _forward(model, grid)
-        discount = math.exp(-model.rate.integrated_rate(np.array([payoff.payment]))[0])
+        discount = math.exp(-model.discounting.integrated_rate(np.array([payoff.payment]))[0])
         return cls(payoff, model, grid, sign, strike, forward, deviation, discount)
 
     @property
@@ -72,14 +72,18 @@ class Formula(NamedTuple):
             return by_log_forward * slope - self.payoff.payment * self.price
         if name == "theta":
             return self._theta(by_log_forward, by_variance)
-        variance = model.moved(labels.volatility(0), _BUMP).variances(self.grid.times)[-1, 0]
-        return by_variance * 2 * self.deviation * (math.sqrt(variance) - self.deviation) / _BUMP
+        moved = model.moved(labels.volatility(0), _BUMP)
+        deviation = math.sqrt(moved.variances(self.grid.times)[-1, 0])
+        change = by_variance * 2 * self.deviation * (deviation - self.deviation)
+        if model.has_quanto_drift:
+            change += by_log_forward * math.log(_forward(moved, self.grid) / self.forward)
+        return change / _BUMP
 
     def _theta(self, by_log_forward: float, by_variance: float) -> float:
         """Between the market's pillars, all three inputs are linear in time."""
         age = min(_AGEING, self.grid.room_to_age) / 2
         aged = replace(self.grid, elapsed=age)
-        rates = self.model.rate.integrated_rate(self.payoff.payment - np.array([0.0, age]))
+        rates = self.model.discounting.integrated_rate(self.payoff.payment - np.array([0.0, age]))
         change = by_log_forward * math.log(_forward(self.model, aged) / self.forward)
         change += by_variance * (self.model.paths(aged).variances[-1, 0] - self.deviation**2)
         return float(change + self.price * (rates[0] - rates[1])) / age

@@ -7,20 +7,26 @@ import numpy as np
 
 from app.core.arrays import Floats
 from app.core.caching import cached_property
+from app.core.exercise.payoff import Exercisable
 from app.core.lognormal.log_ratio import LogRatio
 from app.core.lognormal.projection import Projection
+from app.core.payoffs.capabilities import HasChoices
 from app.core.planning.exact import exact_price
-from app.core.planning.integrand import Integrand
+from app.core.planning.integrand import Integrand, integrand, usable_control
 from app.core.planning.plan import Method, Plan
 from app.core.sampling.evaluations import Sum
 from app.core.sampling.problem import Problem
 from app.core.sampling.routes import shortest_ways
 from app.core.stopping import allow_stop
 
+FAR_NEWTON_STEPS = 12  # For a move that is larger than a bump.
+
 
 def is_held_by_drift(problem: Problem) -> bool:
     """Whether its one discontinuity is a point of its one normal, which a drift can hold still."""
-    return problem.dimension == 1 and problem.has_one_step and problem.model.law.is_lognormal
+    return (
+        problem.dimension == 1 and problem.has_one_discontinuity and problem.model.law.is_lognormal
+    )
 
 
 @dataclass
@@ -69,9 +75,9 @@ class Market:
         if self.problem is self.today.problem:
             return self.today
         allow_stop()
-        return replace(self.today, problem=self.problem, method=self._method())
+        return replace(self.today, problem=self.problem, method=self.method())
 
-    def _method(self) -> Method:
+    def method(self) -> Method:
         """The method, with a drift that keeps the strata on a moved root or discontinuity."""
         method = self.plan.method
         if method.axis is None and is_held_by_drift(self.problem):
@@ -84,6 +90,37 @@ class Market:
         projection = Projection(LogRatio(total), method.direction)
         move = projection.root_near(leading, self.newton_steps) - leading
         return replace(method, drift=method.drift + move * method.direction)
+
+
+def carried(plan: Plan, today: Problem, moved: Problem) -> Plan | None:
+    """Today's plan for a problem so near it that the same draws serve both, if it has one form.
+
+    Both problems are on their coarsest grids. Unlike a bump, the move may be one of the contract.
+    """
+    if plan.exact or moved.is_decided or _form(plan, today) != _form(plan, moved):
+        return None
+    is_extrapolated = plan.grid.is_extrapolated
+    before, after = plan.applied_to(today), plan.applied_to(moved)
+    if plan.method.has_control and not usable_control(after):
+        return None
+    start = integrand(before, plan.method, is_extrapolated=is_extrapolated)
+    method = Market(after, plan, start, FAR_NEWTON_STEPS).method()
+    exact_part = integrand(after, method, is_extrapolated=is_extrapolated).exact_part
+    return replace(plan, method=method, exact_part=exact_part)
+
+
+def _form(plan: Plan, problem: Problem) -> list[object]:
+    """All that a plan takes for granted. Kernels check no bounds, so its sizes must be the same."""
+    if isinstance(problem.payoff, HasChoices) != bool(plan.rule):
+        return []
+    ruled, order = plan.coarsest(problem), problem.order
+    payoff = ruled.payoff
+    stages = payoff.stages if isinstance(payoff, Exercisable) else []
+    return [
+        *(type(payoff), payoff.outputs, [len(each.regressors) for each in stages]),
+        *(ruled.by_parity, ruled.model.law, ruled.can_integrate, ruled.moneyness is None, order),
+        *(ruled.grid.counts.tolist(), [block.size for block in plan.applied_to(problem).blocks]),
+    ]
 
 
 def _across(drift: Floats, axis: Floats | None) -> Floats:

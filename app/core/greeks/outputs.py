@@ -10,7 +10,7 @@ from app.core.arrays import Words
 from app.core.caching import cached_property
 from app.core.greeks.bumps import Name
 from app.core.greeks.differences import Differences
-from app.core.greeks.markets import Market
+from app.core.greeks.markets import FAR_NEWTON_STEPS, Market
 from app.core.models.shift import Shift
 from app.core.planning import tuning
 from app.core.planning.exact import on_the_forward_path
@@ -18,8 +18,6 @@ from app.core.planning.plan import Plan
 from app.core.sampling.evaluations import scaled
 from app.core.sampling.problem import Problem
 from app.core.sampling.sampler import Sampler
-
-_SHIFT_NEWTON_STEPS = 12
 
 
 class Outputs:
@@ -75,7 +73,7 @@ class Outputs:
         if shift == Shift():
             return self._today
         moved = self._problem.under(shift.applied_to(self._problem.model))
-        return Market(moved, self._plan, self._today.today, _SHIFT_NEWTON_STEPS)
+        return Market(moved, self._plan, self._today.today, FAR_NEWTON_STEPS)
 
     @cached_property
     def _exact_named(self) -> list[float]:

@@ -11,6 +11,7 @@ from scipy.special import log_ndtr
 from app.core.arrays import Floats
 
 _DEVIATIONS = 1e-7, 20.0  # An implied one stays within these.
+_LAST_STEP = 1e-4  # A step this short leaves an error of about its cube.
 
 
 def log_price(moneyness: Floats, deviations: Floats) -> Floats:
@@ -28,17 +29,25 @@ def log_vega(moneyness: Floats, deviations: Floats) -> Floats:
     return np.asarray(np.log(deviations / np.sqrt(2 * np.pi)) - d1**2 / 2)
 
 
-def implied_deviations(moneyness: Floats, log_prices: Floats) -> Floats:
-    """Newton's method, which converges from below: the log price is concave in log deviation."""
+def implied_deviations(
+    moneyness: Floats, log_prices: Floats, guess: Floats | None = None
+) -> Floats:
+    """By Halley's method on the log price, which is concave in the log deviation."""
     distance = np.abs(moneyness)
     as_call = np.minimum(log_prices - np.minimum(moneyness, 0.0), -1e-12)
-    lower_bound = np.maximum(distance / np.sqrt(2 * (distance - as_call)) / 2, np.exp(as_call))
-    deviations = lower_bound.clip(*_DEVIATIONS)
-    for _ in range(30):
-        reached = log_price(distance, deviations)
-        slopes = np.exp((log_vega(distance, deviations) - reached).clip(-30, 30))
-        steps = ((as_call - reached) / slopes).clip(-1, 1)
-        deviations, before = (deviations * np.exp(steps)).clip(*_DEVIATIONS), deviations
-        if np.abs(deviations / before - 1).max() < 1e-7:
+    if guess is None:  # A lower bound.
+        guess = np.maximum(distance / np.sqrt(2 * (distance - as_call)) / 2, np.exp(as_call))
+    deviations = guess.clip(*_DEVIATIONS)
+    is_open = np.ones(deviations.shape, np.bool_)
+    for _ in range(40):
+        away, before = distance[is_open], deviations[is_open]
+        reached = log_price(away, before)
+        slopes = np.exp((log_vega(away, before) - reached).clip(-30, 30))
+        steps = (as_call[is_open] - reached) / slopes
+        bends = 1 + (away / before) ** 2 - before**2 / 4 - slopes  # The slope's own log slope.
+        steps /= (1 + steps * bends / 2).clip(0.5, 2)
+        deviations[is_open] = after = (before * np.exp(steps.clip(-1, 1))).clip(*_DEVIATIONS)
+        is_open[is_open] = np.abs(after / before - 1) > _LAST_STEP
+        if not is_open.any():
             break
     return np.asarray(deviations)

@@ -9,7 +9,7 @@ from typing import Self
 
 import numpy as np
 
-from app.core.arrays import Floats
+from app.core.arrays import Flags, Floats
 from app.core.market.dupire import Dupire
 from app.core.market.mesh import DupireMesh
 from app.core.market.quotes import Growth, Quotes
@@ -17,10 +17,10 @@ from app.core.market.regression import Point, Regression
 from app.core.market.spline import Spline
 from app.core.market.surface import between_rows
 
-_MOST_QUOTES = 1500  # Any more are thinned. It is about twice the most coefficients.
-
 # Noise is relative: 1e-4 is 0.002 points on a volatility of 20%.
 _FIRST_NOISE, _LEAST_NOISE, _EXACT_NOISE = 0.02, 1e-4, 3e-5
+# Quotes that a fit, however rough, can meet this closely hold no arbitrage to speak of.
+_NO_ARBITRAGE = 2.5e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,28 +29,30 @@ class Calibration:
     spline: Spline
     mesh: DupireMesh
     coefficients: Floats
-    repriced: Quotes  # The options that were fitted, with the volatilities that the spline gives.
+    repriced: Quotes  # The options that it was given, with the volatilities that the spline gives.
+    is_loose: Flags  # Those that were left out, as no surface comes near both them and the rest.
 
     @classmethod
-    def to(cls, quotes: Quotes, growth: Growth, *, exactly: bool = False) -> Self:
-        """The fit to quotes that are within reach.
-
-        It follows them closely if that leaves it nearly as smooth as treating them as noisy would,
-        or if asked to. What makes it much rougher is taken for noise.
-        """
+    def to(cls, quotes: Quotes, growth: Growth) -> Self:
+        """The fit to quotes that are within reach."""
         spline = Spline.for_quotes(quotes, growth)
         mesh = DupireMesh.for_quotes(quotes, growth, spline)
-        quotes = _thinned(quotes, spline)
-        regression = _regression(quotes, growth, spline, mesh)
-        data = np.log(quotes.volatilities)
-
-        point = regression.at(_first_guess(quotes, spline, regression.roughness))
+        regression, data = _regression(quotes, growth, spline, mesh), np.log(quotes.volatilities)
+        point = regression.at(_first_guess(quotes, spline, regression))
         point = regression.smooth(data, point, _FIRST_NOISE, _LEAST_NOISE)
-        if np.abs(np.exp(point.values) - quotes.volatilities).max() > 1e-4:
-            bearable = 10 * regression.roughness_of(point.coefficients) + 100 * spline.group_count
-            if exactly or regression.roughness_to_match(data, point, _EXACT_NOISE) < bearable:
-                point = regression.match(data, point, 0.0, _EXACT_NOISE, tolerance=_LEAST_NOISE)
-        return cls(growth, spline, mesh, point.coefficients, _repriced(quotes, point))
+
+        # Following the quotes closely is right if it leaves the surface nearly this smooth. What
+        # makes it much rougher is taken for noise.
+        bearable = 10 * regression.roughness_of(point.coefficients) + 100 * spline.group_count
+        is_loose, matched = quotes.are_far_from(fitted := np.exp(point.values)), None
+        if is_loose.any():  # Before a quote that matters is left out, any roughness is borne.
+            matters = (is_loose & quotes.differ_in_price(fitted, growth)).any()
+            matched = _matched(regression, data, point, np.inf if matters else bearable)
+        if matched:
+            point, is_loose = matched, np.zeros_like(is_loose)
+        elif not is_loose.all():
+            point = _matched(_without(is_loose, regression), data, point, bearable) or point
+        return cls(growth, spline, mesh, point.coefficients, _repriced(quotes, point), is_loose)
 
     def moved(self, volatilities: Floats, growth: Growth) -> "Calibration":
         """The fit to other volatilities for the same options, on the same spline and mesh.
@@ -59,53 +61,55 @@ class Calibration:
         of it are smooth.
         """
         quotes = replace(self.repriced, volatilities=volatilities)
-        regression = _regression(quotes, growth, self.spline, self.mesh)
+        regression = _without(self.is_loose, _regression(quotes, growth, self.spline, self.mesh))
         data, point = np.log(volatilities), regression.at(self.coefficients)
         tolerance = 1e-3 * np.abs((point.values - data) / regression.scales).max()
         point = regression.match(data, point, self.coefficients, _EXACT_NOISE, tolerance)
         repriced = _repriced(quotes, point)
         return replace(self, growth=growth, coefficients=point.coefficients, repriced=repriced)
 
-    def volatilities_of(self, quotes: Quotes) -> Floats:
-        """What the fit makes of each quote that it was given, those left out of it too."""
-        if len(quotes.times) == len(self.repriced.times):
-            return self.repriced.volatilities
-        return np.exp(Dupire(quotes, self.growth, self.spline, self.mesh).values(self.coefficients))
-
 
 def _regression(quotes: Quotes, growth: Growth, spline: Spline, mesh: DupireMesh) -> Regression:
     dupire = Dupire(quotes, growth, spline, mesh)
-    scales = (
-        1 + (quotes.distances(growth).clip(max=100) / 4) ** 2
-    )  # The wings are quoted less well.
+    in_the_wings = 1 + (quotes.distances(growth).clip(max=100) / 4) ** 2  # Quoted less well.
+    scales = in_the_wings * np.sqrt(np.median(quotes.weights) / quotes.weights)
     return Regression(dupire.values, dupire.jacobian, spline.roughness(), scales)
+
+
+def _without(is_loose: Flags, regression: Regression) -> Regression:
+    return replace(regression, scales=np.where(is_loose, np.inf, regression.scales))
+
+
+def _matched(regression: Regression, data: Floats, point: Point, roughest: float) -> Point | None:
+    """The fit that takes the data as exact, if they can be met with no more than that roughness."""
+
+    def miss(values: Floats) -> float:
+        misses = np.abs(np.exp(values.clip(max=10)) - np.exp(data))
+        return float(misses[np.isfinite(regression.scales)].max())
+
+    if miss(point.values) <= _LEAST_NOISE:
+        return point
+    if len(data) > 2 * len(point.coefficients):  # Too few are left to follow what is missed.
+        return None
+    forecast = regression.forecast(data, point, _EXACT_NOISE)
+    if forecast.roughness >= roughest or miss(forecast.values) >= _NO_ARBITRAGE:
+        return None
+    matched = regression.match(data, point, 0.0, _EXACT_NOISE, tolerance=_LEAST_NOISE)
+    return matched if miss(matched.values) < _NO_ARBITRAGE else None
 
 
 def _repriced(quotes: Quotes, point: Point) -> Quotes:
     return replace(quotes, volatilities=np.exp(point.values))
 
 
-def _thinned(quotes: Quotes, spline: Spline) -> Quotes:
-    """An equal allowance of quotes for each group of periods, taken evenly by strike."""
-    groups, kept = spline.groups[spline.period_of(quotes.times)], []
-    most = _MOST_QUOTES // spline.group_count
-    for group in range(spline.group_count):
-        own = np.flatnonzero(groups == group)
-        by_strike = own[quotes.strikes[own].argsort(kind="stable")]
-        kept.append(by_strike[np.linspace(0, len(own) - 1, most).round().astype(int)])
-    return quotes[np.unique(np.concatenate(kept))]
-
-
-def _first_guess(quotes: Quotes, spline: Spline, roughness: Floats) -> Floats:
+def _first_guess(quotes: Quotes, spline: Spline, regression: Regression) -> Floats:
     """A local volatility that is roughly the implied one."""
-    periods = spline.period_of(quotes.times)
-    by_group = np.zeros((len(periods), spline.group_count, spline.knots))
-    for period, basis in enumerate(spline.bases()):
-        own = periods == period
-        by_group[own, spline.groups[period]] = between_rows(
-            quotes.strikes[own], spline.levels, basis
-        )
-    design, weight = by_group.reshape(len(periods), -1), 0.1**-2
-    return np.linalg.solve(
-        weight * design.T @ design + roughness, weight * design.T @ np.log(quotes.volatilities)
-    ).astype(np.float64)
+    periods, weight = spline.period_of(quotes.times), 0.1**-2
+    hessian, logs = regression.roughness.toarray(), np.log(quotes.volatilities)
+    moments = np.zeros(len(hessian))
+    for period, (group, basis) in enumerate(zip(spline.groups, spline.bases, strict=True)):
+        own, knots = periods == period, slice(group * spline.knots, (group + 1) * spline.knots)
+        design = between_rows(quotes.strikes[own], spline.levels, basis)
+        hessian[knots, knots] += weight * design.T @ design
+        moments[knots] += weight * logs[own] @ design
+    return np.linalg.solve(hessian, moments).astype(np.float64)

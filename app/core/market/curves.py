@@ -29,6 +29,13 @@ class Curve:
     def shifted(self, amount: float) -> "Curve":
         return Curve(self.times, self.values + amount)
 
+    def plus(self, other: "Curve") -> "Curve":
+        """The sum of two curves of zero rates."""
+        if self.is_flat and other.is_flat:
+            return self.shifted(other.values[0])
+        times = np.setdiff1d(np.append(self.times, other.times), 0.0)
+        return Curve(times, (self.integrated_rate(times) + other.integrated_rate(times)) / times)
+
     def integrated_rate(self, times: Floats) -> Floats:
         """Zero rate times time, which is linear between pillars."""
         return self._accrued(self.values, times)

@@ -11,8 +11,10 @@ from typing import Self
 
 import numpy as np
 from scipy.interpolate import BSpline
+from scipy.sparse import coo_array, kron
 
 from app.core.arrays import Counts, Floats
+from app.core.caching import cached_property
 from app.core.market.quotes import Growth, Quotes
 
 MAX_GROUPS = 30
@@ -61,6 +63,7 @@ class Spline:
     def period_of(self, times: Floats) -> Counts:
         return np.searchsorted(self.ends, times)
 
+    @cached_property
     def bases(self) -> Floats:
         """By period, level and knot: how the log volatility moves with the knot's coefficient."""
         each_alone = BSpline(np.arange(-3.0, self.knots + 1), np.eye(self.knots), 3)
@@ -69,10 +72,10 @@ class Spline:
     def rows(self, coefficients: Floats) -> Floats:
         """The volatility by period and level."""
         by_period = coefficients.reshape(-1, self.knots)[self.groups]
-        logs = np.einsum("plk,pk->pl", self.bases(), by_period)
+        logs = np.einsum("plk,pk->pl", self.bases, by_period)
         return np.asarray(np.exp(logs.clip(*np.log(_VOLATILITIES))))
 
-    def roughness(self) -> Floats:
+    def roughness(self) -> coo_array:
         """The matrix R for which c'Rc measures how far coefficients c are from smooth."""
         groups, knots = np.eye(self.group_count), np.eye(self.knots)
 
@@ -84,7 +87,10 @@ class Spline:
         within = curvature / _CURVATURE**2 + slope / _SLOPE**2
         between = knots / self.knots / _LEVEL_CHANGE**2 + slope / _SLOPE_CHANGE**2
         changes = squared(np.diff(groups, axis=0))
-        return np.asarray(np.kron(groups, within) + np.kron(changes, between), dtype=np.float64)
+        total = kron(coo_array(groups), coo_array(within)) + kron(
+            coo_array(changes), coo_array(between)
+        )
+        return coo_array(total)
 
 
 def _spread_out(expiries: Floats) -> Floats:

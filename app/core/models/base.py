@@ -40,6 +40,8 @@ class Model(ABC):
 
     rate: Curve
     assets: tuple[Asset, ...]
+    # A spread over the rate that discounts the payments, and moves no forward.
+    funding: Curve | None = field(default=None, kw_only=True)
 
     @abstractmethod
     def variances(self, times: Floats) -> Floats:
@@ -78,6 +80,9 @@ class Model(ABC):
         """This moved model, set up so that its numerical errors cancel against today's."""
         return self
 
+    def funded(self, spread: Curve) -> Self:
+        return self._with(funding=spread)
+
     def afresh(self) -> Self:
         """The same model, without what it has cached."""
         return self._with()
@@ -91,8 +96,10 @@ class Model(ABC):
 
     def pillars(self, *, is_continuous: bool) -> Floats:
         """The times at which a drift or a volatility changes, if a step must not span one."""
-        curves = [self.rate, *(each.forwards or each.dividend_yield for each in self.assets)]
-        return pillars_of(curves) if is_continuous else _NO_TIMES
+        if not is_continuous:
+            return _NO_TIMES
+        of_assets = [curve for asset in self.assets for curve in asset.curves]
+        return pillars_of([self.rate, *filter(None, [self.funding]), *of_assets])
 
     def corners(self) -> Floats:
         """The times at which a drift or a volatility leaps. Theta's bump stops short of them."""
@@ -129,10 +136,34 @@ class Model(ABC):
     def has_cash_dividends(self) -> bool:
         return any(any(asset.dividends.amounts.tolist()) for asset in self.assets)
 
+    @cached_property
+    def has_quanto_drift(self) -> bool:
+        return any(asset.quanto.has_drift for asset in self.assets if asset.quanto)
+
+    @property
+    def knows_forwards(self) -> bool:
+        """Whether `forwards` are the prices' true means, and not only a guide."""
+        has_random_drift = self.has_quanto_drift and not self.fixed_volatilities
+        return not (self.has_cash_dividends or has_random_drift)
+
+    @property
+    def fixed_volatilities(self) -> tuple[Curve, ...]:
+        """Each asset's, if they depend on time alone. `carry` then holds any quanto drift.
+
+        Otherwise there are none, and the model's routine must add that drift.
+        """
+        return ()
+
+    @cached_property
+    def discounting(self) -> Curve:
+        return self.rate.plus(self.funding) if self.funding else self.rate
+
     def carry(self, grid: Grid, *, by_step: bool = False) -> Carry:
         """The growth and the dividends into each date, or into each time step."""
         times = grid.steps if by_step else grid.times
         levels = np.array([asset.log_growth(self.rate, times) for asset in self.assets]).T
+        for column, curve in enumerate(self.fixed_volatilities if self.has_quanto_drift else ()):
+            levels[:, column] += self.assets[column].quanto_drift(times, curve)
         growth = levels[1:] - levels[:-1]
         cash = np.zeros(growth.shape)
         for column, dividends in enumerate(asset.dividends for asset in self.assets):
@@ -149,7 +180,7 @@ class Model(ABC):
         return Carry(np.log([asset.spot for asset in self.assets]), growth, cash)
 
     def forwards(self, grid: Grid) -> Floats:
-        """By date and asset. With cash dividends they are only a guide."""
+        """By date and asset. They are only a guide unless it `knows_forwards`."""
         carry = self.carry(grid)
         forwards = np.empty((len(grid.times), len(self.assets)))
         forwards[:] = [asset.spot for asset in self.assets]

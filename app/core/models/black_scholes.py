@@ -26,6 +26,10 @@ class BlackScholes(Correlated):
     def terms(self, grid: Grid, axis: Floats | None) -> Diffusion:
         return Diffusion.of(self.carry(grid), self.variances(grid.times), self.factor, axis)
 
+    @property
+    def fixed_volatilities(self) -> tuple[Curve, ...]:
+        return self.volatilities
+
     def moved(self, label: Label, amount: float) -> Self:
         if label.name == "volatility":
             (asset,) = label.places

@@ -44,12 +44,16 @@ class HasHiddenFactors(ABC):
 
 
 class HasTransform(ABC):
-    """Its characteristic function is known, which gives some control variates their means."""
+    """Its characteristic function is known, which prices vanillas and some control variates."""
 
     @property
     @abstractmethod
     def has_transform(self) -> bool:
         """False where these parameters rule it out, as cash dividends do."""
+
+    @abstractmethod
+    def log_moments(self, times: Floats, powers: Complexes) -> Complexes:
+        """log E (price / forward)^power, by time and power."""
 
     @abstractmethod
     def log_transform(self, grid: Grid, exponents: Complexes) -> Complexes:

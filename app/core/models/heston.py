@@ -42,6 +42,7 @@ class Heston(Model, TimeStepped, HasHiddenFactors, HasTransform, HasExplodingMom
     def terms(self, grid: Grid, axis: Floats | None) -> HestonTerms:
         dates = len(grid.times) - 1
         spans = np.diff(grid.steps)[grid.date_steps[:-1]]
+        quanto = np.diff(self.assets[0].quanto_drift(grid.steps)) if self.has_quanto_drift else None
         return HestonTerms(
             self.carry(grid),
             self.jumps.terms(grid, dates + len(grid.steps) - 1) if self.jumps else NO_JUMPS,
@@ -54,6 +55,7 @@ class Heston(Model, TimeStepped, HasHiddenFactors, HasTransform, HasExplodingMom
             spans=spans,
             fading=spans * exprel(-self.kappa * spans),
             axis=np.empty(0) if axis is None else axis[:dates],
+            quanto=np.empty(0) if quanto is None else quanto,
         )
 
     def labels(self) -> list[Label]:
@@ -79,7 +81,14 @@ class Heston(Model, TimeStepped, HasHiddenFactors, HasTransform, HasExplodingMom
 
     @property
     def order(self) -> float:
-        return 2
+        """A quanto's drift is in the root of the variance, whose mean the scheme does not match.
+
+        The more time the variance spends near 0, the slower that error falls.
+        """
+        if not (self.has_quanto_drift and self.vol_of_vol):
+            return 2
+        feller = 2 * self.kappa * self.theta / self.vol_of_vol / self.vol_of_vol
+        return min(0.5 + feller, 1)
 
     def blocks(self, grid: Grid) -> tuple[Block, ...]:
         own = Block(grid.times, weights=np.array([1 - 0.8 * self.rho**2]))
@@ -132,15 +141,23 @@ class Heston(Model, TimeStepped, HasHiddenFactors, HasTransform, HasExplodingMom
 
     @property
     def has_transform(self) -> bool:
-        return not self.has_cash_dividends and self.kappa + self.vol_of_vol > 1e-3
+        return self.knows_forwards and self.kappa + self.vol_of_vol > 1e-3
+
+    def log_moments(self, times: Floats, powers: Complexes) -> Complexes:
+        spans, half_square = times[:, None], self.vol_of_vol**2 / 2
+        rate, resting = self._riccati(powers)
+        fading = (1 - np.exp(-rate * spans)) / rate
+        on_variance = resting * (1 - (1 - rate * fading) / (1 + half_square * resting * fading))
+        integral = resting * (spans - fading * _log_ratio(-half_square * resting * fading))
+        total = self.kappa * self.theta * integral + self.v0 * on_variance
+        return np.asarray(
+            total + (spans * self.jumps.log_moment_rates(powers) if self.jumps else 0)
+        )
 
     def log_transform(self, grid: Grid, exponents: Complexes) -> Complexes:
         """Riccati's equation, solved backward over each date, with no division by vol_of_vol."""
         spans, half_square = np.diff(grid.times)[:, None], self.vol_of_vol**2 / 2
-        source = exponents * (exponents - 1)
-        pull = self.kappa - self.rho * self.vol_of_vol * exponents
-        rate = np.sqrt(pull * pull - 2 * half_square * source) + 1e-100
-        resting = source / (pull + rate + (source == 0))
+        rate, resting = self._riccati(exponents)
         fading = -np.expm1(-rate * spans) / rate
 
         gaps = np.empty_like(exponents)
@@ -152,6 +169,13 @@ class Heston(Model, TimeStepped, HasHiddenFactors, HasTransform, HasExplodingMom
         integrals = resting * spans + gaps * fading * _log_ratio(half_square * gaps * fading)
         total = self.kappa * self.theta * integrals.sum(axis=0) + self.v0 * on_variance
         return np.asarray(total + (self.jumps.log_transform(grid, exponents) if self.jumps else 0))
+
+    def _riccati(self, powers: Complexes) -> tuple[Complexes, Complexes]:
+        """How fast the transform's slope in the variance comes to rest, and where it does."""
+        source = powers * (powers - 1)
+        pull = self.kappa - self.rho * self.vol_of_vol * powers
+        rate = np.sqrt(pull * pull - self.vol_of_vol**2 * source, dtype=np.complex128) + 1e-100
+        return rate, source / (pull + rate + (source == 0))
 
     def _mean_variance(self, horizon: float) -> float:
         fading = float(exprel(-self.kappa * horizon))

@@ -34,6 +34,7 @@ class HestonTerms(NamedTuple):
     spans: Floats  # The length of the steps into each date.
     fading: Floats  # (1 - exp(-kappa span)) / kappa
     axis: Floats
+    quanto: Floats  # By step, the drift for each unit of volatility. It is empty if there is none.
 
 
 @Routine
@@ -63,7 +64,9 @@ def _simulate(terms: HestonTerms, path: Path) -> None:
             expected = fused(v, fading, theta * (span - fading))
             z = load(path.shocks, dates + step)
             surprise, move, divisor = _step(mean, spread, xi, exposure, z)
-            v = maximum(fused(xi, surprise, mean), 0.0)
+            v, before = maximum(fused(xi, surprise, mean), 0.0), v
+            if len(terms.quanto):
+                move = fused(0.5 * terms.quanto[step], sqrt(before) + sqrt(v), move)
             integrated += fused(share * xi, surprise, expected)
             unexplained += fused(-carried * carried, spread, expected)
             level, divisors = level + move, divisors * divisor

@@ -90,9 +90,12 @@ class Jumps:
         return whole._replace(thresholds=-ndtri(chances[chances > _NEGLIGIBLE]), dates=dates)
 
     def log_transform(self, grid: Grid, exponents: Complexes) -> Complexes:
-        one_jump = np.expm1(exponents * (self.mean + exponents * self.volatility**2 / 2))
-        rates = self.intensity * (one_jump - exponents * self._mean_return)
-        return np.asarray(np.diff(grid.times) @ rates)
+        return np.asarray(np.diff(grid.times) @ self.log_moment_rates(exponents))
+
+    def log_moment_rates(self, powers: Complexes) -> Complexes:
+        """What a year of jumps adds to log E (price / forward)^power."""
+        one_jump = np.expm1(powers * (self.mean + powers * self.volatility**2 / 2))
+        return np.asarray(self.intensity * (one_jump - powers * self._mean_return))
 
     @property
     def _mean_return(self) -> float:

@@ -4,6 +4,9 @@ A step moves the log price x by b z + c z^2 and a drift that keeps the price a m
 a = volatility^2 and V the mean of its integral over the step, c = h a'(x) / 4 and
 b^2 = V (1 - 2c) - 2c^2 give the step its right mean, variance and skew. Both come from differences
 over the step's own reach, so a surface may have corners, and are tabulated for each step.
+
+A quanto's drift is a multiple of the volatility. Its mean over the step is tabulated in the same
+way, and its slope in x widens or narrows the step.
 """
 
 import math
@@ -84,47 +87,59 @@ class StepTable(NamedTuple):
     spacing: float
     nodes: int
     coefficients: Floats  # b^2 and c, by step and node.
+    drifts: Floats  # A quanto's, by step and node, and two spare entries. Otherwise it is empty.
 
     @classmethod
-    def of(cls, surface: Surface, mesh: Mesh, times: Floats, growth: Floats) -> Self:
+    def of(
+        cls, surface: Surface, mesh: Mesh, times: Floats, growth: Floats, quanto: Floats
+    ) -> Self:
+        """`quanto` is each step's drift for a unit of volatility."""
         # Nodes move from step to step, so that none stays on one side of a corner.
         lowest = mesh.lowest - mesh.spacing * (np.arange(len(growth)) * _GOLDEN % 1)
         coefficients, count = np.empty((len(growth), mesh.nodes, 2)), _ENTRIES_AT_ONCE // mesh.nodes
+        drifts = np.zeros(len(growth) * mesh.nodes + 2 if quanto.any() else 0)
         for first in range(0, len(growth), count):
             allow_stop()
             part, ends = slice(first, first + count), times[first : first + count + 1]
-            coefficients[part] = _tabulated(surface, mesh, ends, growth[part], lowest[part])
-        return cls(lowest, mesh.spacing, mesh.nodes, coefficients)
+            found = _tabulated(surface, mesh, ends, growth[part], quanto[part], lowest[part])
+            coefficients[part, :, 0], coefficients[part, :, 1], drift = found
+            if drifts.size:
+                drifts[:-2].reshape(-1, mesh.nodes)[part] = drift
+        return cls(lowest, mesh.spacing, mesh.nodes, coefficients, drifts)
 
     def first_step(self, log_spot: float) -> Floats:
-        """b^2 and c at the spot, by a cubic B-spline.
+        """b^2, c and any drift at the spot, by a cubic B-spline.
 
         All paths start there, so straight lines between nodes would put corners in the price.
         """
         if not len(self.lowest):
-            return np.zeros(2)
+            return np.zeros(3)
         node, t = divmod((log_spot - self.lowest[0]) / self.spacing, 1)
         nearby = [min(max(int(node) + k, 0), self.nodes - 1) for k in range(-1, 3)]
         weights = [(1 - t) ** 3, 4 + t * t * (3 * t - 6), 1 + 3 * t * (1 + t - t * t), t**3]
-        return np.asarray(weights @ self.coefficients[0, nearby] / 6)
+        drifts = self.drifts[nearby] if self.drifts.size else np.zeros(4)
+        return np.append(weights @ self.coefficients[0, nearby] / 6, weights @ drifts / 6)
 
 
 def _tabulated(
-    surface: Surface, mesh: Mesh, times: Floats, growth: Floats, lowest: Floats
-) -> Floats:
+    surface: Surface, mesh: Mesh, times: Floats, growth: Floats, quanto: Floats, lowest: Floats
+) -> tuple[Floats, Floats, Floats | float]:
+    """b^2, c and the quanto's drift, by step and node."""
     spans, steps = np.diff(times)[:, None], np.arange(len(times) - 1)[:, None]
     rows = np.sqrt(mean_variances(surface, times)).ravel()
     levels = surface.levels / max(surface.levels[-1], 1e-300)
     knots = np.ravel(levels + 2 * steps)  # All steps in one row, to interpolate at once.
 
-    def a(x: Floats) -> Floats:
+    def read(rows: Floats, x: Floats) -> Floats:
         price = np.exp(np.minimum(x - math.log(max(surface.levels[-1], 1e-300)), 0.0))
-        volatilities: Floats = np.interp(np.maximum(price, levels[0]) + 2 * steps, knots, rows)
-        return volatilities**2
+        return np.asarray(np.interp(np.maximum(price, levels[0]) + 2 * steps, knots, rows))
+
+    def a(x: Floats) -> Floats:
+        return read(rows, x) ** 2
 
     x = lowest[:, None] + mesh.spacing * np.arange(mesh.nodes)
     here = a(x)
-    middle = x + (growth[:, None] - here * spans / 2) / 2
+    middle = x + (growth[:, None] + quanto[:, None] * np.sqrt(here) - here * spans / 2) / 2
     # Three points that spread as x does, less what interpolating between nodes will add.
     reach = np.maximum(np.sqrt(1.5 * here * spans), mesh.spacing)
     above, centre, below = a(middle + reach), a(middle), a(middle - reach)
@@ -132,11 +147,19 @@ def _tabulated(
     total = spans * np.maximum(centre + outer * (above - 2 * centre + below), 0.0)
     most = np.minimum(0.3 * np.sqrt(total), 0.1)
     c = np.clip(spans * (above - below) / (8 * reach), -most, most)
-    return np.stack([total * (1 - 2 * c) - 2 * c * c, c], axis=-1)
+    if not quanto.any():
+        return total * (1 - 2 * c) - 2 * c * c, c, 0.0
+
+    # The forward's drift is a mean over paths that are weighed by their price, and so lie higher.
+    means, higher = mean_variances(surface, times, of_roots=True).ravel(), middle + here * spans / 2
+    above, centre, below = (read(means, higher + side * reach) for side in (1, 0, -1))
+    slope = (quanto[:, None] * (above - below) / (2 * reach)).clip(-0.3, 0.3)
+    drift = quanto[:, None] * (centre + outer * (above - 2 * centre + below))
+    return total * (1 - 2 * c + slope) - 2 * c * c, c, drift
 
 
-def mean_variances(surface: Surface, times: Floats) -> Floats:
-    """The mean of volatility^2 between each two times, at each of the surface's levels."""
+def mean_variances(surface: Surface, times: Floats, *, of_roots: bool = False) -> Floats:
+    """The mean of volatility^2, or of its root, between each two times and at each level."""
     if times[0] == times[-1]:
         return np.zeros((len(times) - 1, len(surface.levels)))
     knots = np.union1d(
@@ -144,7 +167,8 @@ def mean_variances(surface: Surface, times: Floats) -> Floats:
     )
     values = surface.at(knots, surface.levels)
     start, end = values[:-1], values[1:]
-    parts = np.diff(knots)[:, None] * (start * start + start * end + end * end) / 3
+    means = (start + end) / 2 if of_roots else (start * start + start * end + end * end) / 3
+    parts = np.diff(knots)[:, None] * means
     firsts = np.minimum(knots.searchsorted(times[:-1]), len(parts) - 1)
     return np.asarray(np.add.reduceat(parts, firsts) / np.maximum(np.diff(times), 1e-300)[:, None])
 
@@ -171,12 +195,14 @@ def _simulate(terms: LocalTerms, path: Path) -> None:
             for step in range(terms.date_steps[date - 1], terms.date_steps[date]):
                 row = step * assets + asset
                 if step or not is_whole:
-                    b2, c = _coefficients(table, step, level, path.scratch)
+                    b2, c, drift = _coefficients(table, step, level, path.scratch)
                 else:
-                    b2, c = splat(terms.first_steps[2 * row]), splat(terms.first_steps[2 * row + 1])
+                    start = terms.first_steps
+                    b2, c = splat(start[3 * row]), splat(start[3 * row + 1])
+                    drift = splat(start[3 * row + 2])
                 z = load(path.shocks, row)
                 series = fused(b2, fused(c, fused(c, 2.0, 1.0), 0.5), c * polynomial(c, _LOG))
-                move = fused(fused(c, z, sqrt(b2)), z, carry.growth[row] - series)
+                move = fused(fused(c, z, sqrt(b2)), z, drift + carry.growth[row] - series)
                 level = after_dividend(level + move, carry.cash[row])
                 if path.needs_steps:  # The variance is that halfway along the move.
                     variance = maximum(fused(2.0 * c, move + b2, b2), 0.25 * b2)
@@ -188,7 +214,9 @@ def _simulate(terms: LocalTerms, path: Path) -> None:
 
 
 @inline
-def _coefficients(table: StepTable, step: int, level: Lanes, places: Floats) -> tuple[Lanes, Lanes]:
+def _coefficients(
+    table: StepTable, step: int, level: Lanes, places: Floats
+) -> tuple[Lanes, Lanes, Lanes]:
     place = (level - table.lowest[step]) * (1 / table.spacing)
     place = minimum(maximum(place, 0.0), table.nodes - 1.000001)
     node = floor(place)
@@ -196,4 +224,9 @@ def _coefficients(table: StepTable, step: int, level: Lanes, places: Floats) -> 
     index = recast(fused(node, 2.0, 2.0**52 + 2 * step * table.nodes)) & (2**52 - 1)
     store(places, 0, recast(index))
     b2, c, next_b2, next_c = look_up(table.coefficients, places, 0)
-    return fused(place - node, next_b2 - b2, b2), fused(place - node, next_c - c, c)
+    drift, share = splat(0.0), place - node
+    if len(table.drifts):
+        store(places, 0, recast(index >> 1))
+        drift, next_drift, _, _ = look_up(table.drifts, places, 0)
+        drift = fused(share, next_drift - drift, drift)
+    return fused(share, next_b2 - b2, b2), fused(share, next_c - c, c), drift

@@ -42,7 +42,9 @@ class LocalVolatility(Correlated, TimeStepped):
             return self._with(surfaces=replaced(self.surfaces, asset, shifted))
         if label == RATE:  # A surface that was fitted to quotes is fitted again.
             rate = self.rate.shifted(amount)
-            return self._with(rate=rate, surfaces=tuple(each.under(rate) for each in self.surfaces))
+            pairs = zip(self.surfaces, self.assets, strict=True)
+            surfaces = (each if asset.quanto else each.under(rate) for each, asset in pairs)
+            return self._with(rate=rate, surfaces=tuple(surfaces))
         return super().moved(label, amount)
 
     def beside(self, today: Self) -> Self:
@@ -71,7 +73,7 @@ class LocalVolatility(Correlated, TimeStepped):
 
     def nbytes(self, grid: Grid) -> int:
         steps, assets = len(grid.steps), len(self.assets)
-        return 16 * steps * assets * most_nodes(steps - 1, assets)
+        return (16 + 8 * self.has_quanto_drift) * steps * assets * most_nodes(steps - 1, assets)
 
     @property
     def law(self) -> Law:
@@ -103,6 +105,8 @@ class LocalVolatility(Correlated, TimeStepped):
             unmoved = today.surfaces[index], today.assets[index], today.rate
             mesh = Mesh.of(*unmoved, grid, variance, most)
             growth = np.diff(asset.log_growth(self.rate, grid.steps))
+            quanto = np.diff(asset.quanto_drift(grid.steps))
+            table = StepTable.of(surface, mesh, grid.steps, growth, quanto)
             # Holding the surface and the rate keeps their ids from being used again.
-            self.tables[key] = (surface, self.rate), StepTable.of(surface, mesh, grid.steps, growth)
+            self.tables[key] = (surface, self.rate), table
         return self.tables[key][1]

@@ -35,6 +35,10 @@ class Merton(Model, HasHiddenFactors, HasTransform):
         diffusion = Diffusion.of(self.carry(grid), variances, self.factor, axis)
         return MertonTerms(diffusion, self.jumps.terms(grid, len(grid.times) - 1))
 
+    @property
+    def fixed_volatilities(self) -> tuple[Curve, ...]:
+        return (self.volatility,)
+
     def labels(self) -> list[Label]:
         return super().labels() + JUMP_LABELS
 
@@ -80,6 +84,10 @@ class Merton(Model, HasHiddenFactors, HasTransform):
     @property
     def has_transform(self) -> bool:
         return not self.has_cash_dividends
+
+    def log_moments(self, times: Floats, powers: Complexes) -> Complexes:
+        diffusion = self.volatility.total_variance(times)[:, None] * (powers * (powers - 1) / 2)
+        return np.asarray(diffusion + times[:, None] * self.jumps.log_moment_rates(powers))
 
     def log_transform(self, grid: Grid, exponents: Complexes) -> Complexes:
         variances = np.diff(self.volatility.total_variance(grid.times))

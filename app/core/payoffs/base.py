@@ -17,7 +17,7 @@ class Setting:
     """All that a payoff's terms may depend on. No bump of a spot or a volatility changes it."""
 
     grid: Grid
-    rate: Curve
+    rate: Curve  # That discounts.
     factor: Floats  # A square root of the assets' correlation.
     blocks: tuple[Block, ...]  # The layout of the normals.
 

@@ -104,7 +104,7 @@ class Candidates:
         if settings.strata or settings.rule == "proportional":
             return Strata.equiprobable(count)
         is_exact = problem.model.law.is_lognormal and self._axis is None
-        if count < 4 or not is_exact or not problem.has_one_step:
+        if count < 4 or not is_exact or not problem.has_one_discontinuity:
             return Strata.wide(count)
         # The payoff is discontinuous at one point along the direction.
         step = float(direction @ (shortest_ways(problem, [problem.discontinuities])[0] - drift))

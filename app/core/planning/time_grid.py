@@ -122,7 +122,8 @@ class GridStudy:
     @cached_property
     def _best(self) -> _Option:
         problem, most = self.task.problem, sizes.most_refinement(self.task.problem)
-        levels = [1, 2, 4] if problem.monitoring_order and most >= 4 else [1, 2]
+        is_slow = problem.monitoring_order or problem.order <= 1  # Extrapolation then pays.
+        levels = [1, 2, 4] if is_slow and most >= 4 else [1, 2]
         ladder, turns = _Ladder(self.task, self.method, levels), 1
         coarser: list[_Option] = []
         while True:

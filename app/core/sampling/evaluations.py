@@ -99,7 +99,12 @@ class Views:
         if not (last and last.model is model and last.grid is grid):
             simulate = self._routine(lambda: model.terms(grid, axis), model, grid, evaluation.axis)
         pay = self._routine(
-            lambda: payoff.terms(problem.setting), payoff, grid, model.rate, model.factor
+            lambda: payoff.terms(problem.setting),
+            payoff,
+            grid,
+            model.rate,
+            model.funding,
+            model.factor,
         )
         return Valuation(
             *simulate,

@@ -68,11 +68,7 @@ class Problem:
         if time_steps and isinstance(payoff, HasChoices):
             payoff = payoff.on_steps(time_steps, model)
         problem = cls.on_its_grid(payoff, model, time_steps)
-        if (
-            problem.has_heavy_tail
-            and isinstance(payoff, HasParity)
-            and not model.has_cash_dividends
-        ):
+        if problem.has_heavy_tail and isinstance(payoff, HasParity) and model.knows_forwards:
             put = replace(problem, payoff=payoff.opposite(), by_parity=True)
             return put if put.payoff.is_bounded and not problem.is_decided else problem
         return problem
@@ -182,7 +178,7 @@ class Problem:
         return payoff.discontinuities(self.grid) if isinstance(payoff, Discontinuous) else []
 
     @property
-    def has_one_step(self) -> bool:
+    def has_one_discontinuity(self) -> bool:
         """Whether the payoff has a single discontinuity, at a known level of one price."""
         return len(self.discontinuities) == 1 and not math.isnan(self.discontinuities[0].level)
 
@@ -241,7 +237,7 @@ class Problem:
 
     @cached_property
     def setting(self) -> Setting:
-        return Setting(self.grid, self.model.rate, self.model.factor, self.blocks)
+        return Setting(self.grid, self.model.discounting, self.model.factor, self.blocks)
 
     def blank_path(self) -> Path:
         """Tiles for its model and its payoff, with one more normal to choose among drifts."""
@@ -296,8 +292,8 @@ class Problem:
             return self.payoff.ends_today
         if self.moneyness is None or not self.moneyness.is_decided:
             return False
-        has_true_forwards = self.is_linear and not self.model.has_cash_dividends
-        is_worthless = self.moneyness.mean <= 0 and not self.model.has_cash_dividends
+        has_true_forwards = self.is_linear and self.model.knows_forwards
+        is_worthless = self.moneyness.mean <= 0 and self.model.knows_forwards
         is_known = not self.moneyness.random_forwards.any()
         return self.model.law.is_lognormal or has_true_forwards or is_worthless or is_known
 

@@ -6,9 +6,9 @@ from pydantic import Field
 
 from app import limits
 from app.schemas.base import Input, any_spelling, refuse
-from app.schemas.quantities import Time, Weight
+from app.schemas.market import RATES, Rates
+from app.schemas.quantities import Right, Time, Weight
 
-Right = Literal["call", "put"]
 StrikeType = Literal["fixed", "floating"]
 Knock = Literal["in", "out"]
 Paid = Literal["at_maturity", "at_hit"]
@@ -48,6 +48,11 @@ class Option(Input):
         default=None,
         description="When the payoff is paid: years from valuation, or a date. By default, the "
         "maturity.",
+    )
+    funding_spread: Rates | None = Field(
+        default=None,
+        description="The issuer's spread over the model's rate: 0.01 is 100 basis points. It "
+        f"discounts every payment, and moves no forward. {RATES}",
     )
 
 

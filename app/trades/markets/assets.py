@@ -1,4 +1,4 @@
-"""An asset's spot, yield, dividends or forwards as the core's asset."""
+"""An asset's spot, yield, dividends, forwards and quanto as the core's asset."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,16 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from app import limits
-from app.core.market.asset import Asset
+from app.core.market.asset import Asset, Quanto
 from app.core.market.dividends import NO_DIVIDENDS, Dividends
 from app.errors import InvalidRequestError
-from app.schemas.market import Dividend
-from app.schemas.model import ListedAsset, Model, SoleAsset
-from app.trades.markets.curves import read_curve, read_rates
+from app.schemas import market
+from app.schemas import model as schemas
+from app.trades.markets.curves import read_curve, read_rates, read_volatilities
 from app.trades.markets.reading import ROUNDING, MarketReading
 
 
-def asset_names(model: Model) -> list[str | None]:
+def asset_names(model: schemas.Model) -> list[str | None]:
     names = [getattr(each, "name", None) for each in getattr(model, "assets", [model])]
     for index, name in enumerate(names):
         if name is not None and name in names[:index]:
@@ -25,24 +25,35 @@ def asset_names(model: Model) -> list[str | None]:
     return names
 
 
-def read_asset(given: SoleAsset | ListedAsset, pointer: str, reading: MarketReading) -> Asset:
+def read_asset(given: schemas.Asset, pointer: str, reading: MarketReading) -> Asset:
+    return until_maturity(read_whole_asset(given, pointer, reading), reading)
+
+
+def until_maturity(asset: Asset, reading: MarketReading) -> Asset:
     """With the dividends that the trade lives to see. Later ones would only slow it down."""
-    asset = read_whole_asset(given, pointer, reading)
     return replace(asset, dividends=asset.dividends.until(reading.maturity + ROUNDING))
 
 
-def read_whole_asset(given: SoleAsset | ListedAsset, pointer: str, reading: MarketReading) -> Asset:
+def read_whole_asset(given: schemas.AssetFields, pointer: str, reading: MarketReading) -> Asset:
     """With all its dividends, on which the forwards of later quotes depend."""
-    if isinstance(given, SoleAsset) and given.forwards:
-        return Asset.from_forwards(read_curve(given.forwards, f"{pointer}/forwards", reading))
+    quanto = _quanto(given.quanto, f"{pointer}/quanto", reading) if given.quanto else None
+    if given.forwards:
+        forwards = read_curve(given.forwards, f"{pointer}/forwards", reading)
+        return replace(Asset.from_forwards(forwards), quanto=quanto)
     assert given.spot is not None
     at = f"{pointer}/dividend_yield"
     dividend_yield = read_rates(given.dividend_yield or 0.0, at, reading, "dividend yield")
     dividends = _dividends(given.dividends or (), f"{pointer}/dividends", reading)
-    return Asset(given.spot, dividend_yield, dividends=dividends)
+    return Asset(given.spot, dividend_yield, dividends=dividends, quanto=quanto)
 
 
-def _dividends(given: Sequence[Dividend], pointer: str, reading: MarketReading) -> Dividends:
+def _quanto(given: market.Quanto, pointer: str, reading: MarketReading) -> Quanto:
+    rate = read_rates(given.rate, f"{pointer}/rate", reading)
+    volatility = read_volatilities(given.volatility, f"{pointer}/volatility", reading)
+    return Quanto(rate, volatility, given.correlation)
+
+
+def _dividends(given: Sequence[market.Dividend], pointer: str, reading: MarketReading) -> Dividends:
     if not given:
         return NO_DIVIDENDS
     times = [

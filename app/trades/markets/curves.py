@@ -1,5 +1,6 @@
 """A number or a list of pillars as a curve, checked to stay within range."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from app import limits
 from app.core.market.curves import Curve
 from app.errors import InvalidRequestError
-from app.schemas.market import Pillar
+from app.schemas.market import DiscountPillar, Pillar
 from app.trades.markets.reading import ROUNDING, UNUSUAL_RATE, UNUSUAL_VOLATILITY, MarketReading
 
 Quotes = float | Sequence[Pillar]
@@ -28,7 +29,15 @@ def read_curve(quotes: Quotes, pointer: str, reading: MarketReading) -> Curve:
     return Curve(np.array(times), np.array([by_time[time] for time in times]))
 
 
-def read_rates(quotes: Quotes, pointer: str, reading: MarketReading, name: str = "rate") -> Curve:
+def read_rates(
+    quotes: Quotes | Sequence[DiscountPillar],
+    pointer: str,
+    reading: MarketReading,
+    name: str = "rate",
+    unusual: float = UNUSUAL_RATE,
+) -> Curve:
+    if not isinstance(quotes, float | int):
+        quotes = _as_rates(quotes, pointer, reading)
     curve = read_curve(quotes, pointer, reading)
     largest = max(map(abs, curve.values.tolist()))
     if largest * reading.horizon > limits.MAX_ACCRUAL:
@@ -37,7 +46,7 @@ def read_rates(quotes: Quotes, pointer: str, reading: MarketReading, name: str =
             f"{largest:g} a year for {reading.horizon:g} years is past the limit of "
             f"{limits.MAX_ACCRUAL} on rate times time.",
         )
-    reading.warn_of_percentage(name, curve.values, UNUSUAL_RATE)
+    reading.warn_of_percentage(name, curve.values, unusual)
     return curve
 
 
@@ -48,6 +57,31 @@ def read_volatilities(quotes: Quotes, pointer: str, reading: MarketReading) -> C
     reading.check_variance(curve.total_variance(np.array([reading.horizon]))[0], pointer)
     reading.warn_of_percentage("volatility", curve.values, UNUSUAL_VOLATILITY)
     return curve
+
+
+def _as_rates(
+    given: Sequence[Pillar | DiscountPillar], pointer: str, reading: MarketReading
+) -> list[Pillar]:
+    pillars = []
+    for index, each in enumerate(given):
+        if isinstance(each, Pillar):
+            pillars.append(each)
+            continue
+        time = reading.timeline.years(each.time, f"{pointer}/{index}/time")
+        accrued = -math.log(each.discount_factor)
+        if time >= 0 and abs(accrued) > limits.MAX_RATE * time + ROUNDING:
+            raise InvalidRequestError(
+                f"{pointer}/{index}/discount_factor",
+                f"{each.discount_factor:g} in {time:.4g} years is a rate past the limit of "
+                f"{100 * limits.MAX_RATE}% a year. A discount factor is 1 at valuation.",
+            )
+        # A factor of 1 at valuation says nothing, but keeps its place for any error's pointer.
+        pillars.append(Pillar.model_construct(time=each.time, value=accrued / time if time else 0))
+    if isinstance(given[0], DiscountPillar) and not any(
+        reading.timeline.years(each.time, pointer) for each in given
+    ):
+        raise InvalidRequestError(pointer, "A discount factor after valuation is needed.")
+    return pillars
 
 
 def _check_variance_rises(

@@ -18,7 +18,7 @@ from app.trades.markets.correlation import read_correlation
 from app.trades.markets.curves import read_volatilities
 from app.trades.markets.futures import read_futures
 from app.trades.markets.reading import MarketReading
-from app.trades.markets.surfaces import check_quoted_expiries, read_surface
+from app.trades.markets.surfaces import check_quoted_expiries, read_smile
 
 _UNUSUAL_VARIANCE = 0.15  # A volatility of 39%, and more often one of 15% that was not squared.
 
@@ -87,8 +87,7 @@ def _heston(
 def _local_volatility(
     model: schemas.LocalVolatilityModel, rate: Curve, reading: MarketReading
 ) -> Model:
-    asset = read_asset(model, "/model", reading)
-    surface = read_surface(model, "/model", rate, reading)
+    asset, surface = read_smile(model, "/model", rate, reading)
     return LocalVolatility(rate, (asset,), (surface,), correlation=np.ones((1, 1)))
 
 
@@ -98,9 +97,9 @@ def _local_volatility_multi(
 ) -> Model:
     check_quoted_expiries(model.assets)
     correlation = read_correlation(model.correlation, len(model.assets), reading)
-    listed = {f"/model/assets/{index}": given for index, given in enumerate(model.assets)}
-    assets = tuple(read_asset(given, at, reading) for at, given in listed.items())
-    surfaces = tuple(read_surface(given, at, rate, reading) for at, given in listed.items())
+    listed = enumerate(model.assets)
+    smiles = [read_smile(given, f"/model/assets/{k}", rate, reading) for k, given in listed]
+    assets, surfaces = zip(*smiles, strict=True)
     return LocalVolatility(rate, assets, surfaces, correlation=correlation)
 
 

@@ -1,0 +1,1 @@
+"""A model fitted to quotes: from a request to its result."""

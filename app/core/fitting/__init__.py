@@ -1,0 +1,1 @@
+"""Models with a few parameters, fitted to quoted options through their transforms."""
