@@ -8,6 +8,7 @@ from starlette.requests import ClientDisconnect
 from app.api import (
     body,
     book_routes,
+    calibration_routes,
     generators,
     job_routes,
     price_routes,
@@ -41,7 +42,12 @@ def create_app() -> FastAPI:
         swagger_ui_parameters={"validatorUrl": None, "displayRequestDuration": True},
         generate_unique_id_function=lambda route: route.name,
     )
-    for router in (price_routes.router, book_routes.router, job_routes.router):
+    for router in (
+        price_routes.router,
+        book_routes.router,
+        calibration_routes.router,
+        job_routes.router,
+    ):
         app.include_router(
             router, dependencies=[Depends(require_api_key)], responses=problems.responses(401)
         )

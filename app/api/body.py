@@ -17,6 +17,7 @@ from starlette.requests import ClientDisconnect
 from app.errors import MalformedJsonError, UnsupportedMediaTypeError
 from app.schemas.batch import BatchItem, BatchRequest, batch_items
 from app.schemas.book import EXAMPLE_BOOK, Book, BookRequest
+from app.schemas.calibration import EXAMPLE_CALIBRATION, CalibrationRequest
 from app.schemas.decoding import check_size, decode
 from app.schemas.examples import TITLES, example
 from app.schemas.problem import Problem
@@ -40,6 +41,10 @@ async def _batch_body(request: Request) -> list[BatchItem]:
 
 async def _book_body(request: Request) -> Book:
     return await _parse(request, Book.read)
+
+
+async def _calibration_body(request: Request) -> CalibrationRequest:
+    return await _parse(request, lambda data: validate(CalibrationRequest, decode(data)))
 
 
 async def _file_body(request: Request) -> bytes:
@@ -91,7 +96,13 @@ def install(app: FastAPI) -> None:
             _, models = models_json_schema(
                 [
                     (model, "validation")
-                    for model in (PriceRequest, BatchRequest, BookRequest, Problem)
+                    for model in (
+                        PriceRequest,
+                        BatchRequest,
+                        BookRequest,
+                        CalibrationRequest,
+                        Problem,
+                    )
                 ],
                 ref_template=_REF,
             )
@@ -106,6 +117,7 @@ def install(app: FastAPI) -> None:
 PriceBody = Annotated[PriceRequest, Depends(_price_body)]
 BatchBody = Annotated[list[BatchItem], Depends(_batch_body)]
 BookBody = Annotated[Book, Depends(_book_body)]
+CalibrationBody = Annotated[CalibrationRequest, Depends(_calibration_body)]
 FileBody = Annotated[bytes, Depends(_file_body)]
 
 PRICE_BODY = _describe(
@@ -117,6 +129,7 @@ BATCH_BODY = _describe(
     {"two-trades": {"value": {"requests": [example("asian"), example("barrier")]}}},
 )
 BOOK_BODY = _describe(BookRequest, {"three-trades": {"value": EXAMPLE_BOOK}})
+CALIBRATION_BODY = _describe(CalibrationRequest, {"heston": {"value": EXAMPLE_CALIBRATION}})
 FILE_BODY = {
     "requestBody": {
         "required": True,

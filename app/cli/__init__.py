@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from app.cli.book import book
+from app.cli.calibrate import calibrate
 from app.cli.price import price
 from app.cli.serve import serve, worker
 
@@ -22,6 +23,7 @@ cli.command()(serve)
 cli.command()(worker)
 cli.command()(price)
 cli.command()(book)
+cli.command()(calibrate)
 
 
 def _show_version(wanted: bool) -> None:

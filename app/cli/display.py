@@ -117,9 +117,13 @@ def show_table(items: Sequence[BatchItem], answers: Sequence[PriceResult | Probl
 
 
 def show_problem(problem: Problem, where: str = "") -> None:
-    lines = [f"{e.pointer}: {e.detail}" if e.pointer else e.detail for e in problem.errors]
-    for line in lines or [problem.detail]:
+    for line in lines_of(problem):
         show_error(where + line)
+
+
+def lines_of(problem: Problem) -> list[str]:
+    lines = [f"{e.pointer}: {e.detail}" if e.pointer else e.detail for e in problem.errors]
+    return lines or [problem.detail]
 
 
 def show_error(text: str) -> None:

@@ -4,10 +4,11 @@ from threading import Event
 from typing import TYPE_CHECKING
 
 from app.cli.pricer import NotStartedError, OnProgress
-from app.core.stopping import StoppedError
+from app.core.stopping import StoppedError, stoppable
 from app.cpus import available_cpus
 from app.schemas.book import Book
 from app.schemas.book_result import BookResult
+from app.schemas.calibration import CalibrationRequest, CalibrationResult
 from app.schemas.request import PriceRequest
 from app.schemas.result import PriceResult
 
@@ -35,6 +36,15 @@ class LocalPricer:
         from app.books.direct import price_book
 
         return price_book(book, self._pool(), should_stop=stop.is_set, on_progress=on_progress)
+
+    def calibrate(self, request: CalibrationRequest, stop: Event) -> CalibrationResult:
+        from app.calibration.calibrate import calibrate
+
+        try:
+            with stoppable(stop.is_set):
+                return calibrate(request)
+        except StoppedError:
+            raise NotStartedError("Interrupted before the fit had ended.") from None
 
     def close(self) -> None:
         if self._threads is not None:

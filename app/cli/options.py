@@ -1,6 +1,6 @@
-"""The options that `neyman price` and `neyman book` share."""
+"""The options that the commands share."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -18,3 +18,8 @@ ThreadCount = Annotated[
         help="Threads that sample without a server; by default, one for each CPU.",
     ),
 ]
+
+
+def text(metavar: str, help: str) -> Any:
+    """Values stay text here, so that they are spelled, and refused, as in a request."""
+    return typer.Option(metavar=metavar, help=help, show_default=False)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from app.cli.options import ApiKey, AsJson, ThreadCount, Url
+from app.cli.options import ApiKey, AsJson, ThreadCount, Url, text
 
 
 def price(
@@ -16,6 +16,10 @@ def price(
             help='JSON: a request, a list of them, or {"requests": [...]}. - is standard input.',
         ),
     ] = "-",  # type: ignore[assignment]  # Typer opens it.
+    model: Annotated[
+        typer.FileBinaryRead | None,
+        text("FILE", "JSON with the model for every request, as `neyman calibrate` writes it."),
+    ] = None,
     as_json: AsJson = False,
     url: Url = None,
     api_key: ApiKey = None,
@@ -31,4 +35,4 @@ def price(
     from app.cli.pricing import open_pricer, price_file
 
     with closing(open_pricer(url, api_key, threads)) as pricer:
-        raise typer.Exit(price_file(file, pricer, as_json=as_json))
+        raise typer.Exit(price_file(file, model, pricer, as_json=as_json))

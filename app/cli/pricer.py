@@ -7,6 +7,7 @@ from typing import Protocol
 from app.errors import NeymanError
 from app.schemas.book import Book
 from app.schemas.book_result import BookResult
+from app.schemas.calibration import CalibrationRequest, CalibrationResult
 from app.schemas.problem import Problem
 from app.schemas.request import PriceRequest
 from app.schemas.result import PriceResult, Progress
@@ -21,6 +22,9 @@ class Pricer(Protocol):
 
     def price_book(self, book: Book, stop: Event, on_progress: OnProgress) -> BookResult | Problem:
         """Likewise."""
+
+    def calibrate(self, request: CalibrationRequest, stop: Event) -> CalibrationResult | Problem:
+        """Once `stop` is set, it may give up."""
 
     def close(self) -> None: ...
 

@@ -10,6 +10,7 @@ from typing import BinaryIO
 
 from app import limits
 from app.cli import display
+from app.cli.model_file import with_model
 from app.cli.pricer import Answer, NotStartedError, OnProgress, Pricer
 from app.errors import NeymanError
 from app.schemas.batch import BatchItem, Priced, Refused, batch_items, read_item
@@ -29,11 +30,11 @@ def open_pricer(url: str | None, api_key: str | None, threads: int | None) -> Pr
     return RemotePricer(url, api_key)
 
 
-def price_file(file: BinaryIO, pricer: Pricer, *, as_json: bool) -> int:
+def price_file(file: BinaryIO, model: BinaryIO | None, pricer: Pricer, *, as_json: bool) -> int:
     """Prints the answers, in the shape of the requests, and returns the exit code."""
     try:
         document = decode(file.read(limits.MAX_BODY_BYTES + 1))
-        items = _items(document)
+        items = _items(with_model(document, model) if model else document)
     except NeymanError as error:
         _print_one(Problem.of(error), as_json)
         return BAD_INPUT

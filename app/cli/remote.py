@@ -13,6 +13,7 @@ from app.cli.pricer import Answer, NotStartedError, OnProgress
 from app.errors import NeymanError, UnavailableError
 from app.schemas.book import Book
 from app.schemas.book_result import BookResult
+from app.schemas.calibration import CalibrationRequest, CalibrationResult
 from app.schemas.job import AnyJob, BookJob, Job
 from app.schemas.problem import Problem
 from app.schemas.request import PriceRequest
@@ -53,6 +54,12 @@ class RemotePricer:
             return _read(BookResult, response) if response.is_success else _read(Problem, response)
         job = self._follow(_read(BookJob, response), stop, on_progress)
         return job if isinstance(job, Problem) else job.result or _no_result(job, stop)
+
+    def calibrate(self, request: CalibrationRequest, stop: Event) -> CalibrationResult | Problem:
+        response = self._post("/calibrate", request.model_dump_json(exclude_unset=True), stop)
+        return (
+            _read(CalibrationResult, response) if response.is_success else _read(Problem, response)
+        )
 
     def _post(self, path: str, body: str, stop: Event) -> httpx.Response:
         headers = {"Content-Type": "application/json"}

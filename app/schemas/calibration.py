@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field, model_validator
 from app.schemas.base import Input, any_spelling, one_of, refuse
 from app.schemas.market import RATES, Rates
 from app.schemas.model import AnyModel, AssetFields
-from app.schemas.quantities import FRACTION
+from app.schemas.quantities import FRACTION, Day, Time
 from app.schemas.request import Dated
 from app.schemas.result import Notice
 from app.schemas.sampling import Seconds
@@ -15,6 +15,7 @@ from app.schemas.surfaces import AnyQuotes, QuoteList
 
 ModelName = Literal["heston", "bates", "merton", "local_volatility"]
 Weighting = Literal["volatility", "vega", "spread"]
+Columns = Literal["prices", "volatilities"]
 
 _Value = Annotated[float, Field(ge=-100, le=100), FRACTION]
 
@@ -155,6 +156,24 @@ class CalibrationResult(BaseModel):
         "out of the money, and it has none that lacks a bid or an ask."
     )
     version: str = Field(description="The release of Neyman that fitted it.")
+
+    def to_json(self) -> str:
+        """Without the model's absent fields, of which a long list of quotes has thousands."""
+        return self.model_dump_json(exclude_unset=True)
+
+
+class ChainOptions(Input):
+    """What a chain's file may not say itself."""
+
+    valuation_date: Day | None = Field(
+        default=None, description="The day of the quotes. It picks one of a file that has several."
+    )
+    expiry: Time | None = Field(default=None, description="For the rows that do not give theirs.")
+    use: Annotated[Columns, any_spelling(Columns)] | None = Field(
+        default=None,
+        description="`prices` or `volatilities`: which to read of a file that has both. By "
+        "default, its bids and asks.",
+    )
 
 
 class Chain(BaseModel):

@@ -1,5 +1,6 @@
 """The rows of a file as JSON objects, each of which remembers where it stood."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -32,7 +33,7 @@ class Table:
     @classmethod
     def read(cls, data: bytes, layout: Layout, most: int) -> Self:
         """Raises SpreadsheetError, with every cell that stands in the way, up to a number."""
-        sheet, header = layout.find_header(_sheets(data, layout))
+        sheet, header = layout.find_header(sheets_of(data, layout.count_headings))
         layout = layout.narrowed(sheet, header)
         columns, ignored = layout.columns(header)
         rows, skipped = _body(sheet, header, columns, layout)
@@ -43,9 +44,9 @@ class Table:
         reader.raise_faults()
         notes = []
         if ignored:
-            notes.append(f"These columns are ignored: {_some(list(map(quote, ignored)))}.")
+            notes.append(f"These columns are ignored: {some(list(map(quote, ignored)))}.")
         if skipped:
-            notes.append(f"These rows hold no {layout.things}: {_some(list(map(str, skipped)))}.")
+            notes.append(f"These rows hold no {layout.things}: {some(list(map(str, skipped)))}.")
         return cls(records, [row.number for row in rows], columns, notes)
 
     def has(self, name: str) -> bool:
@@ -61,16 +62,14 @@ class Table:
         return f"Row {self.rows[index]}" + (f", {'.'.join(path)}" if path else "")
 
 
-def _sheets(data: bytes, layout: Layout) -> list[Sheet]:
+def sheets_of(data: bytes, count_headings: Callable[[Sequence[Cell]], int]) -> list[Sheet]:
     if len(data) > limits.MAX_BODY_BYTES:
         raise BodyTooLargeError(f"The file is past the limit of {limits.MAX_BODY_BYTES:,} bytes.")
     if data.startswith(_OLD_EXCEL):
         raise SpreadsheetError(
             "", "The workbook is in the xls format, or has a password. Save it as xlsx or CSV."
         )
-    return (
-        read_workbook(data) if data.startswith(_ZIP) else [read_text(data, layout.count_headings)]
-    )
+    return read_workbook(data) if data.startswith(_ZIP) else [read_text(data, count_headings)]
 
 
 def _body(
@@ -180,6 +179,6 @@ def _put(parent: Any, path: Path, value: object) -> None:
         raise ValueError(_GIVEN_TWICE)
 
 
-def _some(names: list[str]) -> str:
+def some(names: list[str]) -> str:
     more = len(names) - MAX_FAULTS
     return ", ".join(names[:MAX_FAULTS]) + (f" and {more:,} more" if more > 0 else "")

@@ -70,7 +70,8 @@ def extreme_option(pick, kind, assets):
     fields["autocallable"] |= {"issuer_call": pick([False, False, True])}
     has_right = kind not in ("touch", "autocallable", "cliquet", "script")
     right = {"right": pick(["call", "put"])} if has_right else {}
-    return {"type": kind, "maturity": maturity} | right | fields[kind]
+    funding = {"funding_spread": pick([None, None, None, extreme_rates(pick)])}
+    return {"type": kind, "maturity": maturity} | right | fields[kind] | funding
 
 
 def extreme_script(pick, assets, schedule):
@@ -135,9 +136,17 @@ def quoted(pick, values):
     return pick([low, high, curve((pick([0, 0.5]), low), (2, high))])
 
 
+def extreme_rates(pick):
+    factors = [{"time": pick(TIMES), "discount_factor": pick([TINY, 0.4, 1, 1, 2.7])}]
+    return pick([*[quoted(pick, RATES)] * 7, factors])
+
+
 def extreme_asset(pick):
     dividends = [{"time": pick(TIMES)} | pick(DIVIDENDS) for _ in range(pick([0, 0, 0, 1, 3]))]
-    return {"spot": pick(PRICES), "dividend_yield": quoted(pick, RATES), "dividends": dividends}
+    quanto = {"rate": extreme_rates(pick), "volatility": quoted(pick, VOLATILITIES)}
+    quanto |= {"correlation": pick([-1, 0, TINY, 0.5, 1])}
+    carry = {"dividend_yield": quoted(pick, RATES), "dividends": dividends}
+    return {"spot": pick(PRICES), "quanto": pick([None, None, None, quanto])} | carry
 
 
 def extreme_variance(pick):

@@ -40,6 +40,7 @@ BASES = {
 # Each of these is tried once on each product that has its fields. None removes a field.
 EXTRAS = [
     {"payment": 1.1},
+    {"funding_spread": 0.01},
     {"upper": 125},
     {"upper": 125, "lower": None},
     {"payout": "cash", "cash": 5},

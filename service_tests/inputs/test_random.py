@@ -12,8 +12,8 @@ from service_tests.support.random_trades.checks import Comparison, Term, Verdict
 def test_the_generator_reaches_every_field_and_every_choice():
     """A new field fails this until `support/random_trades` draws it."""
     reached = set()
-    for request, scenario in map(case, range(5_000)):
-        reached |= given(PriceRequest.model_validate(request))
+    for request, scenario, solve in map(case, range(5_000)):
+        reached |= given(PriceRequest.model_validate(request | {"solve": solve}))
         reached |= given(Scenario.model_validate(scenario)) if scenario else set()
     wanted = allowed(PriceRequest) | allowed(Scenario)
 

@@ -3,12 +3,13 @@
 import time
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from app import limits
 from service_tests.jobs.driving import finished, submit, wait_for
 from service_tests.support import forks
-from service_tests.support.heavy import BOOKS, TRADES, slow_to_fit
+from service_tests.support.heavy import BOOKS, TRADES, quoted, slow_to_fit
 from service_tests.support.trades import ENDLESS, asian, post_without_waiting
 from service_tests.support.waiting import wait_until
 
@@ -99,3 +100,15 @@ def test_a_request_whose_fit_outlasts_the_wait_becomes_a_job(start_server):
     answer = server.client.post("/price", json=slow_to_fit(0.5), timeout=CAP_SECONDS)
 
     assert answer.status_code == 202
+
+
+def test_a_calibration_ends_at_the_limit_for_a_direct_answer(start_server):
+    server, market = start_server(sync_seconds=0.001), quoted(200, 200) | {"rate": 0.03}
+    times, strikes = (market["implied_volatilities"][name] for name in ("times", "strikes"))
+    noise = np.random.default_rng(1).normal(0, 0.003, (len(times), len(strikes)))
+    market["implied_volatilities"]["values"] = (
+        market["implied_volatilities"]["values"] + noise
+    ).tolist()
+
+    answer = server.client.post("/calibrate", json={"model": "bates", "market": market})
+    assert "time_limit" in [each["code"] for each in answer.json()["warnings"]]

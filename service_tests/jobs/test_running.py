@@ -62,6 +62,7 @@ def small(name):
         pytest.param(small("script"), id="script"),
         pytest.param(small("callable-note") | {"greeks": ["delta", "vega"]}, id="issuer call"),
         pytest.param(small("american"), id="american"),
+        pytest.param(small("solve"), id="solve"),
         pytest.param(asian(variance_reduction="importance_sampling", safeguards=False), id="paper"),
         pytest.param(asian() | {"model": asian()["model"] | {"volatility": 0}}, id="exact"),
     ],
@@ -232,3 +233,17 @@ def test_a_scripts_fault_on_rare_paths_fails_the_job_with_its_line(client):
 
     assert (failed["status"], failed["error"]["code"]) == ("failed", "invalid_request")
     assert "Line 2, column 5" in failed["error"]["detail"]
+
+
+def test_each_run_of_a_search_is_shared_out_in_batches(client):
+    request = in_batches(2) | {"solve": {"field": "/option/strike", "price": 3}}
+    result = result_of(client, submit(client, request))
+    assert result == direct_result(request)
+    assert result["price"] == pytest.approx(3, abs=result["standard_error"] / 10)
+
+
+def test_a_search_with_no_solution_fails_with_its_reason(client):
+    job = finished(
+        client, submit(client, asian() | {"solve": {"field": "/model/spot", "price": -1}})
+    )
+    assert (job["status"], job["error"]["code"]) == ("failed", "no_solution")

@@ -1,6 +1,7 @@
 """Local volatilities fitted to quotes, repriced by an independent backward equation."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pytest
@@ -9,7 +10,8 @@ from app.core.market import black
 from app.core.market.asset import Asset
 from app.core.market.curves import Curve
 from app.core.market.dividends import NO_DIVIDENDS, Dividends
-from app.core.market.implied import ArbitrageError, OutOfReachError, fit_surface
+from app.core.market.implied import fit_surface
+from app.core.market.quotes import Growth, Quotes
 from service_tests.market import smiles
 from service_tests.market.smiles import mixture, repriced, ssvi
 
@@ -17,6 +19,16 @@ POINT = 0.01
 TIMES = [0.1, 0.25, 0.5, 1, 1.5, 2, 3]
 STRIKES = [50, 60, 70, 80, 90, 95, 100, 105, 110, 120, 135, 150, 175]
 RATE = Curve.flat(0.03)
+
+
+class Repair(NamedTuple):
+    """The quote that a fit changes most."""
+
+    row: int
+    column: int
+    quoted: float
+    fitted: float
+    is_left_out: bool
 
 
 @dataclass
@@ -29,8 +41,17 @@ class Market:
     distances: np.ndarray  # From the forward, in standard deviations.
 
     def fit(self, values=None):
+        """The surface, and its largest change if that is over 0.02 points."""
         values = self.values if values is None else values
-        return fit_surface(self.times, self.strikes, values, self.asset, self.rate)
+        quotes = Quotes.of_table(self.times, self.strikes, values)
+        if not (fit := fit_surface(quotes, Growth(self.asset, self.rate))):
+            return None
+        fitted, is_used, is_loose = fit.verdicts
+        changes = np.abs(fitted - quotes.volatilities) * (is_used | is_loose)
+        worst = changes.argmax()
+        place = np.argwhere(~np.isnan(values))[worst]
+        repair = Repair(*place, quotes.volatilities[worst], fitted[worst], is_loose[worst])
+        return fit.surface, repair if changes[worst] > 0.02 * POINT else None
 
     def repriced(self, surface, rate=None, rows=slice(None)):
         return np.array(
@@ -127,7 +148,7 @@ def test_the_table_is_small_and_has_no_spikes():
     assert np.abs(np.diff(np.log(surface.values))).max() < 0.08
 
 
-def test_many_expiries_and_strikes_are_fitted_by_a_share_of_them():
+def test_many_expiries_and_strikes_are_fitted_with_shared_splines():
     quoted = market(times=np.linspace(0.25, 2, 33), strikes=np.linspace(80, 120, 51))
     surface, _ = quoted.fit()
     rows = slice(None, None, 16)
@@ -184,27 +205,30 @@ def test_a_variance_that_falls_a_little_is_held_nearly_level():
 
 
 @pytest.mark.parametrize(("place", "value"), [((1, 6), 0.3), ((2, 0), 0.1), ((0, 6), 0.0)])
-def test_a_large_arbitrage_is_blamed_on_its_quote(place, value):
+def test_a_large_arbitrage_is_left_out_and_the_other_quotes_are_met(place, value):
     quoted = market(times=[0.5, 1, 2])
     values = quoted.values.copy()
     values[place] = value
-    with pytest.raises(ArbitrageError) as caught:
-        quoted.fit(values)
-    repair = caught.value.repair
-    assert (repair.row, repair.column, repair.quoted) == (*place, value)
+    surface, repair = quoted.fit(values)
+    assert (repair.row, repair.column, repair.quoted, repair.is_left_out) == (*place, value, True)
     assert repair.fitted == pytest.approx(quoted.values[place], abs=POINT)
 
+    errors = np.abs(quoted.repriced(surface) - values)
+    errors[place] = 0
+    assert errors[quoted.distances < 5].max() < 0.02 * POINT
+    moved = quoted.repriced(surface.shifted(POINT), rows=[1]) - quoted.repriced(surface, rows=[1])
+    assert moved[0, 1:-1] == pytest.approx(POINT, rel=0.02)
 
-def test_a_wild_quote_on_a_worthless_option_is_only_repaired():
+
+def test_a_wild_quote_on_a_worthless_option_is_left_out_too():
     quoted = market(times=[0.1, 0.25])
     quoted.values[1, -1] = 0.05
     _, repair = quoted.fit()
-    assert (repair.row, repair.column) == (1, 12)
+    assert (repair.row, repair.column, repair.is_left_out) == (1, 12, True)
 
 
 def test_strikes_in_another_unit_are_out_of_reach():
-    with pytest.raises(OutOfReachError):
-        market(lambda t, k: np.array([0.22, 0.2]), times=[1], strikes=[0.9, 1]).fit()
+    assert market(lambda t, k: np.array([0.22, 0.2]), times=[1], strikes=[0.9, 1]).fit() is None
 
 
 def test_a_flat_surface_gives_a_flat_table():

@@ -5,7 +5,6 @@ import re
 import numpy as np
 import pytest
 
-from app.core.market.implied import fit_surface
 from app.schemas.model import Model
 from app.trades.markets.models import build_model
 from service_tests.market.models import (
@@ -110,8 +109,7 @@ def test_a_table_may_come_in_any_order():
 def test_quotes_that_are_absent_or_expiring_are_left_out():
     rows = [[0.9] * 3, QUOTES["values"][0], [None] * 3, QUOTES["values"][1]]
     market, _ = read("local_volatility", **quoted(times=[0, 0.5, 0.75, 1], values=rows))
-    table = (np.array(each, dtype=float) for each in QUOTES.values())
-    assert market.surfaces[0] is fit_surface(*table, market.assets[0], market.rate)[0]
+    assert market.surfaces[0] is read("local_volatility")[0].surfaces[0]
 
 
 def with_a_slip(size):
@@ -132,11 +130,12 @@ def test_a_small_arbitrage_warns_with_the_quote_and_the_change():
     assert float(re.search(pattern, warning.message)[1]) == pytest.approx(change, abs=0.01)
 
 
-def test_a_large_arbitrage_is_refused_at_its_quote():
+def test_a_large_arbitrage_is_left_out_with_a_warning_that_names_it():
     assets = [ASSET | {"implied_volatilities": with_a_slip(size)} for size in (0, 0.1)]
-    fault = refusal("local_volatility_multi", assets=assets)
-    assert fault.pointer == "/model/assets/1/implied_volatilities/values/0/2"
-    assert "at the strike 105 and the time 1," in fault.detail
+    (warning,) = read("local_volatility_multi", assets=assets)[1]
+    assert warning.code == "quotes_left_out"
+    assert "/model/assets/1/implied_volatilities was left out" in warning.message
+    assert "values/0/2 (time 1, strike 105: " in warning.message
 
 
 @pytest.mark.parametrize(

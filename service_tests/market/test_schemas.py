@@ -117,9 +117,9 @@ def paying(**dividend):
         ),
         (
             "local_volatility",
-            quoted(strikes=list(range(1, limits.MAX_SURFACE_LEVELS + 2))),
+            quoted(strikes=list(range(1, limits.MAX_STRIKES + 2))),
             "implied_volatilities/strikes",
-            "limit of 200",
+            "limit of 2,000",
         ),
         (
             "local_volatility",

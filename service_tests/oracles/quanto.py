@@ -18,6 +18,8 @@ def heston_quanto_factor(model, time, nodes=400):
     below, above = np.diff(v)[:-1], np.diff(v)[1:]
     down = (xi**2 * v[1:-1] - drift[1:-1] * above) / (below * (below + above))
     up = (xi**2 * v[1:-1] + drift[1:-1] * below) / (above * (below + above))
-    rates = np.diag(np.r_[drift[0] / v[1], up], 1) + np.diag(np.r_[down, -drift[-1] / above[-1]], -1)
+    rates = np.diag(np.r_[drift[0] / v[1], up], 1) + np.diag(
+        np.r_[down, -drift[-1] / above[-1]], -1
+    )
     killing = quanto["correlation"] * quanto["volatility"] * np.sqrt(v)
     return expm(time * (rates - np.diag(rates.sum(axis=1) + killing)))[middle].sum()

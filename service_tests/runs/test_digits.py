@@ -50,6 +50,7 @@ DIGITS = {
         88.35741707783367,
     ],
 }
+DIGITS[5] = DIGITS[4]  # It fits quotes in another way, and draws as before.
 
 
 def digits(name):

@@ -37,7 +37,9 @@ def as_script(request: Request) -> Request | None:
         return None
     text, parameters, schedules = written
     parameters |= {"sign": -1 if option.get("right") == "put" else 1}
-    life = {name: option[name] for name in ("maturity", "payment") if name in option}
+    life = {
+        name: option[name] for name in ("maturity", "payment", "funding_spread") if name in option
+    }
     life |= {"payment": option["payments"][-1]} if "payments" in option else {}
     used = {name: value for name, value in parameters.items() if name in text}
     script = {"type": "script", "script": text, "parameters": used, "schedules": schedules}

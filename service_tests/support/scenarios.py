@@ -26,9 +26,14 @@ def priced_in_book(book: Request) -> PricedTrade:
     return trade
 
 
+def can_be_moved(request: Request) -> bool:
+    """A new request would fit implied volatilities afresh, and `moved` knows only zero rates."""
+    model = request["model"]
+    return "implied_volatilities" not in json.dumps(model) and "discount" not in str(model["rate"])
+
+
 def moved(request: Request, scenario: Request) -> Request:
-    """The same contract on the market that the scenario leads to. Not for implied volatilities,
-    which a new request would fit afresh."""
+    """The same contract on the market that the scenario leads to."""
     spot, volatility, rate = (scenario.get(name, 0) for name in ("spot", "volatility", "rate"))
     model = json.loads(json.dumps(request["model"]))
 
@@ -76,6 +81,6 @@ def _with_todays_state(request: Request) -> Request:
 def _spots(model: Request) -> list[float]:
     if "contracts" in model:
         return [model["contracts"][0]["price"]]
-    if "forwards" in model:
-        return [model["forwards"][0]["value"]]
-    return [asset["spot"] for asset in model.get("assets", [model])]
+    return [
+        each.get("spot") or each["forwards"][0]["value"] for each in model.get("assets", [model])
+    ]

@@ -2,16 +2,11 @@
 
 from contextlib import closing
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from app.cli.options import ApiKey, AsJson, ThreadCount, Url
-
-
-def _text(metavar: str, help: str) -> Any:
-    """Values stay text here, so that they are spelled, and refused, as in a request."""
-    return typer.Option(metavar=metavar, help=help, show_default=False)
+from app.cli.options import ApiKey, AsJson, ThreadCount, Url, text
 
 
 def book(
@@ -24,26 +19,26 @@ def book(
     ],
     markets: Annotated[
         typer.FileBinaryRead | None,
-        _text("FILE", "CSV or xlsx with a row for each market, or JSON from a name to a model."),
+        text("FILE", "CSV or xlsx with a row for each market, or JSON from a name to a model."),
     ] = None,
-    valuation_date: Annotated[str | None, _text("DATE", "The date of time 0.")] = None,
-    day_count: Annotated[str | None, _text("NAME", "ACT/365F by default.")] = None,
-    greeks: Annotated[list[str] | None, _text("NAMES", "As in delta,gamma,vega.")] = None,
+    valuation_date: Annotated[str | None, text("DATE", "The date of time 0.")] = None,
+    day_count: Annotated[str | None, text("NAME", "ACT/365F by default.")] = None,
+    greeks: Annotated[list[str] | None, text("NAMES", "As in delta,gamma,vega.")] = None,
     ladder: Annotated[
-        list[str] | None, _text("MOVES", "A scenario for each move of the spots: -10%,-5%,5%,10%.")
+        list[str] | None, text("MOVES", "A scenario for each move of the spots: -10%,-5%,5%,10%.")
     ] = None,
     scenario: Annotated[
-        list[str] | None, _text("MOVES", "One more: 'crash: spot=-20% volatility=10% rate=-1%'.")
+        list[str] | None, text("MOVES", "One more: 'crash: spot=-20% volatility=10% rate=-1%'.")
     ] = None,
     tolerance: Annotated[
-        str | None, _text("SIZE", "Of the total's interval, either way: 50, or 0.1% of the total.")
+        str | None, text("SIZE", "Of the total's interval, either way: 50, or 0.1% of the total.")
     ] = None,
     samples: Annotated[
-        str | None, _text("N", "Paths for each trade; with a tolerance, the most.")
+        str | None, text("N", "Paths for each trade; with a tolerance, the most.")
     ] = None,
-    max_seconds: Annotated[str | None, _text("S", "Then stop, with the estimate so far.")] = None,
-    confidence: Annotated[str | None, _text("LEVEL", "Of the intervals; 95% by default.")] = None,
-    seed: Annotated[str | None, _text("N", "The same seed gives the same digits.")] = None,
+    max_seconds: Annotated[str | None, text("S", "Then stop, with the estimate so far.")] = None,
+    confidence: Annotated[str | None, text("LEVEL", "Of the intervals; 95% by default.")] = None,
+    seed: Annotated[str | None, text("N", "The same seed gives the same digits.")] = None,
     output: Annotated[
         list[Path] | None,
         typer.Option(

@@ -1,13 +1,13 @@
 """The files that `neyman book` reads, and the place in them of each part of the request."""
 
-import json
 import unicodedata
 from dataclasses import dataclass
 from typing import Any, BinaryIO, Self
 
 from app import limits
 from app.cli.book.settings import flag_for
-from app.errors import Fault, InvalidRequestError, NeymanError
+from app.cli.files import in_file, is_json, name_of
+from app.errors import InvalidRequestError
 from app.schemas.decoding import decode
 from app.schemas.problem import FieldError, Problem
 from app.spreadsheets.reading import Markets, Trades
@@ -23,9 +23,9 @@ class File:
     @classmethod
     def read(cls, file: BinaryIO, part: str) -> Self:
         """`part` is what the file is for: "trades" or "markets"."""
-        name, data = str(getattr(file, "name", "<stdin>")), file.read(limits.MAX_BODY_BYTES + 1)
-        try:
-            if _is_json(name, data):
+        name, data = name_of(file), file.read(limits.MAX_BODY_BYTES + 1)
+        with in_file(name):
+            if is_json(name, data):
                 content = decode(data)
                 is_book = isinstance(content, dict) and part in content
                 return cls(name, content if is_book else {part: content})
@@ -35,10 +35,6 @@ class File:
                 return cls(name, {part: trades.trades}, trades.table)
             markets = Markets.read(data)
             return cls(name, {part: markets.markets}, markets.table)
-        except NeymanError as error:
-            faults = getattr(error, "faults", [Fault("", error.detail)])
-            first, *others = [Fault("", f"{name}: {fault.detail}") for fault in faults]
-            raise InvalidRequestError(*first, others=others) from None
 
 
 @dataclass(frozen=True)
@@ -88,12 +84,6 @@ class Files:
             case ["trades" | "markets", *_]:
                 return f"{file.name}: {pointer}: "
         return f"{flag_for(path) or pointer}: "
-
-
-def _is_json(name: str, data: bytes) -> bool:
-    start = data[:400].decode(json.detect_encoding(data), errors="ignore").lstrip("\ufeff \t\r\n")
-    looks_so = start.startswith("{") or "".join(start.split()).startswith(("[{", "[]"))
-    return looks_so or name.lower().endswith(".json")
 
 
 def _matched(trades: list[dict[str, Any]], names: list[str], table: Table) -> list[dict[str, Any]]:

@@ -1,21 +1,28 @@
 """`neyman book`: from files to tables on the screen, files and an exit code."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import BinaryIO
 
 from app.cli import display
 from app.cli.book.files import File, Files
-from app.cli.book.outputs import check_output, write_output
 from app.cli.book.settings import BookOptions
 from app.cli.book.tables import show_book
+from app.cli.files import check_output, name_of, write_whole
 from app.cli.pricer import Pricer
 from app.cli.pricing import FAILED, INTERRUPTED, exit_code, interruptible, print_json
 from app.errors import NeymanError
 from app.schemas.book import Book
 from app.schemas.book_result import BookResult, RefusedTrade
 from app.schemas.problem import Problem
+from app.spreadsheets.writing import as_csv, as_xlsx
 
 _MOST_ERRORS_SHOWN = 50
+_FORMATS: dict[str, Callable[[BookResult], bytes]] = {
+    ".csv": as_csv,
+    ".xlsx": as_xlsx,
+    ".json": lambda result: result.model_dump_json().encode(),
+}
 
 
 def price_files(
@@ -28,7 +35,7 @@ def price_files(
 ) -> int:
     """Shows and writes the result, and returns the exit code."""
     for path in outputs:
-        check_output(path, [str(getattr(file, "name", "")) for file in (trades, markets) if file])
+        check_output(path, _FORMATS, [name_of(file) for file in (trades, markets) if file])
     try:
         files = Files(
             File.read(trades, "trades"), File.read(markets, "markets") if markets else None
@@ -61,7 +68,8 @@ def _refuse(problem: Problem, files: Files | None, as_json: bool) -> int:
 
 
 def _deliver(result: BookResult, files: Files, outputs: list[Path], as_json: bool) -> int:
-    is_written = [_write(path, result) for path in outputs]  # First, as a pipe may close.
+    # The files come first, as a pipe may close.
+    is_written = [write_whole(path, _FORMATS[path.suffix.lower()](result)) for path in outputs]
     if as_json:
         print_json(result.model_dump(mode="json"))
     else:
@@ -70,15 +78,6 @@ def _deliver(result: BookResult, files: Files, outputs: list[Path], as_json: boo
     problems += [trade.error for trade in result.trades if isinstance(trade, RefusedTrade)]
     _show_errors(problems, files)
     return exit_code(problems) if all(is_written) else FAILED
-
-
-def _write(path: Path, result: BookResult) -> bool:
-    try:
-        write_output(path, result)
-    except OSError as error:
-        display.show_error(f"{path} cannot be written: {error.strerror}.")
-        return False
-    return True
 
 
 def _show_errors(problems: list[Problem], files: Files) -> None:

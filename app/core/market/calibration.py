@@ -72,7 +72,8 @@ class Calibration:
 def _regression(quotes: Quotes, growth: Growth, spline: Spline, mesh: DupireMesh) -> Regression:
     dupire = Dupire(quotes, growth, spline, mesh)
     in_the_wings = 1 + (quotes.distances(growth).clip(max=100) / 4) ** 2  # Quoted less well.
-    scales = in_the_wings * np.sqrt(np.median(quotes.weights) / quotes.weights)
+    logs = np.log(quotes.weights)
+    scales = in_the_wings * np.exp((np.median(logs) - logs) / 2).clip(1e-3, 1e6)
     return Regression(dupire.values, dupire.jacobian, spline.roughness(), scales)
 
 

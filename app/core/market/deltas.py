@@ -44,11 +44,12 @@ class Deltas:
                 x = np.where(slope > 0, x - miss / slope, np.nan)
         return np.where(np.abs(miss) < 1e-9, -deviations * (sides * x + deviations / 2), np.nan)
 
-    def smile_butterflies(
+    def strangled_smile(
         self, deltas: Floats, middle: tuple[float, float], reversals: Floats, strangles: Floats
-    ) -> Floats:
-        """The butterflies of the smile that gives the brokers' strangles their prices, or NaN.
+    ) -> tuple[Floats, Floats] | None:
+        """Strikes and deviations on the smile that gives the brokers' strangles their prices.
 
+        They are the puts and the calls of those deltas, and then the strangles' own options.
         `middle` is the strike at the money and its deviation, and the rest are deviations too.
         """
         both, (centre, level) = np.append(-deltas, deltas), middle
@@ -60,17 +61,21 @@ class Deltas:
             each = sides * (ndtr(sides * d1) - np.exp(struck) * ndtr(sides * (d1 - deviations)))
             return np.asarray(each.reshape(2, -1).sum(axis=0))
 
-        def misses(butterflies: Floats) -> Floats:
+        def smile(butterflies: Floats) -> tuple[Floats, Floats]:
             allow_stop()
-            deviations = level + np.append(butterflies - reversals / 2, butterflies + reversals / 2)
-            strikes = np.append(self.strikes(both, deviations), centre)
-            order = strikes.argsort()
-            smile = CubicSpline(strikes[order], np.append(deviations, level)[order])
-            return np.asarray(prices(smile(struck)) / prices(flat) - 1)
+            wings = level + np.append(butterflies - reversals / 2, butterflies + reversals / 2)
+            strikes = self.strikes(both, wings)
+            order = (knots := np.append(strikes, centre)).argsort()
+            between = CubicSpline(knots[order], np.append(wings, level)[order])
+            return np.append(strikes, struck), np.append(wings, between(struck))
 
         try:
             with np.errstate(all="ignore"):
-                found = root(misses, strangles)
+                found = root(
+                    lambda x: prices(smile(x)[1][len(both) :]) / prices(flat) - 1, strangles
+                )
+                strikes, deviations = smile(found.x)
         except ValueError:  # Some strike does not exist, or two are the same.
-            return np.full(len(deltas), np.nan)
-        return np.where(np.abs(found.fun).max() < 1e-7, found.x, np.nan)
+            return None
+        is_solved = np.abs(found.fun).max() < 1e-7 and deviations.min() > 0
+        return (strikes, deviations) if is_solved else None

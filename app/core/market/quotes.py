@@ -84,7 +84,7 @@ class Quotes:
 
     def differ_in_price(self, fitted: Floats, growth: Growth) -> Flags:
         quoted, other = (
-            np.exp(black.log_price(self.moneyness(growth), each * np.sqrt(self.times)))
+            np.exp(black.log_price(self.moneyness(growth), each.clip(1e-9) * np.sqrt(self.times)))
             for each in (self.volatilities, fitted)
         )
         return np.asarray(np.abs(other - quoted) > _LEAST_PRICE)

@@ -174,7 +174,8 @@ class Heston(Model, TimeStepped, HasHiddenFactors, HasTransform, HasExplodingMom
         """How fast the transform's slope in the variance comes to rest, and where it does."""
         source = powers * (powers - 1)
         pull = self.kappa - self.rho * self.vol_of_vol * powers
-        rate = np.sqrt(pull * pull - self.vol_of_vol**2 * source, dtype=np.complex128) + 1e-100
+        square = pull * pull - self.vol_of_vol**2 * source
+        rate: Complexes = np.asarray(np.sqrt(square) + 1e-100, np.complex128)
         return rate, source / (pull + rate + (source == 0))
 
     def _mean_variance(self, horizon: float) -> float:

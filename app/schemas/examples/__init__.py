@@ -38,6 +38,9 @@ TITLES = {
     "heston": "Up-and-out call under Heston",
     "merton": "Asian put under Merton's jumps",
     "bates": "European put under Bates",
+    "quanto": "Quanto call",
+    "currency-smile": "Knock-out on risk reversals and butterflies",
+    "solve": "The coupon that makes a note worth 98.5",
     "local-volatility": "Down-and-in put on quoted volatilities",
     "long-run": "A run long enough to become a job",
 }

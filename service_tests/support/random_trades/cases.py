@@ -18,6 +18,7 @@ SAMPLES = 4_096, 10_000, 50_000
 class Case(NamedTuple):
     request: Request
     scenario: Request | None
+    solve: Request | None  # The check sets its price, once the request has one.
 
 
 def case(index: int) -> Case:
@@ -40,7 +41,23 @@ def case(index: int) -> Case:
         request["sampling"] |= _vectors(dice, request["sampling"])
     not_in_books = {"steps", "drift", "direction", "day_count_calendar"}
     fits_a_book = not_in_books.isdisjoint([*request, *request["sampling"]])
-    return Case(request, _scenario(dice) if fits_a_book and dice.chance(0.6) else None)
+    scenario = _scenario(dice) if fits_a_book and dice.chance(0.6) else None
+    return Case(request, scenario, _solve(dice, request) if dice.chance(0.15) else None)
+
+
+def _solve(dice, request):
+    """For any number of the option or the model, within a fifth of its value."""
+    numbers = {
+        f"/{part}/{name}": value
+        for part in ("option", "model")
+        for name, value in request[part].items()
+        if isinstance(value, float) and value
+    }
+    if not numbers:
+        return None
+    field, value = dice.choice(list(numbers.items()))
+    bounds = dice.some(0.8, lower=value - abs(value) / 5, upper=value + abs(value) / 5)
+    return {"field": field, "price": 0} | bounds
 
 
 def _dates(dice):

@@ -1,11 +1,13 @@
-"""Hold one random request to a second seed, to a parity, and to repricing under its scenario."""
+"""Hold one random request to a second seed, to a parity, and to repricing once it is moved."""
 
 import json
 import math
 import traceback
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
+from app.runs.solving.bracket import NoSolutionError
 from app.schemas.result import Measure, PriceResult
 from service_tests.support.as_scripts import as_script
 from service_tests.support.intervals import is_doubted, run
@@ -13,7 +15,7 @@ from service_tests.support.measured import Request
 from service_tests.support.pricing import MOVES, greeks_of
 from service_tests.support.random_trades.cases import Case, case
 from service_tests.support.random_trades.parities import parity_of
-from service_tests.support.scenarios import as_book, moved, priced_in_book
+from service_tests.support.scenarios import as_book, can_be_moved, moved, priced_in_book
 
 MISS = 5  # standard errors
 ROUNDING = 1e-8  # Of the figures compared.
@@ -75,7 +77,7 @@ def check(index: int) -> Verdict:
 
 
 def _comparisons(drawn: Case) -> Iterator[Comparison]:
-    request, scenario = drawn
+    request, scenario, solve = drawn
     seeds = iter(range(request["sampling"]["seed"], 2**53, SEED_STRIDE))
 
     def priced(body: Request) -> PriceResult:
@@ -99,11 +101,20 @@ def _comparisons(drawn: Case) -> Iterator[Comparison]:
         for name in ours.keys() & stated.keys():
             yield Comparison(f"script: {name}", [(1, ours[name]), (-1, stated[name])])
 
+    if solve:
+        target = 1.01 * first.price
+        with suppress(NoSolutionError):
+            there = priced(plain | {"solve": solve | {"price": target}})
+            _, part, name = solve["field"].split("/")
+            afresh = priced(plain | {part: plain[part] | {name: there.solved.value}})
+            sought = _price(there)._replace(value=target)
+            yield Comparison("repricing: solution", [(1, sought), (-1, _price(afresh))])
+
     if scenario:
         held = priced_in_book(as_book(request, scenario))
         today = _with_grid(held, held.standard_error)
         yield Comparison("book: price", [(1, today), (-1, ours["price"])])
-        if "implied_volatilities" not in json.dumps(request):
+        if can_be_moved(request):
             afresh, (change,) = _price(priced(moved(plain, scenario))), held.changes
             change = today._replace(value=change.value, error=change.standard_error)
             yield Comparison("repricing: change", [(1, change), (1, ours["price"]), (-1, afresh)])

@@ -1,14 +1,39 @@
 """A random market under each model."""
 
+import math
+
+from service_tests.support.random_trades.quotes import random_quotes
+
 
 def random_model(dice, kind, assets):
-    model = {"type": kind, "rate": _flat_or_curve(dice, dice.between(-0.01, 0.08), 0.01)}
+    model = {"type": kind, "rate": random_rates(dice, dice.between(-0.01, 0.08), 0.01)}
     if kind == "futures":
         return model | _futures(dice)
     if kind.endswith("_multi"):
-        listed = [_equity(dice) | _dynamics(dice, kind) for _ in range(assets)]
+        listed = [_asset(dice, kind) for _ in range(assets)]
         return model | {"assets": listed, "correlation": _correlation(dice, assets, -0.3)}
-    return model | (_forwards(dice) if dice.chance(0.15) else _equity(dice)) | _dynamics(dice, kind)
+    return model | _asset(dice, kind)
+
+
+def random_rates(dice, value, spread):
+    """A number, a curve of zero rates, or the same curve as discount factors."""
+    rates = _flat_or_curve(dice, value, spread)
+    if isinstance(rates, float) or dice.chance(0.6):
+        return rates
+    return [
+        {"time": each["time"], "discount_factor": round(math.exp(-each["value"] * years), 6)}
+        for each, years in zip(rates, (0.3, 1.2), strict=True)
+    ]
+
+
+def _asset(dice, kind):
+    quanto = {
+        "rate": random_rates(dice, dice.between(-0.01, 0.08), 0.01),
+        "volatility": _flat_or_curve(dice, dice.between(0.05, 0.2), 0.004),
+        "correlation": dice.between(-0.8, 0.8),
+    }
+    carry = _forwards(dice) if dice.chance(0.15) else _equity(dice)
+    return carry | _dynamics(dice, kind) | dice.some(0.2, quanto=quanto)
 
 
 def _dynamics(dice, kind):
@@ -72,8 +97,8 @@ def _smile(dice):
     places = [-2, -1, 0, 1, 2]
     levels = [dice.level(place, place) for place in places]
     values = [[round(dice.volatility * (1 - skew * place), 4) for place in places] for _ in times]
-    if dice.chance(0.1):
-        return {"implied_volatilities": {"times": times, "strikes": levels, "values": values}}
+    if dice.chance(0.2):
+        return {"implied_volatilities": random_quotes(dice, times, levels, values)}
     return {"local_volatilities": {"times": times, "levels": levels, "values": values}}
 
 

@@ -1,6 +1,7 @@
 """A random contract of each product."""
 
 from service_tests.support.as_scripts import as_script
+from service_tests.support.random_trades.markets import random_rates
 from service_tests.support.random_trades.scripts import random_script
 
 
@@ -11,6 +12,7 @@ def random_option(dice, kind, assets):
         if stated := as_script({"option": random_option(dice, built_in, assets), "model": model}):
             return stated["option"]
     option = {"type": kind, "maturity": dice.maturity} | TERMS[kind](dice, assets)
+    option |= dice.some(0.15, funding_spread=random_rates(dice, dice.between(0, 0.03), 0.003))
     return option if "payments" in option else option | dice.some(0.15, payment=dice.time(1.1, 1.2))
 
 

@@ -81,5 +81,9 @@ def _other(option: Request, field: str) -> Request:
 
 def _only(option: Request, kind: str, *fields: str) -> Request:
     """Another product with the same dates, and with those of the option's fields."""
-    kept = {name: option[name] for name in ("maturity", "payment", *fields) if name in option}
+    kept = {
+        name: option[name]
+        for name in ("maturity", "payment", "funding_spread", *fields)
+        if name in option
+    }
     return {"type": kind} | kept

@@ -79,8 +79,21 @@ export async function* jobEvents(id, signal) {
   }
 }
 
-/** What a CSV or xlsx file holds, as JSON text. `part` is "trades" or "markets". */
-export async function postSheet(part, file, signal) {
+function postFile(path, body, signal) {
   const headers = { "Content-Type": "application/octet-stream" };
-  return (await send(`price/book/${part}`, { method: "POST", headers, body: file, signal })).text();
+  return send(path, { method: "POST", headers, body, signal });
 }
+
+/** What a CSV or xlsx file holds, as JSON text. `part` is "trades" or "markets". */
+export const postSheet = async (part, file, signal) =>
+  (await postFile(`price/book/${part}`, file, signal)).text();
+
+/** What a chain's file or text holds. An option that is undefined is left out. */
+export async function postChain(content, options, signal) {
+  const given = Object.entries(options).filter(([, value]) => value !== undefined);
+  const query = new URLSearchParams(given.map(([name, value]) => [name, value.text ?? value]));
+  return (await postFile(`calibrate/chain?${query}`, content, signal)).json();
+}
+
+export const postCalibration = async (body, signal) =>
+  (await send("calibrate", { method: "POST", headers: JSON_BODY, body, signal })).json();

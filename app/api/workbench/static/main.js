@@ -2,6 +2,7 @@
 
 import { apiKey, getJob, getSchema } from "./api.js";
 import { BookView } from "./book/book.js";
+import { ChainView } from "./chain/chain.js";
 import { byId } from "./dom.js";
 import { readSchema } from "./form/schema.js";
 import { dismiss } from "./jobs/background.js";
@@ -12,10 +13,11 @@ import { recall, remember } from "./storage.js";
 import { loadTemplates } from "./templates.js";
 import { TradeView } from "./trade.js";
 
-const VIEWS = ["trade", "book", "jobs"];
+const VIEWS = ["trade", "book", "chain", "jobs"];
 
 let trade;
 let book;
+let chain;
 
 function show(view) {
   for (const name of VIEWS) {
@@ -58,14 +60,16 @@ function listen() {
     wasRefused = false;
   });
   addEventListener("hashchange", followAddress);
-  // A file may be dropped on any view.
+  // A file may be dropped on any view. It is a book, unless the view is that of a chain.
   const hasFiles = ({ dataTransfer }) => dataTransfer.types.includes("Files");
   addEventListener("dragover", (event) => hasFiles(event) && event.preventDefault());
   addEventListener("drop", (event) => {
     if (!hasFiles(event)) return;
     event.preventDefault();
+    const files = [...event.dataTransfer.files];
+    if (!byId("chain-view").hidden) return chain.openFiles(files);
     show("book");
-    book.openFiles([...event.dataTransfer.files]);
+    book.openFiles(files);
   });
 }
 
@@ -80,6 +84,10 @@ try {
   const schema = readSchema(openapi);
   trade = new TradeView(schema);
   book = new BookView(schema);
+  chain = new ChainView(schema, (fitted, option) => {
+    show("trade");
+    trade.priceWith(fitted, option);
+  });
   listen();
   followAddress();
 } catch (error) {

@@ -86,6 +86,7 @@ export function tradeTerms({ option: o }, terms) {
     share("knock-in at", o.knock_in_barrier),
     share("local cap", o.local_cap),
     share("global floor", o.global_floor),
+    share("funding spread", o.funding_spread, "curve"),
     life(o.maturity),
     dates > 0 && plural(dates, noun) + (terms.past_fixing_count > 0 ? " to come" : ""),
   ]);
@@ -98,6 +99,7 @@ export function marketTerms({ model: m }) {
     m.assets && plural(m.assets.length, "asset"),
     m.contracts && plural(m.contracts.length, "contract"),
     m.forwards && "forward curve",
+    (m.assets ?? [m]).some((asset) => asset.quanto) && "quanto",
     term("spot", m.spot),
     share("volatility", m.volatility, "curve"),
     term("v0", m.v0),

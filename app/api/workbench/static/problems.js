@@ -8,7 +8,7 @@ import { markLine } from "./form/code.js";
 export function showProblem(error, box = byId("problem"), title = "Not priced") {
   if (!(error instanceof Problem)) reportError(error);
   clearProblems(box);
-  const locate = box.id === "problem" ? fieldFault : bookFault;
+  const locate = box.id === "problem" ? fieldFault : faultIn(box.id.split("-")[0]);
   const faults = error.status === 401 ? [keyFault()] : (error.faults ?? []).map(locate);
   const placed = faults.filter(({ control }) => control);
   for (const fault of placed) mark(fault);
@@ -54,12 +54,14 @@ function fieldFault({ pointer, detail }) {
   return { control: byId(id || "json"), name: pointer || "JSON", detail };
 }
 
-/** A book's markets and trades have no controls. */
-const bookFault = ({ pointer, detail }) => ({
-  control: pointer ? byId(`/book${pointer}`) : null,
-  name: pointer,
-  detail,
-});
+/** A book's markets and trades have no controls, and nor have a chain's quotes. */
+const faultIn =
+  (view) =>
+  ({ pointer, detail }) => ({
+    control: pointer ? byId(`/${view}${pointer}`) : null,
+    name: pointer,
+    detail,
+  });
 
 function mark({ control, detail }) {
   const id = `${control.id}:error`;

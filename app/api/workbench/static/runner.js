@@ -14,6 +14,7 @@ export class Runner {
   #panel;
   #problem;
   #onChange;
+  #words;
   #title = el("h2");
   #bar = el("progress", { "aria-label": "Progress" });
   #details = el("div");
@@ -21,7 +22,8 @@ export class Runner {
   running = null;
 
   /** Takes the ids of its two elements. `onChange()` is called as a run begins, moves and ends. */
-  constructor(panelId, problemId, onChange) {
+  constructor(panelId, problemId, onChange, words = { doing: "Pricing", failure: "Not priced" }) {
+    this.#words = words;
     this.#panel = fill(byId(panelId), this.#title, this.#bar, this.#cancel, this.#details);
     this.#problem = byId(problemId);
     this.#onChange = onChange;
@@ -34,14 +36,14 @@ export class Runner {
     const run = new Run((title, job) => this.running === run && this.#show(title, job));
     this.running = run;
     clearProblems(this.#problem);
-    announce("Pricing");
+    announce(this.#words.doing);
     if (narrow.matches) this.#panel.parentNode.scrollIntoView();
     else this.#panel.parentNode.scrollTop = 0;
-    this.#show("Pricing");
+    this.#show(this.#words.doing);
     try {
       await work(run);
     } catch (error) {
-      if (error.name !== "AbortError") showProblem(error, this.#problem);
+      if (error.name !== "AbortError") showProblem(error, this.#problem, this.#words.failure);
     }
     if (this.running !== run) return;
     this.running = null;

@@ -4,7 +4,7 @@ import { apiKey, postBatch, Problem } from "./api.js";
 import { byId, copyOnClick, el, fill } from "./dom.js";
 import { curlCommand } from "./form/curl.js";
 import { Editor } from "./form/editor.js";
-import { pretty, requestText } from "./json.js";
+import { parseRequest, pretty, requestText } from "./json.js";
 import { jobAddress, linkedRequest, showAddress, viewAddress } from "./link.js";
 import { clearMark, clearProblems } from "./problems.js";
 import { compare } from "./result/compare.js";
@@ -68,6 +68,16 @@ export class TradeView {
       const [{ result, error }] = await postBatch([text], run.signal);
       if (error) throw new Problem(error);
       showResult({ text, result });
+    });
+  }
+
+  /** Price an option, or else the trade that is being edited, in a fitted market. */
+  priceWith(fitted, option) {
+    showAddress(viewAddress("trade"));
+    this.#start((run) => {
+      const request = option ? { option } : parseRequest(this.#editor.text);
+      this.#editor.open("On the fitted model", pretty({ ...request, ...fitted }));
+      return this.#price(run, this.#editor.text);
     });
   }
 

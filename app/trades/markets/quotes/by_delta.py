@@ -18,14 +18,8 @@ ByDelta = VolatilitiesByDelta | RiskReversals
 
 
 def read_by_delta(given: ByDelta, pointer: str, growth: Growth, reading: MarketReading) -> Quoted:
-    """The table that it makes has a column for each delta, and a last one at the money."""
-    times = read_times(given.times, pointer, reading)
-    deltas = read_axis(given.deltas, f"{pointer}/deltas")[0]
-    field, count = "values", len(deltas)
-    if isinstance(given, RiskReversals):
-        field, deltas = "risk_reversals", np.append(-deltas, deltas)
-    names = [*(f"{field}/{{}}/{k % count}" for k in range(len(deltas))), "at_the_money/{}"]
-
+    times, names = read_times(given.times, pointer, reading), _names(given)
+    read_axis(given.deltas, f"{pointer}/deltas")
     forwards, last_by_spot = growth.forwards(times), _last_by_spot(given, pointer, reading)
     discounts = np.exp(-growth.rate.integrated_rate(times)) * forwards / growth.asset.spot
     strikes, values = np.full((2, len(times), len(names)), np.nan)
@@ -39,15 +33,17 @@ def read_by_delta(given: ByDelta, pointer: str, growth: Growth, reading: MarketR
             "forward": 0.0,
             "spot": math.log(growth.asset.spot / forwards[row]),
         }[given.atm_convention]
-        if isinstance(given, RiskReversals):
-            wings = _wings(given, row, convention, centre, root, pointer)
-        else:
-            wings = np.array(given.values[row], dtype=float)
-        values[row] = np.append(wings, level)
-        logs = np.append(convention.strikes(deltas, wings * root), centre)
-        strikes[row] = forwards[row] * np.exp(logs.clip(-100, 100))
+        if not (wings := _wings(given, row, convention, centre, root)):
+            raise InvalidRequestError(
+                f"{pointer}/butterflies/{row}",
+                "No smile with these risk reversals gives the brokers' strangles their prices. "
+                "Check the row, in which 0.01 is a volatility point.",
+            )
+        strikes[row] = forwards[row] * np.exp(np.append(wings[0], centre).clip(-100, 100))
+        values[row] = np.append(wings[1], level)
 
-    is_possible = (strikes >= limits.MIN_PRICE) & (strikes <= limits.MAX_AMOUNT) & (values > 0)
+    is_possible = (strikes >= limits.MIN_PRICE) & (strikes <= limits.MAX_AMOUNT)
+    is_possible &= (values > 0) & (values <= limits.MAX_VOLATILITY)
     for row, column in np.argwhere(~np.isnan(values) & ~is_possible).tolist():
         raise InvalidRequestError(
             f"{pointer}/{names[column].format(row)}",
@@ -68,21 +64,39 @@ def _last_by_spot(given: ByDelta, pointer: str, reading: MarketReading) -> float
 
 
 def _wings(
-    given: RiskReversals, row: int, convention: Deltas, centre: float, root: float, pointer: str
-) -> Floats:
-    """The volatilities of one expiry's puts, and then of its calls."""
+    given: ByDelta, row: int, convention: Deltas, centre: float, root: float
+) -> tuple[Floats, Floats] | None:
+    """One expiry's log strikes and volatilities, in the order of `_names`. NaN is no quote."""
+    deltas = np.array(given.deltas)
+    if isinstance(given, VolatilitiesByDelta):
+        values = np.array(given.values[row], dtype=float)
+        return convention.strikes(deltas, values * root), values
     level = given.at_the_money[row]
     reversals, flies = np.array([given.risk_reversals[row], given.butterflies[row]], dtype=float)
-    if given.butterfly_convention == "market" and (known := ~np.isnan(flies)).any():
-        deltas, middle = np.array(given.deltas)[known], (centre, level * root)
-        found = convention.smile_butterflies(
-            deltas, middle, reversals[known] * root, flies[known] * root
+    if given.butterfly_convention == "smile":
+        values = level + np.append(flies - reversals / 2, flies + reversals / 2)
+        return convention.strikes(np.append(-deltas, deltas), values * root), values
+
+    strikes, deviations = np.full((2, 4 * len(deltas)), np.nan)
+    if (known := ~np.isnan(flies)).any():
+        spreads = reversals[known] * root, flies[known] * root
+        if not (
+            found := convention.strangled_smile(deltas[known], (centre, level * root), *spreads)
+        ):
+            return None
+        strikes[np.tile(known, 4)], deviations[np.tile(known, 4)] = found
+    return strikes, deviations / root
+
+
+def _names(given: ByDelta) -> list[str]:
+    """The pointer of each column of the table that is made, with `{}` for the row.
+
+    A brokers' strangle adds its own two options, so that the fit gives it its price.
+    """
+    fields = ["values"]
+    if isinstance(given, RiskReversals):
+        fields = ["risk_reversals"] * 2 + ["butterflies"] * 2 * (
+            given.butterfly_convention == "market"
         )
-        if np.isnan(found).any():
-            raise InvalidRequestError(
-                f"{pointer}/butterflies/{row}",
-                "No smile with these risk reversals gives the brokers' strangles their prices. "
-                "Check the row, in which 0.01 is a volatility point.",
-            )
-        flies[known] = found / root
-    return np.asarray(level + np.append(flies - reversals / 2, flies + reversals / 2))
+    wings = [f"{field}/{{}}/{k}" for field in fields for k in range(len(given.deltas))]
+    return [*wings, "at_the_money/{}"]

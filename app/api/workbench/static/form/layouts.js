@@ -92,9 +92,21 @@ function matrix(_shape, id) {
   };
 }
 
+/** Rows of numbers, whose meaning other fields give. */
+function grid(_shape, id) {
+  return {
+    least: 1,
+    fits: isGrid,
+    cells: (rows) => rows.map((row) => [...row]),
+    value: (cells) => cells.map(orNull),
+    pointer: (row, at) => `${id}/${row}/${at}`,
+    tidy: (pasted) => pasted,
+  };
+}
+
 /** The first row holds the strikes or levels, and the first column the times. */
 function surface({ down, across }, id) {
-  const one = (name) => name.replace(/s$/, "");
+  const one = (name) => name.replace(/(?<!s)s$/, "");
   return {
     style: "surface",
     least: 2,
@@ -126,7 +138,7 @@ function surface({ down, across }, id) {
   };
 }
 
-const LAYOUTS = { column, table, dated, matrix, surface };
+const LAYOUTS = { column, table, dated, matrix, grid, surface };
 
 /** The layout of a shape whose value has the pointer `id`; undefined if it is no sheet. */
 export const layoutOf = (shape, id) => LAYOUTS[shape.kind]?.(shape, id);

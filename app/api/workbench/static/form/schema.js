@@ -29,17 +29,19 @@ export function readSchema(openapi) {
     }));
   }
 
-  const named = ({ additionalProperties: value }) => [
-    { kind: "named", entry: shapesOf(formsOf(value)) },
-  ];
+  const named = ({ additionalProperties: value }) =>
+    value && [{ kind: "named", entry: shapesOf(formsOf(value)) }];
   const OWN_SHAPES = { script: () => [{ kind: "code" }], parameters: named, schedules: named };
+  for (const name of ["values", "risk_reversals", "butterflies"]) {
+    OWN_SHAPES[name] = () => [{ kind: "grid" }];
+  }
 
   function shapesOf(forms) {
     if (forms.every(namesOf)) return [{ kind: "choice", choices: forms.flatMap(namesOf) }];
     // A flag that may also be a list of flags is typed, as a number would be.
     const isItem = (form) => isScalar(form) || form.type === "boolean";
     const isList = (form) => form.type === "array" && formsOf(form.items).every(isItem);
-    const isSchedule = forms.some((form) => form.properties);
+    const isSchedule = forms.some((form) => form.properties && !form.properties.lower);
     const typed = forms.filter((form) => isItem(form) || (isList(form) && !isSchedule));
     const text = {
       kind: "text",
@@ -56,9 +58,10 @@ export function readSchema(openapi) {
     if (form.type === "array") return listed(formsOf(form.items)[0]);
     if (!form.properties) return { kind: "dated", title: "By date" };
     const fields = fieldsOf(form);
-    if (!form.properties.values) return { kind: "object", title: titleOf(fields), fields };
+    const isSurface = form.properties.values && fields.length === 3;
+    if (!isSurface) return { kind: "object", title: titleOf(fields), fields };
     const [down, across] = fields.map(({ name }) => name);
-    return { kind: "surface", down, across };
+    return { kind: "surface", title: `By ${across.replace("strikes", "strike")}`, down, across };
   }
 
   function listed(item) {
@@ -68,10 +71,11 @@ export function readSchema(openapi) {
     const fields = fieldsOf(item);
     // A name comes last, so that a range of numbers can be pasted at the first column.
     const columns = fields
-      .filter(({ shapes }) => shapes[0].takesScalar)
+      .filter(({ shapes }) => shapes[0].takesScalar || shapes[0].kind === "choice")
       .toSorted((a, b) => (a.name === "name") - (b.name === "name"));
     const isFlat = fields.every((field) => columns.includes(field) && field.shapes.length === 1);
-    const table = { kind: "table", title: isFlat ? "Curve" : "Table", columns };
+    const curve = item.properties.discount_factor ? "Discount factors" : "Curve";
+    const table = { kind: "table", title: isFlat ? curve : "Table", columns };
     return isFlat ? table : [table, { kind: "rows", title: "One by one", fields }];
   }
 
@@ -98,6 +102,7 @@ export function readSchema(openapi) {
     sections,
     rest,
     book: { examples: book.examples, fields: fieldsOf(book.schema) },
+    calibration: { fields: fieldsOf(body("/calibrate").schema) },
   };
 }
 
@@ -109,7 +114,17 @@ function namesOf(form) {
 
 const isScalar = (form) => !["array", "object"].includes(form.type) && !namesOf(form);
 
+/** What to call an object, by the first of these fields that it has. */
+const TITLES = {
+  count: "Evenly spaced",
+  calendar: "Calendar",
+  risk_reversals: "Risk reversals",
+  deltas: "By delta",
+  quotes: "List",
+  lower: "Bounds",
+};
+
 function titleOf(fields) {
   const has = (name) => fields.some((field) => field.name === name);
-  return has("count") ? "Evenly spaced" : has("calendar") ? "Calendar" : "Window";
+  return Object.entries(TITLES).find(([name]) => has(name))?.[1] ?? "Window";
 }

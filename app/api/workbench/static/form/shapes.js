@@ -24,12 +24,13 @@ export function fits(shape, value) {
 export function shapeOf({ shapes, fallback }, value) {
   const given = value ?? fallback;
   const fitting = shapes.filter((shape) => fits(shape, given));
-  return fitting.toSorted((a, b) => likeness(b, given) - likeness(a, given))[0] ?? AS_JSON;
+  return fitting.toSorted((a, b) => likeness(b, given) - likeness(a, given) || 0)[0] ?? AS_JSON;
 }
 
 /** Of the shapes that fit, the one with the most is taken. */
 function likeness(shape, value) {
   if (shape.kind === "constant" || (shape.kind === "column" && !isBlank(value))) return 1;
+  if (shape.kind === "surface") return Infinity;
   if (shape.kind !== "object" || isBlank(value)) return 0;
   const takes = ({ name, shapes: [{ choices }] }) =>
     name in value && (choices?.some((choice) => isNamed(value[name], choice)) ?? true);
@@ -48,6 +49,7 @@ export function startingValue(shape, previous, { option, model }) {
     return Object.fromEntries([...given, ...entries]);
   }
   if (isBlank(scalar)) return undefined;
+  if (shape.title === "Discount factors") return [{ time: option?.maturity ?? 1 }];
   if (shape.kind === "table") return [{ time: option?.maturity ?? 1, value: scalar }];
   const assets = model?.assets ?? model?.contracts;
   if (shape.kind !== "matrix" || !Array.isArray(assets)) return undefined;

@@ -24,6 +24,12 @@ const STYLES = {
     const stroke = colour(`series-${index}`);
     return { stroke, width: 2, points: { show: points <= 16, size: 5, fill: stroke } };
   },
+  curve: () => ({ stroke: colour("series-0"), width: 1.5 }),
+  dots: (points, { colour: index }) => {
+    const stroke = colour(`series-${index}`);
+    const size = points > 80 ? 3 : 5;
+    return { stroke, paths: () => null, points: { show: true, size, stroke, fill: stroke } };
+  },
   dashes: () => ({ stroke: colour("muted"), width: 1.25, dash: [4, 3] }),
   edge: () => ({ stroke: colour("accent-soft"), width: 1 }),
 };

@@ -3,23 +3,28 @@
 import { count, halfWidth, number, percent, withMargin } from "../format.js";
 import { chart, COLOURS } from "./chart.js";
 import { levelsOf } from "./levels.js";
-import { frozen, moved, partsOf, priceOf, spread, struck } from "./market.js";
+import { frozen, hasChain, moved, partsOf, priceOf, spread, struck } from "./market.js";
 
 const POINTS = 24;
 /** A jump is drawn from a point this far on each side of its level. */
 const BESIDE = 1e-6;
 
-/** `only` is the index of the one asset that moves. `price(trades)` asks the service. */
-export async function ladderCharts(request, result, only, price) {
+/**
+ * `only` is the index of the one asset that moves. `price(trades)` asks the service, and
+ * `stress(factors)` asks it for the prices under scenarios, which need no further fit.
+ */
+export async function ladderCharts(request, result, only, price, stress) {
   const { model } = request;
   const option = struck(request);
   const levels = levelsOf(option, model, result.terms, only);
   const factors = grid(spread(model, result.terms.maturity), levels);
   const at = (market, greeks = []) =>
     factors.map((factor) => ({ option, model: moved(market, factor, only), greeks }));
-  const payoffs = await price(at(frozen(model)));
-  const results = await price(at(model, ["delta"]));
+  const unfunded = (trade) => ({ ...trade, option: { ...option, funding_spread: undefined } });
+  const payoffs = await price(at(frozen(model)).map(unfunded));
   const x = axis(model, only, factors, levels);
+  if (hasChain(model)) return [prices(x, await stress(factors), payoffs)];
+  const results = await price(at(model, ["delta"]));
   // The result's own delta lets a cliquet's first period begin wherever the spot goes.
   const isStruckHere = option.start_level && !request.option.start_level;
   return [prices(x, results, payoffs), deltas(x, results, only, isStruckHere)];

@@ -15,6 +15,9 @@ function withParts(model, change) {
   return model.contracts ? { ...model, contracts: parts } : parts[0];
 }
 
+/** Whether any quotes come as a list, which may be far too long to send and fit many times. */
+export const hasChain = (model) => partsOf(model).some((part) => part.implied_volatilities?.quotes);
+
 /** The model with every price, or only that of the part `only`, times `factor`. */
 export function moved(model, factor, only) {
   return withParts(model, (part, index) => {
@@ -62,7 +65,9 @@ export function struck({ option, model, valuation_date: today }) {
 /** About one standard deviation of the log price at `time`. It only sets the width of a chart. */
 export function spread(model, time) {
   const volatility = (part) => {
-    const table = (part.implied_volatilities ?? part.local_volatilities)?.values.flat();
+    const surface = part.implied_volatilities ?? part.local_volatilities;
+    const listed = surface?.quotes?.map((quote) => quote.volatility);
+    const table = listed ?? surface?.values?.flat() ?? surface?.at_the_money;
     const curve = Array.isArray(part.volatility) ? part.volatility.map(({ value }) => value) : null;
     const quotes = (table ?? curve ?? [part.volatility]).map(readNumber).filter(Number.isFinite);
     const variance = (readNumber(part.v0) + readNumber(part.theta)) / 2;

@@ -1,7 +1,8 @@
 // A trade's result: its name and price first, then the trade, with the sampler one click away.
 
 import { announce, byId, card, el, factList, fill } from "../dom.js";
-import { count, duration, margin, number, years } from "../format.js";
+import { count, duration, halfWidth, label, margin, number, years } from "../format.js";
+import { setAt } from "../json.js";
 import { marketTerms, tradeName, tradeTerms } from "../names.js";
 import { shareButtons } from "../share.js";
 import { recall, remember } from "../storage.js";
@@ -25,7 +26,7 @@ export function showResult({ text, result, jobId, method }) {
   hideResult();
   charting = new AbortController();
   const { signal } = charting;
-  const request = JSON.parse(text);
+  const request = asPriced(JSON.parse(text), result.solved);
   const name = tradeName(request);
   const panels = {
     Trade: () => tradePanel(request, result, signal),
@@ -47,11 +48,30 @@ export function showResult({ text, result, jobId, method }) {
   fill(
     byId("result"),
     summary,
+    result.solved && solution(result.solved),
     warnings(result.warnings),
     tabs(panels, method ? "Sampling" : (recall("tab") ?? "Trade"), onChoose),
   );
   byId("result").hidden = false;
   announce(`${name}: ${byId("estimate").textContent}. Warnings: ${result.warnings.length}.`);
+}
+
+/** The request with any field that was solved for at its solution. */
+function asPriced({ solve, ...request }, solved) {
+  const plain = (part) => part.replaceAll("~1", "/").replaceAll("~0", "~");
+  if (solved) setAt(request, solve.field.split("/").slice(1).map(plain), solved.value);
+  return request;
+}
+
+function solution({ field, value, confidence_interval: ends }) {
+  const name = label(field.split("/").slice(2).join(" ")).toLowerCase();
+  const [digits, error] = figure(value, halfWidth(ends));
+  return el(
+    "section",
+    { class: "card headline", "aria-label": "Solution" },
+    el("h2", {}, `Solved for the ${name}`),
+    el("p", { id: "solution", class: "estimate" }, el("strong", {}, digits), error),
+  );
 }
 
 function effort(result) {
@@ -116,6 +136,7 @@ function csvRows({ price, greeks: byName, note, script, exercise, ...result }) {
   ];
   const { legs, ...outcomes } = note ?? {};
   const named = { price: { ...result, value: price }, ...byName, ...legs, ...outcomes };
+  if (result.solved) named.solved = result.solved;
   if (script) named.cash_flows = script.cash_flows;
   if (exercise) {
     const { gap: value, gap_standard_error: error } = exercise;

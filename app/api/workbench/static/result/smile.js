@@ -4,7 +4,7 @@ import { number, percent, withMargin, years } from "../format.js";
 import { isNamed } from "../spelling.js";
 import { impliedVolatility } from "./black.js";
 import { chart } from "./chart.js";
-import { partsOf, priceOf, spread } from "./market.js";
+import { hasChain, partsOf, priceOf, spread } from "./market.js";
 
 const STRIKES = 11;
 const MOST_ASSETS = 4;
@@ -14,20 +14,25 @@ const MOST_ERROR = 0.02;
 const isLognormal = ({ type }) =>
   ["black_scholes", "black_scholes_multi", "futures"].some((name) => isNamed(type, name));
 
-export const hasSmile = (model) => !isLognormal(model);
+/** Letters of JSON. Each point sends the model, and a longer one would not fit in one batch. */
+const LONGEST_MODEL = 150_000;
+
+export const hasSmile = (model) =>
+  !isLognormal(model) && JSON.stringify(model).length <= LONGEST_MODEL;
 
 /** One asset at the trade's maturity and at a quarter of it, or several at the maturity. */
 export async function smileChart({ model }, { terms: { maturity } }, price) {
-  const alone = (asset) => ({
+  // A quanto's smile is that of the options in its own currency.
+  const alone = ({ quanto, ...asset }) => ({
     ...asset,
     type: model.type.replace(/[\s_-]*multi\s*$/i, ""),
-    rate: model.rate,
+    rate: quanto?.rate ?? model.rate,
   });
   const curves = model.assets
     ? model.assets
         .slice(0, MOST_ASSETS)
         .map((asset, at) => ({ name: `asset ${at + 1}`, model: alone(asset), time: maturity }))
-    : [maturity, maturity / 4].map((time) => ({ name: years(time), model, time }));
+    : [maturity, maturity / 4].map((time) => ({ name: years(time), model: alone(model), time }));
   const reach = Math.min(Math.max(1.5 * spread(model, maturity), 0.02), 0.4);
   const factors = Array.from(
     { length: STRIKES },
@@ -75,7 +80,10 @@ export async function smileChart({ model }, { terms: { maturity } }, price) {
 const european = (right, strike, maturity) => ({ type: "european", right, strike, maturity });
 
 /** With no volatility, a call struck at 0 is worth the discounted forward exactly. */
-function forwardTrade({ model: { spot, forwards, rate, dividend_yield, dividends }, time }) {
+function forwardTrade({ model: own, time }) {
+  // Bids and asks set the forwards themselves.
+  if (hasChain(own)) return { model: own, option: european("call", 0, time) };
+  const { spot, forwards, rate, dividend_yield, dividends } = own;
   const model = {
     type: "black_scholes",
     spot,

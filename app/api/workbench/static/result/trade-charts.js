@@ -1,13 +1,15 @@
 // The charts of the trade and its model. Every point is the service's own answer to a small request.
 
-import { postBatch } from "../api.js";
+import { postBatch, postPrice } from "../api.js";
 import { el, fill } from "../dom.js";
+import { quantileOf } from "./figures.js";
 import { ladderCharts } from "./ladder.js";
-import { partsOf } from "./market.js";
+import { hasChain, partsOf } from "./market.js";
 import { hasSmile, smileChart } from "./smile.js";
 
 /** Each point stops at `max_seconds`, so a chart cannot hold the server for long. */
 const BUDGET = { samples: 8192, max_seconds: 0.25 };
+const STRESS_SECONDS = 8;
 /** Dates times assets squared, past which planning alone is slow and the charts wait to be asked. */
 const MOST_WORK = 5000;
 
@@ -23,19 +25,42 @@ export function tradeCharts(request, result, signal) {
     const refusal = answers[0].error;
     if (answers.every(({ error }) => error))
       throw new Error(refusal.errors[0]?.detail ?? refusal.detail);
-    // With no time to fit a rule for exercise, a price could be far off.
-    return answers.map(({ result: each }) => (each?.exercise?.gap === null ? null : (each ?? null)));
+    // With no time to fit a surface or a rule for exercise, a price could be far off.
+    const isHurried = ({ exercise, warnings }) =>
+      exercise?.gap === null || warnings.some(({ code }) => code === "quotes_not_fitted");
+    return answers.map(({ result: each }) => (each && !isHurried(each) ? each : null));
+  }
+
+  /** The same for every price times each factor, as the scenarios of a book of one trade. */
+  async function stress(factors) {
+    const book = {
+      markets: { market: model },
+      trades: [{ id: "trade", market: "market", option: request.option }],
+      scenarios: factors.map((factor, at) => ({ id: at, spot: factor - 1 })),
+      sampling: { samples: BUDGET.samples, seed: result.seed, max_seconds: STRESS_SECONDS },
+      valuation_date: request.valuation_date,
+      day_count: request.day_count,
+    };
+    const { result: answer } = await postPrice("price/book", JSON.stringify(book), false, signal);
+    const [trade] = answer?.trades ?? [];
+    if (trade?.price === undefined) throw new Error(trade?.error?.detail ?? "It takes too long.");
+    return answer.scenarios.map(({ change, standard_error: error }) => {
+      const [price, reach] = [result.price + change, quantileOf(result) * error];
+      return { price, confidence_interval: { lower: price - reach, upper: price + reach } };
+    });
   }
 
   const work = Math.max(result.terms.fixing_times.length, 1) * partsOf(model).length ** 2;
   const isSlow = work > MOST_WORK || Boolean(result.exercise);
-  const ladder = new Slot(["Price and payoff", "Delta"], price, isSlow);
-  const drawLadder = (only) => ladder.draw((priced) => ladderCharts(request, result, only, priced));
+  const titles = hasChain(model) ? ["Price and payoff"] : ["Price and payoff", "Delta"];
+  const ladder = new Slot(titles, price, isSlow);
+  const drawLadder = (only) =>
+    ladder.draw((priced) => ladderCharts(request, result, only, priced, stress));
   drawLadder();
   const smile = hasSmile(model) && result.terms.maturity > 0 && new Slot(["Smile"], price);
   if (smile) smile.draw((priced) => smileChart(request, result, priced));
   return [
-    model.assets?.length > 1 && assetMenu(model.assets, drawLadder),
+    model.assets?.length > 1 && !hasChain(model) && assetMenu(model.assets, drawLadder),
     ladder.node,
     smile && smile.node,
   ];

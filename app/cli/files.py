@@ -1,0 +1,63 @@
+"""What the commands share in reading and writing files."""
+
+import json
+import os
+import tempfile
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+import typer
+
+from app.cli import display
+from app.errors import Fault, InvalidRequestError, NeymanError
+
+
+def name_of(file: BinaryIO) -> str:
+    return str(getattr(file, "name", "<stdin>"))
+
+
+@contextmanager
+def in_file(name: str) -> Iterator[None]:
+    """Any error from within says which file it is in."""
+    try:
+        yield
+    except NeymanError as error:
+        faults = getattr(error, "faults", [Fault("", error.detail)])
+        first, *others = [Fault("", f"{name}: {fault.detail}") for fault in faults]
+        raise InvalidRequestError(*first, others=others) from None
+
+
+def check_output(path: Path, endings: Collection[str], inputs: Iterable[str]) -> None:
+    """Before the run, which may be long."""
+    if path.suffix.lower() not in endings:
+        *others, last = endings
+        fault = f"must end in {' or '.join(filter(None, [', '.join(others), last]))}"
+    elif path.is_dir() or not (path.parent.is_dir() and os.access(path.parent, os.W_OK)):
+        fault = "cannot be written"
+    elif path.exists() and any(Path(name).exists() and path.samefile(name) for name in inputs):
+        fault = "is one of the files being read"
+    else:
+        return
+    raise typer.BadParameter(f"{path} {fault}.", param_hint="--output")
+
+
+def write_whole(path: Path, content: bytes) -> bool:
+    """Whole or not at all, so that a failure leaves yesterday's file as it was. It shows any."""
+    try:
+        target = path.resolve()
+        with tempfile.TemporaryDirectory(dir=target.parent, prefix=".neyman-") as folder:
+            draft = Path(folder, target.name)
+            draft.write_bytes(content)
+            draft.replace(target)
+    except OSError as error:
+        display.show_error(f"{path} cannot be written: {error.strerror}.")
+        return False
+    return True
+
+
+def is_json(name: str, data: bytes) -> bool:
+    start = data[:400].decode(json.detect_encoding(data), errors="ignore").lstrip("\ufeff \t\r\n")
+    looks_so = start.startswith("{") or "".join(start.split()).startswith(("[{", "[]"))
+    return looks_so or name.lower().endswith(".json")

@@ -1,0 +1,1 @@
+"""A chain of option quotes, as exchanges and data sites export it."""
