@@ -52,7 +52,7 @@ def about_the_run(
             "`variance_reduction` out to let it choose.",
         )
     yield from _about_stopping(budget, plan, state, stop_reason)
-    if state.history[-1].sigma_star == 0:
+    if state.history[-1].realized_error == 0:
         yield Notice(
             code="no_variance_seen",
             message="No two draws of a stratum differed, so the error is unknown, not zero: what "

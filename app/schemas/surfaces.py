@@ -10,7 +10,6 @@ from app.schemas.base import Input, any_spelling, one_of, refuse
 from app.schemas.quantities import (
     NUMBER,
     Cash,
-    Level,
     Price,
     Right,
     Time,
@@ -33,7 +32,9 @@ PerLevel = Annotated[
 PerStrike = Annotated[list[T], Field(min_length=1, max_length=limits.MAX_STRIKES, fail_fast=True)]
 PerDelta = Annotated[list[T], Field(min_length=1, max_length=limits.MAX_DELTAS, fail_fast=True)]
 
-Moneyness = Annotated[Level, Field(ge=limits.MIN_PRICE)]
+Moneyness = Annotated[
+    float, Field(ge=limits.MIN_PRICE, le=limits.MAX_LEVEL), not_in_percent(limits.MAX_LEVEL)
+]
 Delta = Annotated[float, Field(ge=-1, le=1), not_in_percent(1)]
 WingDelta = Annotated[float, Field(gt=0, le=0.5), not_in_percent(0.5)]
 Spread = Annotated[float, Field(ge=-1, le=1), not_in_percent(1)]

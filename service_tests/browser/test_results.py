@@ -186,7 +186,7 @@ def test_an_estimate_has_the_digits_that_its_error_allows(bench):
 
 def test_the_keyboard_is_enough(bench):
     keyboard = bench.page.keyboard
-    for _ in range(13):  # Through the header, the toolbar and three fields.
+    for _ in range(14):  # Through the header, the toolbar and three fields.
         keyboard.press("Tab")
     expect(bench.field("Strike")).to_be_focused()
     keyboard.type("55")

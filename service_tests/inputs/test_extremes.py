@@ -14,7 +14,7 @@ from app.schemas.option import Option
 from app.schemas.request import PriceRequest
 from app.schemas.validation import validate
 from service_tests.inputs.extremes import AMOUNTS, TINY, extreme_request
-from service_tests.support.pricing import greeks_of, kinds_of
+from service_tests.support.pricing import greeks_of, kinds_of, market, trade
 
 LOGNORMAL = ["black_scholes", "black_scholes_multi"]
 MOST_TRIED = 250
@@ -65,3 +65,20 @@ def test_an_accepted_request_gives_finite_numbers(kind, model):
             interval = figure.confidence_interval
             assert figure.standard_error >= 0, request
             assert interval.lower <= value <= interval.upper, request
+
+
+FADED = {"type": "heston", "v0": 1, "kappa": 100, "theta": 0, "vol_of_vol": 5, "rho": 0.9}
+AT_THE_HIT = {"lower": 90, "knock": "out", "rebate": TINY, "rebate_paid": "at_hit"}
+
+
+@pytest.mark.parametrize(
+    "request_",
+    [
+        trade("barrier", market(rate=1), strike=100, monitoring="continuous", **AT_THE_HIT),
+        trade("barrier", right="put", strike=TINY, upper=110, knock="in", monitoring=2),
+        trade("european", FADED | {"spot": 100, "rate": 0}, strike=100, maturity=30)
+        | {"sampling": {"time_steps": 64}},
+    ],
+)
+def test_a_figure_that_underflows_gives_finite_numbers(request_):
+    assert priced(request_).price >= 0

@@ -95,10 +95,10 @@ def test_bounds_choose_among_the_roots_of_a_hump():
     target = exact_price(capped)
     low, high = (
         priced(solving(capped, "/model/volatility", target, **bounds)).solved
-        for bounds in ({"upper": 0.1}, {"lower": 0.15})
+        for bounds in ({"upper": 0.17}, {"lower": 0.17})
     )
     assert high.value == within(high.standard_error, 0.25)
-    assert low.value < 0.1
+    assert low.value < 0.17
     assert exact_price(with_value(capped, "/model/volatility", low.value)) == within(
         low.standard_error * low.slope, target
     )

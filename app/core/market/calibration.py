@@ -88,10 +88,10 @@ def _matched(regression: Regression, data: Floats, point: Point, roughest: float
         misses = np.abs(np.exp(values.clip(max=10)) - np.exp(data))
         return float(misses[np.isfinite(regression.scales)].max())
 
-    if miss(point.values) <= _LEAST_NOISE:
+    if (missed := miss(point.values)) <= _LEAST_NOISE:
         return point
-    if len(data) > 2 * len(point.coefficients):  # Too few are left to follow what is missed.
-        return None
+    if missed >= _NO_ARBITRAGE and len(data) > 2 * len(point.coefficients):
+        return None  # So few coefficients cannot follow the noise of so many quotes.
     forecast = regression.forecast(data, point, _EXACT_NOISE)
     if forecast.roughness >= roughest or miss(forecast.values) >= _NO_ARBITRAGE:
         return None

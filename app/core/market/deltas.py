@@ -69,11 +69,12 @@ class Deltas:
             between = CubicSpline(knots[order], np.append(wings, level)[order])
             return np.append(strikes, struck), np.append(wings, between(struck))
 
+        def misses(butterflies: Floats) -> Floats:
+            return np.asarray(prices(smile(butterflies)[1][len(both) :]) / prices(flat) - 1)
+
         try:
             with np.errstate(all="ignore"):
-                found = root(
-                    lambda x: prices(smile(x)[1][len(both) :]) / prices(flat) - 1, strangles
-                )
+                found = root(misses, strangles)
                 strikes, deviations = smile(found.x)
         except ValueError:  # Some strike does not exist, or two are the same.
             return None

@@ -52,7 +52,7 @@ def _simulate(terms: HestonTerms, path: Path) -> None:
 
     for date in range(first, last):
         span, fading = terms.spans[date], terms.fading[date]
-        decay = 1 - kappa * fading
+        decay = max(1 - kappa * fading, 0.0)  # Rounding could take it below.
         share = fading / (1 + decay)  # The weight of v' - E v' in the integrated variance.
         carried = 2 / (1 + decay)  # The weight of e in the integral of sqrt(v) dW.
         exposure = rho * carried - 0.5 * rho * rho * share * xi  # And in the log price.

@@ -166,7 +166,7 @@ class Barrier(
             # The longer the way, the less the paths that touch the barrier at two times are alike.
             way = abs(math.log(level / paths.forwards[0, 0]))
             if self.knock_in and exercise:
-                way += max(self.sign * math.log(self.strike / level), 0.0)
+                way += max(self.sign * (math.log(self.strike) - math.log(level)), 0.0)
             is_far = way**2 > _FAR**2 * paths.variances[-1, 0]
             parts = np.linspace(0, 1, 17) if is_far else _TOUCH_TIMES
             some_dates = {int(dates[round(part * (len(dates) - 1))]) for part in parts}

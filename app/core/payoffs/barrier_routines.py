@@ -127,5 +127,6 @@ def _interest_within(
     deviation = sqrt(variance * elapsed * maximum(1.0 - elapsed, 0.0))
     level = start + elapsed * (end - start) + deviation * load(spare, 2)
     hit, _ = bridge.hit_and_miss(start, level, variance * elapsed, knock.lower, knock.upper)
-    rate = math.log(knock.rebates_at_hit[k - 1] / knock.rebates_at_hit[k])
-    return rate * knock.rebates_at_hit[k - 1] * exp(-rate * elapsed) * hit
+    before, after = knock.rebates_at_hit[k - 1], knock.rebates_at_hit[k]
+    rate = math.log(before / after) if min(before, after) > 0 else 0.0  # A rebate may underflow.
+    return rate * before * exp(-rate * elapsed) * hit

@@ -21,8 +21,8 @@ def random_rates(dice, value, spread):
     if isinstance(rates, float) or dice.chance(0.6):
         return rates
     return [
-        {"time": each["time"], "discount_factor": round(math.exp(-each["value"] * years), 6)}
-        for each, years in zip(rates, (0.3, 1.2), strict=True)
+        {"time": each["time"], "discount_factor": math.exp(-each["value"] * each["time"])}
+        for each in rates
     ]
 
 

@@ -2,15 +2,14 @@
 
 from typing import get_args
 
+from app import limits
 from app.schemas.surfaces import AtmConvention, ButterflyConvention, DeltaConvention
 from service_tests.market.smiles import black
-
-_YEARS = 0.4, 1.2  # Roughly, those of the two expiries.
 
 
 def random_quotes(dice, times, strikes, values):
     form = dice.choice(["strikes", "moneyness", "deltas", "risk_reversals", "listed", "markets"])
-    if form == "strikes":
+    if form == "strikes" or (form == "moneyness" and strikes[-1] > 100 * limits.MAX_LEVEL):
         return {"times": times, "strikes": strikes, "values": values}
     if form == "moneyness":
         return {"times": times, "moneyness": [each / 100 for each in strikes], "values": values}
@@ -18,10 +17,10 @@ def random_quotes(dice, times, strikes, values):
         return {
             "quotes": [
                 {"time": time, "strike": strike} | each | dice.some(0.1, weight=dice.pick(0.5, 2))
-                for time, years, row in zip(times, _YEARS, values, strict=True)
+                for time, row in zip(times, values, strict=True)
                 for strike, value in zip(strikes, row, strict=True)
                 for each in (
-                    [{"volatility": value}] if form == "listed" else _markets(strike, value, years)
+                    [{"volatility": value}] if form == "listed" else _markets(strike, value, time)
                 )
             ]
         }
