@@ -18,6 +18,7 @@ from app.core.arrays import Counts, Floats
 from app.core.kernels.compiler import inline
 from app.core.kernels.lanes import (
     Lanes,
+    absolute,
     floor,
     fused,
     maximum,
@@ -29,63 +30,17 @@ from app.core.kernels.lanes import (
 )
 from app.core.kernels.routines import Records, Routine, unpack
 from app.core.kernels.tiles import load, look_up, store
-from app.core.market.asset import Asset
-from app.core.market.curves import Curve
 from app.core.market.surface import Surface
-from app.core.models.grid import Grid
+from app.core.models.local_mesh import Mesh
 from app.core.models.path import Carry, Path, after_dividend, begin
 from app.core.stopping import allow_stop
 
-_REACH = 7.0  # The mesh spans this many standard deviations each way.
-_FEWEST_NODES, _MOST_NODES = 120, 600
-_MOST_ENTRIES, _MOST_OF_ALL_ASSETS = 250_000, 3_000_000  # Nodes times steps.
 _ENTRIES_AT_ONCE = 16_000  # A table is made in pieces that stay in the cache.
 _LOG = 1.0, 1.0, 4 / 3, 2.0, 16 / 5  # -log(1 - 2c) / 2c
-_GOLDEN = (math.sqrt(5) - 1) / 2
-
-
-def most_nodes(steps: int, assets: int) -> int:
-    entries = min(_MOST_ENTRIES, _MOST_OF_ALL_ASSETS // assets)
-    return min(max(entries // max(steps, 1), _FEWEST_NODES), _MOST_NODES)
-
-
-class Mesh(NamedTuple):
-    """Equally spaced log prices, over all that paths can reach of a surface."""
-
-    lowest: float
-    spacing: float
-    nodes: int
-
-    @classmethod
-    def of(
-        cls, surface: Surface, asset: Asset, rate: Curve, grid: Grid, variance: float, most: int
-    ) -> Self:
-        steps, horizon = max(len(grid.steps) - 1, 1), grid.horizon
-        highest = surface.values.max(axis=0)
-
-        def edge(side: int) -> float:
-            growth = np.max(side * asset.log_growth(rate, grid.knots))
-            x = math.log(asset.spot) + side * (growth + 0.7)  # A scenario may halve the spot.
-            for _ in range(20):
-                volatility = float(np.interp(math.exp(min(x, 50)), surface.levels, highest))
-                x += side * volatility * math.sqrt(horizon) * _REACH / 20
-                x -= volatility**2 * horizon / 40 * (side < 0)
-            return x
-
-        falls_far = asset.dividends.times.size > 0
-        ends = np.log(np.maximum(surface.levels[[0, -1]], 1e-4 * asset.spot))
-        margin = 2 * highest[[0, -1]] * math.sqrt(horizon / steps) + 1e-3
-        low, high = np.clip(
-            [-np.inf if falls_far else edge(-1), edge(1)], ends[0] - margin[0], ends[1] + margin[1]
-        )
-        spacing = max(0.5 * math.sqrt(variance / steps), (high - low) / most, 1e-6)
-        return cls(float(low) - spacing, spacing, math.ceil((high - low) / spacing) + 3)
 
 
 class StepTable(NamedTuple):
-    lowest: Floats  # The log price of each step's first node.
-    spacing: float
-    nodes: int
+    mesh: Mesh
     coefficients: Floats  # b^2 and c, by step and node.
     drifts: Floats  # A quanto's, by step and node, and two spare entries. Otherwise it is empty.
 
@@ -94,37 +49,35 @@ class StepTable(NamedTuple):
         cls, surface: Surface, mesh: Mesh, times: Floats, growth: Floats, quanto: Floats
     ) -> Self:
         """`quanto` is each step's drift for a unit of volatility."""
-        # Nodes move from step to step, so that none stays on one side of a corner.
-        lowest = mesh.lowest - mesh.spacing * (np.arange(len(growth)) * _GOLDEN % 1)
         coefficients, count = np.empty((len(growth), mesh.nodes, 2)), _ENTRIES_AT_ONCE // mesh.nodes
         drifts = np.zeros(len(growth) * mesh.nodes + 2 if quanto.any() else 0)
         for first in range(0, len(growth), count):
             allow_stop()
             part, ends = slice(first, first + count), times[first : first + count + 1]
-            found = _tabulated(surface, mesh, ends, growth[part], quanto[part], lowest[part])
+            found = _tabulated(surface, *mesh.at(part), ends, growth[part], quanto[part])
             coefficients[part, :, 0], coefficients[part, :, 1], drift = found
             if drifts.size:
                 drifts[:-2].reshape(-1, mesh.nodes)[part] = drift
-        return cls(lowest, mesh.spacing, mesh.nodes, coefficients, drifts)
+        return cls(mesh, coefficients, drifts)
 
     def first_step(self, log_spot: float) -> Floats:
         """b^2, c and any drift at the spot, by a cubic B-spline.
 
         All paths start there, so straight lines between nodes would put corners in the price.
         """
-        if not len(self.lowest):
+        if not len(self.coefficients):
             return np.zeros(3)
-        node, t = divmod((log_spot - self.lowest[0]) / self.spacing, 1)
-        nearby = [min(max(int(node) + k, 0), self.nodes - 1) for k in range(-1, 3)]
+        node, t = divmod(self.mesh.first_place(log_spot), 1)
+        nearby = [min(max(int(node) + k, 0), self.mesh.nodes - 1) for k in range(-1, 3)]
         weights = [(1 - t) ** 3, 4 + t * t * (3 * t - 6), 1 + 3 * t * (1 + t - t * t), t**3]
         drifts = self.drifts[nearby] if self.drifts.size else np.zeros(4)
         return np.append(weights @ self.coefficients[0, nearby] / 6, weights @ drifts / 6)
 
 
 def _tabulated(
-    surface: Surface, mesh: Mesh, times: Floats, growth: Floats, quanto: Floats, lowest: Floats
+    surface: Surface, x: Floats, spacings: Floats, times: Floats, growth: Floats, quanto: Floats
 ) -> tuple[Floats, Floats, Floats | float]:
-    """b^2, c and the quanto's drift, by step and node."""
+    """b^2, c and the quanto's drift, by step and node. The nodes are at the log prices `x`."""
     spans, steps = np.diff(times)[:, None], np.arange(len(times) - 1)[:, None]
     rows = np.sqrt(mean_variances(surface, times)).ravel()
     levels = surface.levels / max(surface.levels[-1], 1e-300)
@@ -137,13 +90,12 @@ def _tabulated(
     def a(x: Floats) -> Floats:
         return read(rows, x) ** 2
 
-    x = lowest[:, None] + mesh.spacing * np.arange(mesh.nodes)
     here = a(x)
     middle = x + (growth[:, None] + quanto[:, None] * np.sqrt(here) - here * spans / 2) / 2
     # Three points that spread as x does, less what interpolating between nodes will add.
-    reach = np.maximum(np.sqrt(1.5 * here * spans), mesh.spacing)
+    reach = np.maximum(np.sqrt(1.5 * here * spans), spacings)
     above, centre, below = a(middle + reach), a(middle), a(middle - reach)
-    outer = (here * spans / 2 - mesh.spacing**2 / 6) / (2 * reach**2)
+    outer = (here * spans / 2 - spacings**2 / 6) / (2 * reach**2)
     total = spans * np.maximum(centre + outer * (above - 2 * centre + below), 0.0)
     most = np.minimum(0.3 * np.sqrt(total), 0.1)
     c = np.clip(spans * (above - below) / (8 * reach), -most, most)
@@ -217,11 +169,15 @@ def _simulate(terms: LocalTerms, path: Path) -> None:
 def _coefficients(
     table: StepTable, step: int, level: Lanes, places: Floats
 ) -> tuple[Lanes, Lanes, Lanes]:
-    place = (level - table.lowest[step]) * (1 / table.spacing)
-    place = minimum(maximum(place, 0.0), table.nodes - 1.000001)
+    mesh = table.mesh
+    distance = level - mesh.centres[step]
+    if mesh.crowdings[step]:
+        distance /= fused(absolute(distance), mesh.crowdings[step], 1.0)
+    place = fused(distance, 1 / mesh.spacings[step], mesh.offsets[step])
+    place = minimum(maximum(place, 0.0), mesh.nodes - 1.000001)
     node = floor(place)
     # Adding 2^52 leaves a whole number in the low bits.
-    index = recast(fused(node, 2.0, 2.0**52 + 2 * step * table.nodes)) & (2**52 - 1)
+    index = recast(fused(node, 2.0, 2.0**52 + 2 * step * mesh.nodes)) & (2**52 - 1)
     store(places, 0, recast(index))
     b2, c, next_b2, next_c = look_up(table.coefficients, places, 0)
     drift, share = splat(0.0), place - node

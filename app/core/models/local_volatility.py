@@ -1,6 +1,6 @@
 """Dupire (1994): correlated assets, whose volatilities depend on time and their own prices."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
@@ -11,7 +11,8 @@ from app.core.models.base import Correlated, Law, replaced
 from app.core.models.capabilities import TimeStepped
 from app.core.models.grid import Block, Grid
 from app.core.models.labels import RATE, Label
-from app.core.models.local_scheme import LocalTerms, Mesh, StepTable, mean_variances, most_nodes
+from app.core.models.local_mesh import Mesh, most_nodes
+from app.core.models.local_scheme import LocalTerms, StepTable, mean_variances
 from app.core.stopping import allow_stop
 
 
@@ -100,10 +101,13 @@ class LocalVolatility(Correlated, TimeStepped):
         key = id(surface), id(self.rate), index, grid.steps.tobytes()
         if key not in self.tables:
             today = self.unbumped or self
-            variance = today._variances(index, np.linspace(0, grid.horizon, 9))[-1]
+            # Theta's aged steps must keep today's nodes too.
+            unaged = replace(grid, elapsed=0.0)
+            times = grid.horizon * np.linspace(0, 1, 17) ** 2
+            variances = np.interp(unaged.steps[1:], times, today._variances(index, times))
             most = most_nodes(len(grid.steps) - 1, len(self.assets))
             unmoved = today.surfaces[index], today.assets[index], today.rate
-            mesh = Mesh.of(*unmoved, grid, variance, most)
+            mesh = Mesh.of(*unmoved, unaged, variances, most)
             growth = np.diff(asset.log_growth(self.rate, grid.steps))
             quanto = np.diff(asset.quanto_drift(grid.steps))
             table = StepTable.of(surface, mesh, grid.steps, growth, quanto)
