@@ -15,6 +15,7 @@ PARTS = (
     "note",
     "scripts",
     "exercise",
+    "quotes",
     "greeks",
     "kernel",
     "scaling",

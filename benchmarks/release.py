@@ -44,7 +44,7 @@ def main() -> None:
 def rows(names: list[str]) -> Iterator[list[object]]:
     with (
         started("neyman", sys.executable) as ours,
-        started("neyman", sys.executable, _checked_out()) as theirs,
+        started("neyman", sys.executable, checked_out()) as theirs,
     ):
         for peer in ours, theirs:
             peer(sampled(asian(), samples=4096), "", 0)
@@ -73,7 +73,7 @@ def _error_ratios(ours: tuple[Trial, ...], theirs: tuple[Trial, ...]) -> str:
     return ", ".join(f"{new / old:.2f}" if old else "exact" for new, old in pairs)
 
 
-def _checked_out() -> Path:
+def checked_out() -> Path:
     """The release's `app`, from this clone's history, beside today's driver for it."""
     directory = ROOT / "build" / COMMIT
     shutil.rmtree(directory, ignore_errors=True)

@@ -9,6 +9,7 @@ from app.runs.direct import warm_up
 from benchmarks.coverage.exercise import exercise
 from benchmarks.coverage.fixed import models, products, safeguards, templates
 from benchmarks.coverage.greeks import greeks
+from benchmarks.coverage.markets import markets, solving
 from benchmarks.coverage.random_requests import random_requests
 from benchmarks.coverage.scenarios import scenarios
 from benchmarks.coverage.study import Study
@@ -26,6 +27,8 @@ PARTS = {
     "random": (random_requests, 5_000),
     "templates": (templates, 400),
     "exercise": (exercise, 100),
+    "markets": (markets, 300),
+    "solving": (solving, 400),
 }
 SEEDS_OF_A_PART = 10**9
 

@@ -210,6 +210,23 @@ def test_a_whole_chain_is_fitted_and_only_its_stale_quotes_are_left_out():
     assert codes(result) == ["quotes_left_out", "quotes_repaired"]
 
 
+def test_paths_see_a_surface_that_bends_within_days_and_reaches_far_out():
+    """As that of a whole chain does: for a week, the volatility soars 3% from the spot."""
+    levels = np.concatenate([[10, 50], np.arange(90, 110.1, 0.25), [200, 400]])
+    early = np.interp(levels, [90, 97, 102, 105], [5, 0.1, 0.07, 3]).tolist()
+    rows = [early, early, [0.15] * len(levels)]
+    table = {"times": [0, 0.02, 0.021], "levels": levels.tolist(), "values": rows}
+    market, _ = read("local_volatility", implied_volatilities=ABSENT, local_volatilities=table)
+    (exact,) = repriced(
+        *market.surfaces, *market.assets, market.rate, 1, np.array([90.0]), 1500, 600
+    )
+
+    model = {"type": "local_volatility", "spot": 100, "rate": 0.03, "dividend_yield": 0.01}
+    put = trade("european", model | {"local_volatilities": table}, right="put", strike=90)
+    result = priced(put, samples=20_000, time_steps=2_000)
+    assert_worth(result, math.exp(-0.03) * black(100 * math.exp(0.02), 90, exact), accuracy=0.02)
+
+
 @pytest.mark.parametrize(("maturity", "said"), [(1.4, []), (3, ["beyond_quotes"])])
 def test_a_trade_far_past_the_last_quote_warns(maturity, said):
     assert [each.code for each in read("local_volatility", maturity)[1]] == said

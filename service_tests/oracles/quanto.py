@@ -1,7 +1,7 @@
-"""The mean price of a quanto asset under Heston's model, which has no closed form."""
+"""Quantos whose drift is random, and so have no closed form. Their curves must be flat."""
 
 import numpy as np
-from scipy.linalg import expm
+from scipy.linalg import expm, solve_banded
 
 
 def heston_quanto_factor(model, time, nodes=400):
@@ -23,3 +23,21 @@ def heston_quanto_factor(model, time, nodes=400):
     )
     killing = quanto["correlation"] * quanto["volatility"] * np.sqrt(v)
     return expm(time * (rates - np.diag(rates.sum(axis=1) + killing)))[middle].sum()
+
+
+def local_quanto_put(model, strike, time, nodes=1000, steps=200):
+    """Under a table with one row, by Crank and Nicolson in the log price after 4 implicit steps."""
+    quanto, table, gap = model["quanto"], model["local_volatilities"], 4 / nodes
+    prices = model["spot"] * np.exp(gap * np.arange(-nodes, nodes + 1))
+    volatility = np.interp(prices, table["levels"], table["values"][0])
+    covariance = quanto["correlation"] * quanto["volatility"] * volatility
+    drift = (quanto["rate"] - model["dividend_yield"] - covariance - volatility**2 / 2) / (2 * gap)
+    down, up = volatility**2 / (2 * gap**2) - drift, volatility**2 / (2 * gap**2) + drift
+    down[[0, -1]] = up[[0, -1]] = 0
+    half = np.array([-np.roll(up, 1), down + up, -np.roll(down, -1)]) * time / (2 * steps)
+    half[1] += 1
+    values = np.maximum(strike - prices, 0)
+    for count in range(steps + 2):
+        solved = solve_banded((1, 1), half, values)
+        values = solved if count < 4 else 2 * solved - values
+    return np.exp(-model["rate"] * time) * values[nodes]

@@ -10,6 +10,7 @@ from typing import Self
 import numpy as np
 
 from app.core.arrays import Flags, Floats
+from app.core.market import black
 from app.core.market.dupire import Dupire
 from app.core.market.mesh import DupireMesh
 from app.core.market.quotes import Growth, Quotes
@@ -21,6 +22,9 @@ from app.core.market.surface import between_rows
 _FIRST_NOISE, _LEAST_NOISE, _EXACT_NOISE = 0.02, 1e-4, 3e-5
 # Quotes that a fit, however rough, can meet this closely hold no arbitrage to speak of.
 _NO_ARBITRAGE = 2.5e-3
+# The vega at which a price's rounding is as large as a quote's other noise, as a share of the
+# forward for a doubled volatility; and the most by which rounding may widen that noise.
+_TICK_VEGA, _MOST_IN_TICKS = 2e-3, 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +43,8 @@ class Calibration:
         mesh = DupireMesh.for_quotes(quotes, growth, spline)
         regression, data = _regression(quotes, growth, spline, mesh), np.log(quotes.volatilities)
         point = regression.at(_first_guess(quotes, spline, regression))
-        point = regression.smooth(data, point, _FIRST_NOISE, _LEAST_NOISE)
+        noisy = replace(regression, scales=regression.scales * _in_ticks(quotes, growth))
+        point = noisy.smooth(data, point, _FIRST_NOISE, _LEAST_NOISE)
 
         # Following the quotes closely is right if it leaves the surface nearly this smooth. What
         # makes it much rougher is taken for noise.
@@ -75,6 +80,16 @@ def _regression(quotes: Quotes, growth: Growth, spline: Spline, mesh: DupireMesh
     logs = np.log(quotes.weights)
     scales = in_the_wings * np.exp((np.median(logs) - logs) / 2).clip(1e-3, 1e6)
     return Regression(dupire.values, dupire.jacobian, spline.roughness(), scales)
+
+
+def _in_ticks(quotes: Quotes, growth: Growth) -> Floats:
+    """How much noisier each volatility is for coming from a price in ticks.
+
+    A far option at the least tick has a volatility that rises with its strike, and a fit that
+    believed it would put a wall of local volatility just beside the money.
+    """
+    vegas = np.exp(black.log_vega(quotes.moneyness(growth), quotes.deviations))
+    return np.asarray(np.hypot(1, _TICK_VEGA / vegas.clip(_TICK_VEGA / _MOST_IN_TICKS)))
 
 
 def _without(is_loose: Flags, regression: Regression) -> Regression:

@@ -21,6 +21,9 @@ MAX_GROUPS = 30
 _LEVELS = 100
 _LEAST_KNOTS, _MOST_KNOTS, _MOST_COEFFICIENTS = 24, 36, 780
 _VOLATILITIES = 1e-4, 10.0
+# On the spline's scale: a period is flat from this far past its own quotes, but never within three
+# standard deviations, where it takes its shape from its neighbours.
+_PAST_QUOTES, _ALWAYS_FREE = 0.5, 2.5
 
 # What the log volatility is expected to show: its curvature and slope along the spline, and its
 # change in level and in slope from one group to the next.
@@ -50,10 +53,14 @@ class Spline:
         most = min(_MOST_KNOTS, _MOST_COEFFICIENTS // (groups[-1] + 1))
         knots = int(np.clip(2 * np.bincount(periods).max(), _LEAST_KNOTS, most))
         quoted = np.arcsinh(2 * moneyness / deviations[periods])
-        low, high = min(quoted.min(), -1) - 0.5, max(quoted.max(), 1) + 0.5
+        low, high = min(quoted.min(), -1) - _PAST_QUOTES, max(quoted.max(), 1) + _PAST_QUOTES
         spacing = (high - low) / (knots - 3)
         tabled = np.arcsinh(2 * np.log(levels / forwards[:, None]) / deviations[:, None])
-        places = (tabled.clip(low, high) - low) / spacing
+        # A steep wing that went on past its own expiry's quotes would soon reach absurd heights.
+        firsts = periods.searchsorted(np.arange(len(ends)))
+        least = np.minimum(np.minimum.reduceat(quoted, firsts) - _PAST_QUOTES, -_ALWAYS_FREE)
+        highest = np.maximum(np.maximum.reduceat(quoted, firsts) + _PAST_QUOTES, _ALWAYS_FREE)
+        places = (tabled.clip(least[:, None], highest[:, None]).clip(low, high) - low) / spacing
         return cls(ends, groups, deviations, levels, places, knots, spacing)
 
     @property

@@ -19,7 +19,8 @@ from app.core.models.grid import Grid
 _REACH = 7.0  # The mesh spans this many standard deviations each way.
 _FEWEST_NODES, _MOST_NODES = 120, 600
 _MOST_ENTRIES, _MOST_OF_ALL_ASSETS = 250_000, 3_000_000  # Nodes times steps.
-_NODES_IN_A_DEVIATION = 8  # Of the log price so far. A smile bends over no less than that.
+_CROWDED_SPAN = 10  # At their closest, the nodes would span so many deviations of the log price.
+_NODES_IN_A_GAP = 4  # More than so many between two of a surface's levels would show nothing new.
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
@@ -52,7 +53,8 @@ class Mesh(NamedTuple):
 
         forwards = math.log(asset.spot) + asset.log_growth(rate, grid.steps[:-1])
         centres = forwards.clip(low, high)
-        needed = np.maximum(np.sqrt(variances) / _NODES_IN_A_DEVIATION, _gaps(surface, centres))
+        shared_out = _CROWDED_SPAN * np.sqrt(variances) / most
+        needed = np.maximum(shared_out, _gaps(surface, centres) / _NODES_IN_A_GAP)
         spacings = needed.clip(finest, even)
 
         # The crowding c at which below / (1 + c below) + above / (1 + c above) fills the nodes.

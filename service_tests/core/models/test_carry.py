@@ -2,13 +2,11 @@
 
 import math
 
-import numpy as np
 import pytest
-from scipy.linalg import solve_banded
 
 from service_tests.market.models import JUMPS, QUOTES, VARIANCE, refusal
 from service_tests.oracles import exact_price
-from service_tests.oracles.quanto import heston_quanto_factor
+from service_tests.oracles.quanto import heston_quanto_factor, local_quanto_put
 from service_tests.support.pricing import (
     GREEKS,
     assert_worth,
@@ -95,21 +93,8 @@ def test_a_heston_quanto_has_its_forward_with_or_without_the_feller_condition(vo
 def test_a_local_quanto_drifts_with_its_volatility_at_each_price():
     table = {"times": [0], "levels": [40, 160], "values": [[0.5, 0.1]]}
     model = {"type": "local_volatility", "local_volatilities": table, "quanto": QUANTO} | CARRY
-
-    # The backward equation in the log price, by Crank and Nicolson after a few implicit steps.
-    x, step = math.log(100) + np.linspace(-4, 4, 2001), 0.004
-    volatility = np.interp(np.exp(x), [40, 160], [0.5, 0.1])
-    drift = (0.01 - 0.02 + 0.09 * volatility - volatility**2 / 2) / (2 * step)
-    down, up = volatility**2 / (2 * step**2) - drift, volatility**2 / (2 * step**2) + drift
-    down[[0, -1]] = up[[0, -1]] = 0
-    half = np.array([-np.roll(up, 1), down + up, -np.roll(down, -1)]) / 400 + [[0], [1], [0]]
-    values = np.maximum(90 - np.exp(x), 0)
-    for count in range(402):
-        solved = solve_banded((1, 1), half, values)
-        values = solved if count < 4 else 2 * solved - values
-
     result = priced(trade("european", model, right="put", strike=90, maturity=2))
-    assert_worth(result, math.exp(-0.1) * values[1000], accuracy=5e-5)
+    assert_worth(result, local_quanto_put(model, 90, 2), accuracy=5e-5)
 
 
 def test_a_quantos_quotes_are_read_on_its_own_forward():
