@@ -73,10 +73,14 @@ class Mesh(NamedTuple):
         stretches = 1 / np.maximum(1 - crowdings * np.abs(shrunk), 0.02)
         return centres + shrunk * stretches, spacings * stretches**2
 
-    def first_place(self, log_price: float) -> float:
-        distance = log_price - self.centres[0]
-        shrunk = distance / (1 + self.crowdings[0] * abs(distance))
-        return float(self.offsets[0] + shrunk / self.spacings[0])
+    def placing(self) -> Floats:
+        """By step: the centre, the crowding, 1 over the spacing, and the offset.
+
+        Where nodes are even the centre is given as 0, which spares a routine the subtraction.
+        """
+        centres = np.where(self.crowdings > 0, self.centres, 0.0)
+        offsets = self.offsets - (self.centres - centres) / self.spacings
+        return np.column_stack([centres, self.crowdings, 1 / self.spacings, offsets])
 
 
 def _ends(surface: Surface, asset: Asset, rate: Curve, grid: Grid) -> tuple[float, float]:

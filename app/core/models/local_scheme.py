@@ -40,7 +40,8 @@ _LOG = 1.0, 1.0, 4 / 3, 2.0, 16 / 5  # -log(1 - 2c) / 2c
 
 
 class StepTable(NamedTuple):
-    mesh: Mesh
+    nodes: int
+    placing: Floats  # `Mesh.placing`.
     coefficients: Floats  # b^2 and c, by step and node.
     drifts: Floats  # A quanto's, by step and node, and two spare entries. Otherwise it is empty.
 
@@ -58,7 +59,7 @@ class StepTable(NamedTuple):
             coefficients[part, :, 0], coefficients[part, :, 1], drift = found
             if drifts.size:
                 drifts[:-2].reshape(-1, mesh.nodes)[part] = drift
-        return cls(mesh, coefficients, drifts)
+        return cls(mesh.nodes, mesh.placing(), coefficients, drifts)
 
     def first_step(self, log_spot: float) -> Floats:
         """b^2, c and any drift at the spot, by a cubic B-spline.
@@ -67,8 +68,10 @@ class StepTable(NamedTuple):
         """
         if not len(self.coefficients):
             return np.zeros(3)
-        node, t = divmod(self.mesh.first_place(log_spot), 1)
-        nearby = [min(max(int(node) + k, 0), self.mesh.nodes - 1) for k in range(-1, 3)]
+        centre, crowding, density, offset = self.placing[0]
+        distance = (log_spot - centre) / (1 + crowding * abs(log_spot - centre))
+        node, t = divmod(distance * density + offset, 1)
+        nearby = [min(max(int(node) + k, 0), self.nodes - 1) for k in range(-1, 3)]
         weights = [(1 - t) ** 3, 4 + t * t * (3 * t - 6), 1 + 3 * t * (1 + t - t * t), t**3]
         drifts = self.drifts[nearby] if self.drifts.size else np.zeros(4)
         return np.append(weights @ self.coefficients[0, nearby] / 6, weights @ drifts / 6)
@@ -169,15 +172,15 @@ def _simulate(terms: LocalTerms, path: Path) -> None:
 def _coefficients(
     table: StepTable, step: int, level: Lanes, places: Floats
 ) -> tuple[Lanes, Lanes, Lanes]:
-    mesh = table.mesh
-    distance = level - mesh.centres[step]
-    if mesh.crowdings[step]:
-        distance /= fused(absolute(distance), mesh.crowdings[step], 1.0)
-    place = fused(distance, 1 / mesh.spacings[step], mesh.offsets[step])
-    place = minimum(maximum(place, 0.0), mesh.nodes - 1.000001)
+    placing, row = table.placing, 4 * step
+    if placing[row + 1]:
+        level -= placing[row]
+        level /= fused(absolute(level), placing[row + 1], 1.0)
+    place = fused(level, placing[row + 2], placing[row + 3])
+    place = minimum(maximum(place, 0.0), table.nodes - 1.000001)
     node = floor(place)
     # Adding 2^52 leaves a whole number in the low bits.
-    index = recast(fused(node, 2.0, 2.0**52 + 2 * step * mesh.nodes)) & (2**52 - 1)
+    index = recast(fused(node, 2.0, 2.0**52 + 2 * step * table.nodes)) & (2**52 - 1)
     store(places, 0, recast(index))
     b2, c, next_b2, next_c = look_up(table.coefficients, places, 0)
     drift, share = splat(0.0), place - node

@@ -57,7 +57,8 @@ class Unknown:
             raise self._error("is a count, which cannot move by degrees.")
         if given is not None and not isinstance(given, float):
             raise self._error("is no number. A time must be written in years to be solved for.")
-        # A field that is absent starts at 0; or at 1, if it is a level or a term of a template.
+        # An absent field starts at 0 if it may. A template's terms are checked later, so they start
+        # at 1, which suits them all.
         starts = [0.0, 1.0] if "parameters" not in self._path else [1.0]
         for start in starts if given is None else [given]:
             with suppress(InvalidRequestError):

@@ -76,7 +76,6 @@ class _Reader:
             )
         source, quotes, rows, expired = self._source(listed[0]), [], [], []
         for option in listed:
-            allow_stop()
             if (values := source(option)) is None:
                 continue
             terms = self._terms(option)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import TypeVar
 
+from app.core.stopping import allow_stop
 from app.schemas.spelling import quote, read_fraction
 from app.schemas.times import is_tenor_like
 from app.spreadsheets.cells import is_blank, text_of
@@ -84,6 +85,7 @@ class Option:
         return self.row.cells[place] if place < len(self.row.cells) else None
 
     def _read(self, role: str, read: Callable[[str], T | None], kind: str) -> T | None:
+        allow_stop()
         cell = self._cell(role)
         if is_blank(cell) or (text := text_of(cell)).lower() in _NO_NUMBER:
             return None
