@@ -46,6 +46,7 @@ MAX_MOVE = 0.5  # Of a scenario's volatility or rate.
 # The spreadsheet.
 MAX_UNZIPPED_BYTES = 48 * 2**20  # Of an xlsx file.
 MAX_ZIPPED_FILES = 1_000
+MAX_CHAIN_ROWS = 200_000  # Many may have expired, or be of other days.
 MAX_SHEET_CELLS = 3_000_000  # In all of a file's sheets, the empty ones between others included.
 
 # The run.

@@ -15,6 +15,9 @@ README = (ROOT / "README.md").read_text()
 API = (ROOT / "docs/api.md").read_text()
 DATES = (ROOT / "docs/dates.md").read_text()
 PRODUCTS = (ROOT / "docs/products.md").read_text()
+SOLVING = (ROOT / "docs/solving.md").read_text()
+QUOTES = (ROOT / "docs/quotes.md").read_text()
+CALIBRATION = (ROOT / "docs/calibration.md").read_text()
 CLI = (ROOT / "docs/cli.md").read_text()
 
 
@@ -34,7 +37,7 @@ def assert_shows(answer, shown):
         assert answer == (pytest.approx(shown, rel=2e-5) if isinstance(shown, float) else shown)
 
 
-EXCHANGES = [json.loads(block) for block in blocks(API + DATES + PRODUCTS, "json")]
+EXCHANGES = [json.loads(block) for block in blocks(API + DATES + PRODUCTS + SOLVING, "json")]
 
 
 @pytest.mark.parametrize(("body", "shown"), list(zip(EXCHANGES[::2], EXCHANGES[1::2], strict=True)))
@@ -56,12 +59,12 @@ def test_each_script_and_exercise_is_worth_what_its_page_says(client, name):
         assert result["price"] == pytest.approx(float(figure.replace(",", "")), rel=1e-3)
 
 
-def printed_by(command, server):
+def printed_by(command, server, folder=ROOT):
     path = os.pathsep.join([str(Path(NEYMAN[0]).parent), os.environ["PATH"]])
     return subprocess.check_output(
         command.replace("http://127.0.0.1:8000", server.url),
         shell=True,
-        cwd=ROOT,
+        cwd=folder,
         env=environment() | {"PATH": path, "no_proxy": "*"},
         text=True,
     )
@@ -70,6 +73,31 @@ def printed_by(command, server):
 @pytest.mark.parametrize("command", "".join(blocks(API + CLI, "sh")).splitlines())
 def test_each_command_prints_a_price(server, command):
     assert re.match(r'(Price|\{"price":) *\d', printed_by(command, server))
+
+
+@pytest.mark.parametrize("block", blocks(QUOTES, "json"))
+def test_each_form_of_quotes_is_fitted(client, block):
+    market = {"spot": 100, "rate": 0.03, "implied_volatilities": json.loads(block)}
+    answer = client.post("/calibrate", json={"model": "local_volatility", "market": market})
+    assert answer.json()["warnings"] == []
+
+
+def test_the_request_for_a_calibration_is_fitted(client):
+    answer = client.post("/calibrate", json=json.loads(*blocks(CALIBRATION, "json"))).json()
+    assert (answer["model"]["kappa"], answer["warnings"]) == (2, [])
+
+
+def test_a_chain_becomes_a_notes_coupon_in_the_commands_shown(server, tmp_path):
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    printed = [
+        printed_by(f"set -e\n{each}", server, tmp_path) for each in blocks(CALIBRATION, "sh")
+    ]
+    local, heston = (float(re.search(r"coupon = (\S+)", each)[1]) for each in printed)
+    assert 100 * local == pytest.approx(
+        float(re.search(r"about (\S+)%", CALIBRATION)[1]), abs=0.025
+    )
+    # At this coupon, 200,000 paths of Euler's scheme for the fitted model give 98.505 +- 0.025.
+    assert heston == pytest.approx(0.01559, abs=0.0002)
 
 
 def test_the_readmes_request_gets_the_answer_shown(server):

@@ -22,7 +22,6 @@ from app.spreadsheets.table import sheets_of, some
 Json = dict[str, Any]
 
 _LABELLED = re.compile(r"(last|spot|date|as of)\s*:\s*(.+)", re.IGNORECASE)
-_MOST_ROWS = 10 * limits.MAX_QUOTES  # Many may have expired, or be of other days.
 
 
 def read_chain(data: bytes, options: ChainOptions) -> Chain:
@@ -46,8 +45,10 @@ class _Reader:
 
     def options(self, sheet: Sheet) -> Iterator[Option]:
         """A header may come again further down, as it does where files were joined."""
-        if len(sheet.rows) > _MOST_ROWS:
-            raise BodyTooLargeError(f"The file is past the limit of {_MOST_ROWS:,} rows.")
+        if len(sheet.rows) > limits.MAX_CHAIN_ROWS:
+            raise BodyTooLargeError(
+                f"The file is past the limit of {limits.MAX_CHAIN_ROWS:,} rows."
+            )
         texts = {cell for row in sheet.rows for cell in row.cells if isinstance(cell, str)}
         conventions = Conventions.of(map(bare_date, map(text_of, texts)), sheet.separator)
         header, remarks = None, []
