@@ -297,3 +297,14 @@ def test_a_greek_warns_when_a_tolerance_takes_far_more_paths_than_were_planned(m
     (message,) = [w.message for w in priced(request, **asked).warnings if w.code == "noisy_greek"]
 
     assert "of gamma may be below the bias" in message
+
+
+def test_a_jump_too_rare_for_a_pilot_to_meet_is_not_left_out_in_silence():
+    """One path in 1,200 jumps upward, and those make 3% of the price."""
+    jumps = {"intensity": 0.2148, "mean": -0.1296, "volatility": 0.1467}
+    dividends = [{"time": 0.014314, "fraction": 0.0341}]
+    merton = model("merton", spot=100, volatility=0.4253, jumps=jumps, dividends=dividends)
+    call = trade("european", merton | {"rate": 0}, strike=108.8, maturity=0.02)
+    exact = exact_price(call)
+    results = [priced(call, samples=4096, seed=seed) for seed in range(60)]
+    assert not [r for r in results if abs(r.price - exact) > 6 * error_of(r) and not codes(r)]

@@ -50,7 +50,7 @@ DIGITS = {
         88.35741707783367,
     ],
 }
-DIGITS[5] = DIGITS[4]  # It fits quotes in another way, and draws as before.
+DIGITS[5] = DIGITS[4]  # It differs in its fit to quotes, and in its pilots for rare jumps.
 
 
 def digits(name):

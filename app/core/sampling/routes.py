@@ -16,15 +16,25 @@ _MANY_ASSETS = 12  # From here on, only the final prices shape a drift.
 
 
 def first_guesses(problem: Problem) -> Floats:
-    """No drift, and then one for each of the payoff's routes, where weights do not underflow."""
+    """No drift, then those of a rare jump and of the payoff's routes, all short enough to weigh."""
     payoff = problem.payoff
     routes = payoff.routes(problem.paths, problem.grid) if isinstance(payoff, HasRoutes) else []
     ways = shortest_ways(problem, [[], *routes])
     if isinstance(payoff, GuessesDrifts):
         found = problem.once("drifts", lambda: payoff.drifts(problem.paths, problem.grid))
         ways = np.vstack([ways, *map(problem.lifted, found)])
+    ways = np.vstack([ways[:1], *_rare_jumps(problem), ways[1:]])
     lengths = np.hypot.reduce(ways, axis=1, keepdims=True, initial=0.0)
     return np.asarray(ways * (FARTHEST / np.maximum(lengths, FARTHEST)))
+
+
+def _rare_jumps(problem: Problem) -> list[Floats]:
+    """Drifts to one jump, of a low and of a high size, if a pilot might meet none by chance."""
+    thresholds = problem.jump_counter[1] if problem.jump_counter else np.empty(0)
+    if not len(thresholds) or thresholds[0] <= 0:
+        return []
+    count, size = problem.hidden_factors[-1][:2]
+    return [thresholds[0] * count + side * size for side in (-1, 1)]
 
 
 def shortest_ways(problem: Problem, routes: list[Route]) -> Floats:
