@@ -14,7 +14,7 @@ from app.books.direct import price_book
 from app.books.pieces import FIRST_SAMPLES
 from app.runs.direct import warm_up
 from app.schemas.book import Book
-from app.schemas.book_result import BookResult
+from app.schemas.book.result import BookResult
 from benchmarks.machine import peak_bytes
 from benchmarks.peers import Request
 from benchmarks.tables import publish, times

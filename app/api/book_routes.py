@@ -1,6 +1,7 @@
-"""POST /price/book, and the reading of its trades and markets from spreadsheets."""
+"""POST /price/book, and the reading of its parts from spreadsheets."""
 
 import json
+from typing import Literal
 
 from fastapi import APIRouter, Request, Response
 
@@ -11,7 +12,7 @@ from app.api.price_routes import JSON, PrefersAsync
 from app.api.state import direct_runs_of, runtime_of
 from app.books.direct import OverrunError, price_book
 from app.core.stopping import ShouldStop
-from app.schemas.book_result import BookResult, SheetMarkets, SheetTrades
+from app.schemas.book.result import BookResult, SheetMarkets, SheetPart, SheetTrades
 from app.schemas.job import BookJob
 
 router = APIRouter(tags=["Books"])
@@ -93,5 +94,32 @@ async def read_markets(request: Request, file: FileBody) -> Response:
 
         read = Markets.read(file)
         return json.dumps(SheetMarkets(markets=read.markets, notes=read.table.notes).model_dump())
+
+    return Response(await direct_runs_of(request).run(request, work), media_type=JSON)
+
+
+@router.post(
+    "/price/book/parts/{part}",
+    summary="Read another part of a book from a spreadsheet",
+    response_model=SheetPart,
+    response_description="The rows, as that part of a book.",
+    responses=problems.responses(413, 415, 422, 429, 503),
+    openapi_extra=FILE_BODY,
+)
+async def read_part(
+    request: Request,
+    part: Literal["underlyings", "currencies", "correlations", "scenarios"],
+    file: FileBody,
+) -> Response:
+    """The body is a CSV or xlsx file.
+
+    Correlations are a matrix. Scenarios have a row each, and a column for each thing that moves.
+    """
+
+    def work(_: ShouldStop) -> str:
+        from app.spreadsheets.parts import READERS
+
+        value, table = READERS[part](file)
+        return json.dumps(SheetPart(book={part: value}, notes=table.notes).model_dump())
 
     return Response(await direct_runs_of(request).run(request, work), media_type=JSON)

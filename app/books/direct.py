@@ -14,7 +14,7 @@ from app.books.pieces import Outcome, Piece, price_piece
 from app.core.stopping import StoppedError
 from app.runs.direct import OnProgress, ShouldStop, Threads
 from app.schemas.book import Book
-from app.schemas.book_result import BookResult
+from app.schemas.book.result import BookResult
 
 _PROGRESS_SECONDS = 0.2
 _LEAST_SECONDS_A_TRADE = 0.001

@@ -2,15 +2,20 @@
 
 import math
 from dataclasses import dataclass, replace
+from itertools import count
 from typing import Self
 
 import numpy as np
 
 from app.core.arrays import Floats
+from app.core.greeks.figures import BY_ASSET, Figure
 from app.runs.scenarios import Stressed
+from app.schemas.greeks import flattened
 from app.schemas.result import Measure
 
 PRICE, BIAS, FIRST_GREEK = 0, 1, 2  # The places of a trade's figures. Scenarios come last.
+# The warnings which say that an error may be too small.
+DOUBTS = frozenset(["no_variance_seen", "few_draws", "heavy_tail"])
 _LONGEST_WARNING = 4_000  # Letters.
 _SOBOL_ORDER = 1.5  # Typical, until a trade has shown its own.
 
@@ -19,10 +24,10 @@ _SOBOL_ORDER = 1.5  # Typical, until a trade has shown its own.
 class TradeEstimate:
     """The figures of one unit of a trade, and their standard errors."""
 
-    quantity: float
+    quantity: float  # The units held, times `fx`.
     values: Floats
     errors: Floats
-    greeks: tuple[str, ...]  # The name of each, once for each asset that it has.
+    greeks: tuple[str, ...]  # The name of each figure, and after a colon that of any parameter.
     listed: tuple[str, ...]  # Those that a result gives as lists.
     samples: int
     seconds_per_path: float
@@ -33,6 +38,11 @@ class TradeEstimate:
     warning_messages: tuple[str, ...]
     has_own_grid: bool = False  # Whether the book chose `time_steps`, and not the run.
     exercise_gap: tuple[float, ...] = ()  # With its error, if anyone has a choice.
+    places: Floats | None = (
+        None  # By figure of the Greeks: two assets, a time and a strike, or NaN.
+    )
+    units: float | None = None  # Those held, if the trade is in another currency than the book.
+    fx: float = 1.0
 
     @classmethod
     def of(
@@ -54,11 +64,7 @@ class TradeEstimate:
             if warning.code != "no_control_variate"
         ]
         grid, exercise = result.discretization, result.exercise
-        greeks = [
-            (name, greek)
-            for name, given in result.greeks.items()
-            for greek in (given if isinstance(given, list) else [given])
-        ]
+        greeks = list(flattened(result.greeks))
         figures = [
             (result.price, result.diagnostics.realized_standard_error),
             (grid.bias, grid.bias_standard_error) if grid else (0.0, 0.0),
@@ -70,7 +76,8 @@ class TradeEstimate:
             quantity=quantity,
             values=values,
             errors=errors,
-            greeks=tuple(name for name, _ in greeks),
+            greeks=tuple(f"{f.name}:{f.parameter}" if f.parameter else f.name for f, _ in greeks),
+            places=np.array([_place(figure) for figure, _ in greeks], np.float64),
             listed=tuple(name for name, given in result.greeks.items() if isinstance(given, list)),
             samples=max(each.samples for each in (result, *apart.values())),
             seconds_per_path=seconds_per_path,
@@ -83,6 +90,33 @@ class TradeEstimate:
             if exercise and exercise.gap is not None
             else (),
         )
+
+    @property
+    def first_change(self) -> int:
+        return FIRST_GREEK + len(self.greeks)
+
+    def figures(self) -> list[Figure]:
+        """Those of its Greeks. Without `places`, a name stands once for each asset that it has."""
+        if self.places is None:
+            counts = {name: count() for name in self.greeks}
+            return [Figure(n, (next(counts[n]),) * (n in BY_ASSET)) for n in self.greeks]
+        return list(map(_figure, self.greeks, self.places.tolist()))
+
+    def held_abroad(self, fx: float, moves: Floats) -> Self:
+        """For a trade in another currency, whose `fx` each scenario moves by a part of itself."""
+        values, errors, changes = (
+            self.values.copy(),
+            self.errors.copy(),
+            slice(self.first_change, None),
+        )
+        values[changes] += moves * (values[changes] + values[PRICE])
+        errors[changes] = np.hypot((1 + moves) * errors[changes], moves * errors[PRICE])
+        held = replace(self, quantity=self.quantity * fx, units=self.quantity, fx=fx)
+        return replace(held, values=values, errors=errors)
+
+    def warned(self, code: str, message: str) -> Self:
+        codes, messages = (*self.warning_codes, code), (*self.warning_messages, shortened(message))
+        return replace(self, warning_codes=codes, warning_messages=messages)
 
     @property
     def is_exact(self) -> bool:
@@ -110,6 +144,17 @@ class TradeEstimate:
             exercise_gap=max(self.exercise_gap, other.exercise_gap),
             scouted_error=float(np.hypot(ours * self.scouted_error, theirs * other.scouted_error)),
         )
+
+
+def _place(figure: Figure) -> list[float | None]:
+    return [*(*figure.assets, None, None)[:2], figure.time, figure.strike]
+
+
+def _figure(label: str, place: list[float]) -> Figure:
+    name, _, parameter = label.partition(":")
+    first, second, time, strike = (None if math.isnan(each) else each for each in place)
+    assets = tuple(int(each) for each in (first, second) if each is not None)
+    return Figure(name, assets, time, strike, parameter or None)
 
 
 def summed(estimates: list[TradeEstimate], places: slice) -> tuple[Floats, Floats]:

@@ -12,15 +12,20 @@ from collections.abc import Iterator
 from dataclasses import astuple
 from typing import Any
 
+import numpy as np
+
 from app import limits
 from app.books.estimates import TradeEstimate, total
+from app.books.orders import Order
 from app.books.pieces import Outcome, Piece, dump_outcome, load_outcome
 from app.books.report import BookReport
-from app.books.rounds import Order, Rounds
+from app.books.rounds import MOST_ROUNDS, Rounds
+from app.books.screening import Changes, Screening
 from app.runs.budget import Budget
 from app.runs.run import Interruption
+from app.runs.stored import dump, load
 from app.schemas.book import Book
-from app.schemas.book_result import BookResult
+from app.schemas.book.result import BookResult
 from app.schemas.problem import Problem
 from app.schemas.result import Progress
 
@@ -38,7 +43,14 @@ class Ledger:
         self._rounds = Rounds(book)
         self._estimates: dict[int, TradeEstimate] = {}
         self._problems: dict[int, Problem] = {}
+        # With value at risk, scenarios have pieces of their own, and the estimates lack them.
+        self._screening = Screening(book) if book.request.value_at_risk else None
+        self._changes: dict[int, Changes] = {}
         self._round, self._orders = 0, self._rounds.first()
+        if screening := self._screening:
+            self._orders = [
+                e for order in self._orders for e in (order, *screening.first(order.trade))
+            ]
         self._order, self._piece = 0, 0  # The place of the next piece to be entered.
         # Nominal seconds: entered, ordered and still to come, and expected of later rounds.
         self._work_done, self._work_later = 0.0, 0.0
@@ -69,6 +81,9 @@ class Ledger:
             self._order, self._piece = self._order + 1, 0
         if self._order == len(self._orders):
             self._orders, self._work_later = self._rounds.after(self._round, self._estimates)
+            if self._screening and self._round < MOST_ROUNDS:
+                held = {trade: each.quantity for trade, each in self._estimates.items()}
+                self._orders += self._screening.after(held, self._changes)
             self._round, self._order, self._work_left = self._round + 1, 0, _work(self._orders)
 
     def seconds_left(self, elapsed: float) -> float | None:
@@ -87,7 +102,9 @@ class Ledger:
         """It has a total once every trade has had its first turn."""
         estimates, left = list(self._estimates.values()), self.seconds_left(elapsed)
         fraction = 0.0 if left is None else elapsed / max(elapsed + left, 1e-9)
-        if self._round == 0 and Budget(self.book.request.sampling).has_tolerance:
+        if self._round == 0 and (
+            self._screening or Budget(self.book.request.sampling).has_tolerance
+        ):
             fraction, left = fraction / 4, None
         self._fraction = max(self._fraction, fraction)
         so_far = total(estimates) if self._round else None
@@ -101,13 +118,21 @@ class Ledger:
 
     def result(self, interrupted: Interruption | None = None) -> BookResult:
         interrupted = None if self.is_done else interrupted
-        return BookReport(self.book, self._estimates, self._problems, interrupted).result(self.seed)
+        estimates = self._estimates
+        if self._screening:
+            estimates = {
+                trade: each.joined_to(estimates[trade])
+                for trade, each in self._changes.items()
+                if trade in estimates and not np.isnan(each.values).any()
+            }
+        return BookReport(self.book, estimates, self._problems, interrupted).result(self.seed)
 
     def dump(self) -> dict[str, Any]:
         """As JSON, to the last bit."""
         outcomes: dict[int, Outcome] = {**self._estimates, **self._problems}
         return {
             "outcomes": [[trade, dump_outcome(each)] for trade, each in outcomes.items()],
+            "changes": [[trade, dump(each)] for trade, each in self._changes.items()],
             "orders": [astuple(order) for order in self._orders],
             "place": [self._round, self._order, self._piece],
             "work": [self._work_done, self._work_left, self._work_later, self._fraction],
@@ -120,6 +145,7 @@ class Ledger:
                 self._problems[trade] = outcome
             else:
                 self._estimates[trade] = outcome
+        self._changes = {trade: load(Changes, each) for trade, each in stored.get("changes", [])}
         self._orders = [Order(*fields) for fields in stored["orders"]]
         self._round, self._order, self._piece = stored["place"]
         self._work_done, self._work_left, self._work_later, self._fraction = stored["work"]
@@ -129,6 +155,11 @@ class Ledger:
         if isinstance(outcome, Problem):
             self._estimates.pop(piece.trade, None)
             self._problems[piece.trade] = outcome
+        elif piece.scenarios:
+            moves = self.book.places.moves
+            known = self._changes.get(piece.trade) or Changes.unknown(len(moves))
+            first = moves[piece.scenarios[0]].scenario.id
+            self._changes[piece.trade] = known.entered(piece, outcome, first)
         elif earlier is not None:
             join = outcome.in_place_of if piece.replaces else outcome.pooled
             self._estimates[piece.trade] = join(earlier)
@@ -140,7 +171,9 @@ class Ledger:
         self._work_left -= piece.seconds
         if self._round == 0 and isinstance(outcome, TradeEstimate) and not outcome.is_exact:
             budget = Budget(self.book.request.sampling)
-            undrawn = 0 if budget.has_tolerance else budget.samples - outcome.samples
+            undrawn = (
+                0 if budget.has_tolerance or piece.scenarios else budget.samples - outcome.samples
+            )
             self._work_done += outcome.samples * outcome.seconds_per_path
             self._work_later += undrawn * outcome.seconds_per_path
 

@@ -24,9 +24,11 @@ from app.runs.run import Run
 from app.runs.scenarios import ScenarioRuns
 from app.runs.stepping import take_steps
 from app.runs.stored import dump, load
-from app.schemas.book import Book
+from app.schemas.book import Book, Holding
+from app.schemas.book.places import Moves
 from app.schemas.problem import Problem
 from app.schemas.request import PriceRequest
+from app.schemas.spelling import quote
 from app.trades.resolve import Trade, resolve
 
 FIRST_SAMPLES = 8_192  # Of a run that finds out what a trade needs.
@@ -51,6 +53,8 @@ class Piece:
     time_steps: int | None = None
     replaces: bool = False  # Whether it takes the place of the trade's estimate, or joins it.
     seconds: float = 0.0  # Nominal, as far as is known.
+    # For value at risk: the first of the scenarios that it is for, and the one after the last.
+    scenarios: tuple[int, ...] = ()
 
 
 def dump_outcome(outcome: Outcome) -> dict[str, Any]:
@@ -100,32 +104,52 @@ class _Pricing:
 
     def estimate(self) -> TradeEstimate:
         allow_stop()
-        trade, model = self.book.trade(self.piece.trade)
-        request = self.book.request_for(trade, model)
-        shifts = [Shift(s.spot, s.volatility, s.rate) for s in self.book.request.scenarios]
+        holding, book = self.book.holding(self.piece.trade), self.book
+        places = self.piece.scenarios or (0, 0 if book.request.value_at_risk else None)
+        moves = book.places.moves[slice(*places)]
         try:
-            resolved = resolve(request)
-            if exact := by_formula(request, resolved, shifts, trade.quantity):
-                return exact
-            runs = self._planned(request, resolved, shifts)
-            stressed = runs.priced(self._finish)
+            estimate = self._in_its_currency(holding, moves)
         except InvalidRequestError as error:
-            raise self.book.located(error, self.piece.trade) from None
-        names = [scenario.id for scenario in self.book.request.scenarios]
-        piloted = self._piloted_error(runs.today, stressed.result.samples)
-        estimate = TradeEstimate.of(trade.quantity, stressed, names, runs.seconds_per_path, piloted)
+            raise holding.located(error) from None
+        if (currency := holding.seat.currency) != book.places.currency:
+            of_fx = np.array([each.scenario.fx.get(currency or "", 0.0) for each in moves])
+            estimate = estimate.held_abroad(holding.fx, of_fx)
         if not np.isfinite([estimate.values, estimate.errors]).all():
             raise InvalidRequestError(
                 f"/trades/{self.piece.trade}",
                 "A price of this trade is not finite. Remove the scenarios that move it furthest.",
             )
+        return estimate
+
+    def _in_its_currency(self, holding: Holding, moves: list[Moves]) -> TradeEstimate:
+        request, quantity = holding.request, holding.trade.quantity
+        request = request.model_copy(update={"greeks": []}) if self.piece.scenarios else request
+        resolved, ids = resolve(request), [each.scenario.id for each in moves]
+        shifts = [each.shift(holding.seat, len(resolved.market.assets)) for each in moves]
+        if exact := by_formula(request, resolved, shifts, quantity):
+            return exact
+        runs = self._planned(request, resolved, shifts)
+        stressed = runs.priced(self._finish)
+        samples = 0 if self.piece.scenarios else stressed.result.samples
+        piloted = self._piloted_error(runs.today, samples)
+        estimate = TradeEstimate.of(quantity, stressed, ids, runs.seconds_per_path, piloted)
+        if repaired := [
+            k for k, s in zip(ids, shifts, strict=True) if s.needs_repair(resolved.market)
+        ]:
+            estimate = estimate.warned(
+                "correlation_repaired",
+                "The correlations are impossible, and the nearest valid ones were used, in these "
+                f"scenarios: {', '.join(map(quote, repaired))}.",
+            )
         return replace(estimate, has_own_grid=self.piece.time_steps is not None)
 
     def _planned(self, request: PriceRequest, trade: Trade, shifts: list[Shift]) -> ScenarioRuns:
+        is_rough = self.piece.round == 0 and bool(self.piece.scenarios)
+
         def sized_for(samples: int) -> ScenarioRuns:
             sized = self._sized(request, samples, _PRICE_SEED)
             return ScenarioRuns.planned(
-                sized, trade, shifts, lambda k: self._seed(_SCENARIO_SEEDS + k)
+                sized, trade, shifts, lambda k: self._seed(_SCENARIO_SEEDS + k), is_rough=is_rough
             )
 
         runs = sized_for(self.piece.samples)
@@ -134,7 +158,7 @@ class _Pricing:
         return sized_for(most) if self.piece.round == 0 and self.piece.samples >= 2 * most else runs
 
     def _seed(self, use: int) -> int:
-        place = self.piece.trade, self.piece.round, self.piece.number, use
+        place = self.piece.trade, self.piece.round, self.piece.number, use, *self.piece.scenarios
         sequence = np.random.SeedSequence(self.seed, spawn_key=place)
         return int(sequence.generate_state(1, np.uint64)[0]) & limits.MAX_SEED
 

@@ -2,8 +2,6 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import chain
 from typing import NamedTuple
 
@@ -12,11 +10,12 @@ import numpy as np
 from app import limits
 from app.books.allocation import AFRESH, PLANNING_SECONDS, Holdings
 from app.books.estimates import BIAS, PRICE, TradeEstimate, total
-from app.books.pieces import Piece, first_samples, most_samples
+from app.books.orders import Order
+from app.books.pieces import first_samples, most_samples
 from app.runs.budget import DEFAULT_SAMPLES, Budget
 from app.schemas.book import Book
 
-_MOST_ROUNDS = 100
+MOST_ROUNDS = 100
 _LONG_ROUND_SECONDS = 0.5
 _MARGIN = 1.1  # Aiming a little past the tolerance saves a last, short round.
 _BIAS_SHARE = 0.5  # Of a tolerance. A larger bias is cured by finer grids, not by paths.
@@ -25,29 +24,6 @@ _BIAS_SHARE = 0.5  # Of a tolerance. A larger bias is cured by finer grids, not 
 _FAR, _PART_OF_THE_WAY, _MOST_GROWTH = 48, 12, 256
 _DEAR_SECONDS = 20 * PLANNING_SECONDS
 _AFRESH = 4  # With no tolerance, a run for so many times the paths takes the place of the last.
-
-
-@dataclass(frozen=True)
-class Order:
-    """More paths for one trade."""
-
-    trade: int
-    samples: int
-    pieces: int = 1
-    time_steps: int | None = None
-    afresh: bool = False
-    seconds_per_path: float = 0.0  # Unknown in the first round.
-
-    def split(self, round: int, start: int = 0) -> Iterator[Piece]:
-        seconds = self.seconds / self.pieces
-        for number in range(start, self.pieces):
-            samples = (self.samples + number) // self.pieces
-            replaces = self.afresh and number == 0
-            yield Piece(self.trade, round, number, samples, self.time_steps, replaces, seconds)
-
-    @property
-    def seconds(self) -> float:
-        return PLANNING_SECONDS * self.pieces + self.seconds_per_path * self.samples
 
 
 class _Goal(NamedTuple):
@@ -69,14 +45,14 @@ class Rounds:
         samples, small = self._budget.samples, first_samples(self._book)
         samples = small if self.starts_small and samples >= 2 * small else samples
         # A market's trades go together, so that they find its fitted surfaces still in the cache.
-        by_market: dict[str | None, list[Order]] = defaultdict(list)
-        for trade in range(len(self._book)):
-            by_market[self._book.label(trade, "market")].append(Order(trade, samples))
+        by_market: dict[object, list[Order]] = defaultdict(list)
+        for trade, seat in enumerate(self._book.places.seats):
+            by_market[seat and (seat.market or seat.underlyings)].append(Order(trade, samples))
         return list(chain.from_iterable(by_market.values()))
 
     def after(self, round: int, estimates: dict[int, TradeEstimate]) -> tuple[list[Order], float]:
         """The next round, if any, and the nominal seconds that may be left after it."""
-        if round >= _MOST_ROUNDS:
+        if round >= MOST_ROUNDS:
             return [], 0.0
         sampled = {trade: each for trade, each in estimates.items() if not each.is_exact}
         every = list(estimates.values())

@@ -3,10 +3,10 @@
 import numpy as np
 
 from app.books.estimates import TradeEstimate, shortened
-from app.core.greeks.formula import Formula
+from app.core.greeks.figures import BY_ASSET
+from app.core.greeks.formula import GREEKS, Formula
 from app.core.models.shift import Shift
 from app.core.stopping import allow_stop
-from app.runs.report import BY_ASSET
 from app.schemas.request import PriceRequest
 from app.trades.resolve import Trade
 
@@ -17,6 +17,7 @@ def by_formula(
     """None unless every figure has a formula, and the request leaves the method open."""
     sampling, names = request.sampling, tuple(dict.fromkeys(request.greeks))
     is_open = sampling.variance_reduction in ("auto", "control_variate") and not sampling.strata
+    is_open &= GREEKS.issuperset(names)
     if not (is_open and (today := Formula.of(trade.contract, trade.market))):
         return None
     figures = [today.price, 0.0, *map(today.greek, names)]

@@ -14,6 +14,7 @@ from rich.table import Table
 from rich.text import Text
 
 from app.schemas.batch import BatchItem
+from app.schemas.greeks import Bucket, buckets, flattened, headings
 from app.schemas.problem import Problem
 from app.schemas.request import PriceRequest
 from app.schemas.result import PriceResult, Progress
@@ -168,11 +169,24 @@ def _script(result: PriceResult) -> Iterator[tuple[str, str]]:
 
 def _greeks(result: PriceResult) -> Iterator[tuple[str, str, str]]:
     """The name, value and standard error of each."""
-    for name, given in result.greeks.items():
-        greeks = given if isinstance(given, list) else [given]
-        for number, greek in enumerate(greeks, start=1):
-            label = printable(name).capitalize() + (f" {number}" if greeks[1:] else "")
-            yield label, *_estimate(greek.value, greek.standard_error)
+    has_many = any(f.assets[:1] > (0,) for f, _ in flattened(result.greeks))
+    for heading, greek in headings(result.greeks):
+        label = heading if has_many else heading.removesuffix("_1")
+        yield greek_label(label), *_estimate(greek.value, greek.standard_error)
+    for _, each in buckets(result.greeks):
+        asset = f" {each.asset + 1}" * has_many
+        yield f"Vega{asset} {bucket_label(each)}", *_estimate(each.value, each.standard_error)
+
+
+def greek_label(heading: str) -> str:
+    """A model's own parameter keeps its spelling."""
+    if heading.startswith("parameters_"):
+        return f"By {heading.removeprefix('parameters_')}"
+    return heading.capitalize().replace("_", " ")
+
+
+def bucket_label(bucket: Bucket) -> str:
+    return f"at {bucket.time:.4g} years" + (f", {bucket.strike:g}" if bucket.strike else "")
 
 
 def _terms(result: PriceResult) -> Iterator[tuple[str, str]]:

@@ -7,7 +7,7 @@ from app.cli.pricer import NotStartedError, OnProgress
 from app.core.stopping import StoppedError, stoppable
 from app.cpus import available_cpus
 from app.schemas.book import Book
-from app.schemas.book_result import BookResult
+from app.schemas.book.result import BookResult
 from app.schemas.calibration import CalibrationRequest, CalibrationResult
 from app.schemas.request import PriceRequest
 from app.schemas.result import PriceResult

@@ -6,7 +6,7 @@ from typing import Protocol
 
 from app.errors import NeymanError
 from app.schemas.book import Book
-from app.schemas.book_result import BookResult
+from app.schemas.book.result import BookResult
 from app.schemas.calibration import CalibrationRequest, CalibrationResult
 from app.schemas.problem import Problem
 from app.schemas.request import PriceRequest

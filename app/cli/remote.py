@@ -12,7 +12,7 @@ from pydantic import BaseModel, ValidationError
 from app.cli.pricer import Answer, NotStartedError, OnProgress
 from app.errors import NeymanError, UnavailableError
 from app.schemas.book import Book
-from app.schemas.book_result import BookResult
+from app.schemas.book.result import BookResult
 from app.schemas.calibration import CalibrationRequest, CalibrationResult
 from app.schemas.job import AnyJob, BookJob, Job
 from app.schemas.problem import Problem

@@ -44,7 +44,7 @@ class BookSubmission(BaseModel):
     def new(cls, book: Book) -> Self:
         summary = BookSummary(
             trades=len(book),
-            markets=len(book.markets),
+            markets=len(book.request.markets),
             scenarios=len(book.request.scenarios),
             seed=seed_for(book),
         )

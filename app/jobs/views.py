@@ -15,7 +15,7 @@ from app.jobs import records
 from app.jobs.book_records import BookCheckpoint, BookOutput, BookSubmission, unpacked
 from app.jobs.errors import JobUnreadableError, WorkerLostError, summary
 from app.jobs.records import Report, Submission, status_of
-from app.schemas.book_result import BookResult
+from app.schemas.book.result import BookResult
 from app.schemas.job import BookJob, Job, JobError, JobStatus
 from app.schemas.result import PriceResult, Progress
 

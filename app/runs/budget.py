@@ -45,6 +45,10 @@ class Budget:
         tail = (1 - self.sampling.confidence) / 2
         return -float(stdtrit(degrees, tail)) if degrees else self.quantile
 
+    def quantiles_for(self, degrees: Floats) -> Floats:
+        tail = (1 - self.sampling.confidence) / 2
+        return np.where(degrees > 0, -stdtrit(degrees.clip(1e-9), tail), self.quantile)
+
     def tolerance(self, price: float) -> float:
         """The looser of the two."""
         relative = (self.sampling.rel_tolerance or 0.0) * abs(price)

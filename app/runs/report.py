@@ -14,6 +14,8 @@ from app.core.sampling.problem import Problem
 from app.core.stratified.estimator import Estimate, State
 from app.runs import outcomes, warnings
 from app.runs.budget import Budget
+from app.runs.greeks import Measured, about_greeks, about_the_greeks_grid
+from app.schemas.greeks import GreeksByName, Interval, shaped
 from app.schemas.option.autocallable import AutocallableOption
 from app.schemas.option.script import ScriptOption
 from app.schemas.request import PriceRequest
@@ -22,8 +24,6 @@ from app.schemas.result import (
     Diagnostics,
     Discretization,
     Exercise,
-    Greek,
-    Interval,
     Measure,
     PriceResult,
     Step,
@@ -32,8 +32,6 @@ from app.schemas.result import (
 )
 from app.trades.resolve import Trade
 from app.version import VERSION
-
-BY_ASSET = "delta", "gamma", "vega"
 
 
 def measure(outputs: Outputs, state: State, output: int) -> Measure:
@@ -54,7 +52,7 @@ class RunReport:
     def result(self, seed: int, stop_reason: StopReason, elapsed: float) -> PriceResult:
         error = self._estimate.standard_error(self.request.sampling.allocation)
         discretization = self._discretization()
-        greeks = [measure(self.outputs, self.state, 1 + k) for k in range(len(self.outputs.greeks))]
+        greeks = Measured.of(self.outputs, self.state)
         is_a_note = isinstance(self.request.option, AutocallableOption)
         is_a_script = isinstance(self.request.option, ScriptOption)
         exercise, days = self._exercise(error, discretization), self.trade.reading.days
@@ -75,8 +73,8 @@ class RunReport:
                 *warnings.about_the_run(self._budget, self.plan, self.state, stop_reason),
                 *warnings.about_the_paths(self.problem, self.plan, discretization, error),
                 *warnings.about_exercise(self.problem, exercise, self._price, error),
-                *warnings.about_greeks(self.problem, self.outputs, self.state, greeks, self._price),
-                *warnings.about_the_greeks_grid(self.plan, self.outputs, greeks),
+                *about_greeks(self.problem, self.outputs, self.state, greeks, self._price),
+                *about_the_greeks_grid(self.outputs, greeks),
             ],
             terms=self.trade.terms,
             diagnostics=self._diagnostics(elapsed) if self.request.diagnostics else None,
@@ -95,22 +93,17 @@ class RunReport:
     def _price(self) -> float:
         return self.plan.exact_part + self._estimate.value
 
-    def _interval(self, value: float, error: float, output: int = 0) -> Interval:
-        estimate = self.state.estimate(output) if output and self.state.samples else self._estimate
-        reach = self._budget.quantile_for(estimate.degrees) * error
+    def _interval(self, value: float, error: float) -> Interval:
+        reach = self._budget.quantile_for(self._estimate.degrees) * error
         level = self.request.sampling.confidence
         return Interval(level=level, lower=value - reach, upper=value + reach)
 
-    def _greeks(self, measures: list[Measure]) -> dict[str, Greek | list[Greek]]:
-        found: dict[str, list[Greek]] = {}
-        for output, (greek, each) in enumerate(zip(self.outputs.greeks, measures, strict=True), 1):
-            interval = self._interval(each.value, each.standard_error, output)
-            entry = Greek(**each.model_dump(), confidence_interval=interval)
-            found.setdefault(greek.name, []).append(entry)
-        return {
-            name: entries if self.request.model.by_asset and name in BY_ASSET else entries[0]
-            for name, entries in found.items()
-        }
+    def _greeks(self, found: Measured) -> GreeksByName:
+        request, reaches = self.request, self._budget.quantiles_for(found.degrees) * found.errors
+        columns = (each.tolist() for each in (found.values, found.errors, reaches))
+        rows = zip(found.figures, *columns, strict=True)
+        level, by_asset = request.sampling.confidence, request.model.by_asset
+        return shaped(request.greeks, rows, level, by_asset=by_asset)
 
     @cached_property
     def _named(self) -> dict[str, Measure]:

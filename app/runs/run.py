@@ -17,6 +17,7 @@ from app.core.arrays import Counts
 from app.core.caching import cached_property
 from app.core.greeks.outputs import Outputs
 from app.core.greeks.time_grid import for_greeks
+from app.core.greeks.wanted import Wanted
 from app.core.kernels.random import new_streams
 from app.core.models.shift import Shift
 from app.core.planning import planner
@@ -29,7 +30,7 @@ from app.runs.budget import Budget
 from app.runs.pacing import Pacing
 from app.runs.report import RunReport, measure
 from app.runs.warm_up import slowness
-from app.runs.warnings import is_unsteady, not_planned
+from app.runs.warnings import are_unsteady, not_planned
 from app.schemas.request import PriceRequest
 from app.schemas.result import Measure, PriceResult, Progress, StopReason
 from app.trades.resolve import Trade, resolve
@@ -38,7 +39,8 @@ from app.trades.resolve import Trade, resolve
 ALGORITHM_VERSION = 5
 
 _USUAL_REFINEMENT = 8  # Of a time grid, by planning.
-_BUMPED = {"vega": "volatility", "rho": "rate"}  # The Greeks that move the best rule for exercise.
+# The Greeks under whose bumps the best rule for exercise is followed.
+_BUMPED = {"rho": "rate"} | dict.fromkeys(["vega", "vanna", "volga"], "volatility")
 
 Interruption = Literal["cancelled", "time_limit"]
 Posed = tuple[Trade, Problem]  # The problem is on its coarsest grid.
@@ -83,7 +85,7 @@ class Run:
         """Raise whatever `planned` would refuse, with no pilot. Returns rough nominal seconds."""
         problem, budget = pose(request)[1], Budget(request.sampling)
         is_refined = not budget.settings(problem).has_fixed_grid and problem.order
-        markets = 1 + 2 * len(request.greeks) * len(problem.model.assets)
+        markets = 1 + Wanted(problem, request.greeks).markets
         seconds = nominal_seconds(problem, markets) * (_USUAL_REFINEMENT if is_refined else 1)
         return 0.0 if problem.is_decided else budget.samples * seconds
 
@@ -159,10 +161,11 @@ class Run:
         """From the cost model, and so the same on every machine."""
         return self._nominal_seconds(self._markets)
 
-    def changes(self, state: State) -> list[Measure | None]:
-        """What each shift does to the price, on its own draws; None if those measure it poorly."""
+    def changes(self, state: State) -> list[tuple[Measure, bool]]:
+        """What each shift does to the price on its own draws, and whether its error is steady."""
+        is_unsteady = are_unsteady(state)
         return [
-            None if is_unsteady(state, output) else measure(self._outputs, state, output)
+            (measure(self._outputs, state, output), not (state.samples and is_unsteady[output]))
             for output in self._outputs.changes
         ]
 
@@ -210,12 +213,13 @@ class Run:
 
     @property
     def _markets(self) -> int:
-        return 1 + 2 * len(self._outputs.greeks) + len(self.shifts)
+        return 1 + self._outputs.wanted.markets + len(self.shifts)
 
     def _step(self, number: int, draws: Counts, extra: int) -> Step:
         # One asset's Greeks leave the blocks as they are, so the price keeps its random streams.
         seconds = self._nominal_seconds(math.ceil(self._markets / 11))
-        return Step.divided(number, draws, seconds, self.plan.points.packet, extra)
+        packet, is_swept = self.plan.points.packet, bool(self._outputs.wanted.adjoints)
+        return Step.divided(number, draws, seconds, packet, extra, has_overhead=is_swept)
 
     def _nominal_seconds(self, markets: int) -> float:
         passes = markets * (1.5 if self.plan.grid.is_extrapolated else 1)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from math import hypot
 from typing import NamedTuple
 
+from app.core.greeks.formula import Formula
 from app.core.greeks.shifts import is_small
 from app.core.models.shift import Shift
 from app.core.payoffs.capabilities import RemembersHits
@@ -37,6 +38,7 @@ class ScenarioRuns:
     small: list[int]  # The places of the scenarios that today's draws serve.
     seed_for: Callable[[int], int]  # From a scenario's place to a seed, which is not today's.
     seconds_per_path: float
+    is_rough: bool = False  # Whether the changes only rank the scenarios.
 
     @classmethod
     def planned(
@@ -45,6 +47,8 @@ class ScenarioRuns:
         trade: Trade,
         shifts: Sequence[Shift],
         seed_for: Callable[[int], int],
+        *,
+        is_rough: bool = False,
     ) -> "ScenarioRuns":
         sampling = request.sampling
         if shifts and isinstance(trade.contract, RemembersHits):
@@ -52,21 +56,24 @@ class ScenarioRuns:
         problem = Problem.of(trade.contract, trade.market, sampling.time_steps)
         run = Run.planned(request, (trade, problem))
         small, seconds = [], run.seconds_per_path
+        adapts = sampling.allocation != "proportional"
         for place, shift in enumerate(shifts):
             moved = _moved(run, shift)[1]
-            if is_small(
-                shift, problem, moved, run.plan, adapts=sampling.allocation != "proportional"
-            ):
+            if is_small(shift, problem, moved, run.plan, adapts=adapts, is_rough=is_rough):
                 small.append(place)
             seconds += nominal_seconds(moved) * run.plan.grid.refinement
-        return cls(run, shifts, small, seed_for, seconds)
+        return cls(run, shifts, small, seed_for, seconds, is_rough)
 
     def priced(self, finish: Callable[[Run], State]) -> Stressed:
         """`finish` takes all the steps of a run."""
         result, changes = self._on_todays_draws(finish)
         apart = {}
         for place in (each for each in range(len(self.shifts)) if each not in changes):
-            run = self._planned_apart(place)
+            trade, problem = _moved(self.today, self.shifts[place])
+            if self.today.plan.exact and (formula := Formula.of(trade.contract, trade.market)):
+                changes[place] = Measure(value=formula.price - result.price, standard_error=0.0)
+                continue
+            run = self._planned_apart(place, (replace(trade, warnings=[]), problem))
             moved = run.result(finish(run), 0.0)
             error = hypot(_realized_error(moved), _realized_error(result))
             changes[place] = Measure(value=moved.price - result.price, standard_error=error)
@@ -89,18 +96,18 @@ class ScenarioRuns:
             posed = _moved(today, Shift())
             run = Run(request, today.plan, posed, shifts=[self.shifts[k] for k in places])
             results.append(result := run.result(state := finish(run), 0.0))
-            for place, change in zip(places, run.changes(state), strict=True):
-                if change and change.standard_error <= _LOOSEST * _realized_error(result):
+            for place, (change, is_steady) in zip(places, run.changes(state), strict=True):
+                is_tight = change.standard_error <= _LOOSEST * _realized_error(result)
+                if self.is_rough or (is_steady and is_tight):
                     changes[place] = change
         return results[0], changes
 
-    def _planned_apart(self, place: int) -> Run:
+    def _planned_apart(self, place: int, posed: Posed) -> Run:
         # A drift or a direction that the request gives is for today's market.
         request, own = self.today.request, {"drift": None, "direction": None}
         sampling = request.sampling.model_copy(update=own | {"seed": self.seed_for(place)})
         alone = request.model_copy(update={"sampling": sampling, "greeks": []})
-        trade, moved = _moved(self.today, self.shifts[place])
-        return Run.planned(alone, (replace(trade, warnings=[]), moved))
+        return Run.planned(alone, posed)
 
 
 def _moved(today: Run, shift: Shift) -> Posed:

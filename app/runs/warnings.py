@@ -1,17 +1,18 @@
 """Warnings: the signs that an interval should not be trusted, or that a run fell short."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
-from app.core.greeks.outputs import Outputs
+from app.core.arrays import Flags
 from app.core.payoffs.capabilities import Confines, HasChoices
 from app.core.planning.plan import Plan
 from app.core.sampling.problem import Problem
 from app.core.stratified.estimator import Estimate, State
 from app.runs.budget import Budget
 from app.schemas.request import PriceRequest
-from app.schemas.result import Discretization, Exercise, Measure, Notice, StopReason
+from app.schemas.result import Discretization, Exercise, Notice, StopReason
 
 _FEW_DRAWS = 30
 _MATTERS = 0.1  # Of sigma*, or of the variance.
@@ -25,18 +26,15 @@ _UNKNOWN_BIAS = 3
 _RARELY_INSIDE = 1e-3
 _LARGE_GAP = 2.5e-3  # Of the price.
 _GREEKS_TOO = "Any Greeks may then be off by more than their errors."
-_NOISE = 1 / 3  # Of a Greek's size.
-_TRIFLING, _ROUNDING = 1e-3, 1e-8  # Of the price, in the Greek's own units.
-_OF_SPOT = "delta", "gamma"
 
 
-def is_unsteady(state: State, output: int) -> bool:
-    """Whether an output's error rests on too few draws to be trusted."""
-    estimate = state.estimate(output if state.samples else 0)
-    return estimate.realized_error > 0 and (
-        0 < estimate.degrees < _FEW_DEGREES
-        or _heaviest_share(state, estimate, output) > _HEAVIEST[state.moments.has_packets]
-    )
+def are_unsteady(state: State) -> Flags:
+    """By output, whether its error rests on too few draws to be trusted."""
+    _, errors, degrees = state.estimates()
+    moments = state.moments
+    draws = state.probabilities * moments.reach(slice(None)) / np.maximum(moments.counts, 1)
+    is_heavy = draws.max(axis=1) > math.sqrt(_HEAVIEST[moments.has_packets]) * errors
+    return np.asarray((errors > 0) & (is_heavy | ((degrees > 0) & (degrees < _FEW_DEGREES))))
 
 
 def about_the_run(
@@ -117,56 +115,6 @@ def about_exercise(
         )
 
 
-def about_greeks(
-    problem: Problem, outputs: Outputs, state: State, found: list[Measure], price: float
-) -> Iterator[Notice]:
-    spots = [asset.spot for asset in problem.model.assets]
-    of_spot = any(greek.name in _OF_SPOT for greek in outputs.greeks)
-    corners = [s for k, s in enumerate(spots) if of_spot and s in problem.spot_kinks(k)]
-    if corners:
-        side = "above" if problem.side_at_kink > 0 else "below"
-        yield Notice(
-            code="one_sided_greeks",
-            message=f"The price has a corner at the spot, {corners[0]:g}, so delta and gamma are "
-            f"those just {side} it. Move the spot a little to see the other side.",
-        )
-
-    noisy, unsteady, outgrown = [], [], []
-    for output, (greek, each) in enumerate(zip(outputs.greeks, found, strict=True), 1):
-        # An error is no fault in a Greek that is known to be next to nothing.
-        size = spots[greek.parameter.asset] ** -greek.order if greek.name in _OF_SPOT else 1.0
-        if each.standard_error > max(_NOISE * abs(each.value), _TRIFLING * abs(price) * size):
-            noisy.append(greek.name)
-        elif each.standard_error > _ROUNDING * abs(price) * size and is_unsteady(state, output):
-            unsteady.append(greek.name)
-        elif each.standard_error and outputs.outgrows_bump(output, state.samples):
-            outgrown.append(greek.name)
-    faults = [
-        f"The standard error of {' and '.join(dict.fromkeys(names))} {fault}."
-        for names, fault in [
-            (noisy, "is over a third of its size, so the value is mostly noise"),
-            (unsteady, "rests on a few draws, so it may be too small"),
-            (outgrown, "may be below the bias of a bump that was sized for a far shorter run"),
-        ]
-        if names
-    ]
-    if faults:
-        advice = "Set `samples` in place of a tolerance." if outgrown else "Use more `samples`."
-        yield Notice(code="noisy_greek", message=" ".join([*faults, advice]))
-
-
-def about_the_greeks_grid(plan: Plan, outputs: Outputs, found: list[Measure]) -> Iterator[Notice]:
-    triples = zip(outputs.greeks, found, plan.grid.greek_biases, strict=False)
-    biased = {greek.name: bias for greek, each, bias in triples if abs(bias) > each.standard_error}
-    if biased:
-        listed = " and ".join(f"about {bias:.2g} in {name}" for name, bias in biased.items())
-        yield Notice(
-            code="time_step_bias",
-            message=f"The time steps leave a bias of {listed}, which is over the standard error, "
-            "and the interval does not allow for it. Raise `time_steps`.",
-        )
-
-
 def not_planned(request: PriceRequest, problem: Problem) -> Notice:
     grid = ", on a time grid whose bias is unknown" if problem.order else ""
     rule = " No rule for exercise was fitted, so it may be far off." * isinstance(
@@ -218,7 +166,7 @@ def _about_the_draws(plan: Plan, state: State) -> Iterator[Notice]:
             "it, so the interval may be too narrow. Use more `samples` or fewer `strata`.",
         )
 
-    if (share := _heaviest_share(state, estimate, 0)) > _HEAVIEST[moments.has_packets]:
+    if (share := _heaviest_share(state, estimate)) > _HEAVIEST[moments.has_packets]:
         yield Notice(
             code="heavy_tail",
             message=f"One draw carries {share:.0%} of the variance, so the error itself is "
@@ -232,10 +180,10 @@ def _about_the_draws(plan: Plan, state: State) -> Iterator[Notice]:
         )
 
 
-def _heaviest_share(state: State, estimate: Estimate, output: int) -> float:
-    """The most that one draw carries of an output's variance."""
+def _heaviest_share(state: State, estimate: Estimate) -> float:
+    """The most that one draw carries of the price's variance."""
     moments = state.moments
-    heaviest = (state.probabilities * moments.reach(output) / moments.counts).max()
+    heaviest = (state.probabilities * moments.reach() / moments.counts).max()
     return float(heaviest / estimate.realized_error) ** 2
 
 

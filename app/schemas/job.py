@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
-from app.schemas.book_result import BookResult
+from app.schemas.book.result import BookResult
 from app.schemas.request import PriceRequest
 from app.schemas.result import PriceResult, Progress
 

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self
 from pydantic import BaseModel, Field, model_validator
 
 from app import limits
-from app.schemas.base import Input, by_type, refuse
+from app.core.market.surface import Sticky
+from app.schemas.base import Input, any_spelling, by_type, refuse
 from app.schemas.market import (
     RATES,
     Correlations,
@@ -20,6 +21,7 @@ from app.schemas.market import (
     Volatilities,
 )
 from app.schemas.quantities import FRACTION, NUMBER, Correlation, Label, Price, Time, not_in_percent
+from app.schemas.spelling import quote
 from app.schemas.surfaces import AnyQuotes, LocalVolatilities
 from app.schemas.validation import validate
 
@@ -30,6 +32,7 @@ VolOfVol = Annotated[
 ]
 Intensity = Annotated[float, Field(ge=0, le=limits.MAX_JUMP_INTENSITY), NUMBER]
 JumpSize = Annotated[float, Field(le=limits.MAX_JUMP_SIZE), not_in_percent(limits.MAX_JUMP_SIZE)]
+Stickiness = Annotated[Sticky, any_spelling(Sticky, delta="moneyness")]
 
 _NAME = "The underlying's name, by which a script may ask for its price."
 _SPOT = "The price at valuation, in currency."
@@ -41,13 +44,18 @@ _DIVIDENDS = "Cash or proportional dividends on their dates, on top of `dividend
 _VOLATILITY = "0.20 is 20% a year. A number, or a curve of implied volatilities."
 _ASSETS = "In the order that weights and Greeks use."
 _CORRELATION = "from -1 to 1: one number for every pair, or a positive semidefinite matrix."
+_STICKY = (
+    "What stays still when the spot moves, for Greeks and scenarios: the `local_volatility` at "
+    "each price, which is the default, or the implied one at each `strike` or each `moneyness`."
+)
+_VOLATILITY_FORMS = "implied_volatilities", "local_volatilities", "volatility"
 _JUMPS = "Jumps in the price. The drift makes up for them, so forwards are as without."
 
 
 class Model(Input):
     """What every model has."""
 
-    by_asset: ClassVar[bool] = False  # Whether delta, gamma and vega are lists, one an asset.
+    by_asset: ClassVar[bool] = False  # Whether delta and its like are lists, one an asset.
 
     type: str
     rate: Rates = Field(
@@ -128,19 +136,30 @@ class Smile(Input):
     local_volatilities: LocalVolatilities | None = Field(
         default=None, description="The local volatility itself, as a table."
     )
+    sticky: Stickiness | None = Field(default=None, description=_STICKY)
 
     @model_validator(mode="after")
     def _has_one_surface(self) -> Self:
-        names = '"implied_volatilities" or "local_volatilities"'
-        if self.implied_volatilities is None and self.local_volatilities is None:
-            refuse(f"One of {names} is required.", "implied_volatilities")
-        if self.implied_volatilities is not None and self.local_volatilities is not None:
-            refuse(f"Give {names}, not both.", "local_volatilities")
+        forms = [name for name in _VOLATILITY_FORMS if name in type(self).model_fields]
+        given = [name for name in forms if getattr(self, name) is not None]
+        if not given:
+            refuse(f"One of {' or '.join(map(quote, forms))} is required.", forms[0])
+        if given[1:]:
+            refuse(f"Give {' or '.join(map(quote, given[:2]))}, not both.", given[1])
+        self.check_sticky(self.sticky)
         return self
+
+    def check_sticky(self, sticky: str | None) -> None:
+        if sticky == "strike" and self.local_volatilities:
+            refuse('"strike" holds quotes still, and "local_volatilities" has none.', "sticky")
 
 
 class LocalVolatilityAsset(Smile, Asset):
     """One asset among several, with a local volatility of its own."""
+
+    volatility: Volatilities | None = Field(
+        default=None, description=f"For an asset with no smile. {_VOLATILITY}"
+    )
 
 
 class FuturesContract(Input):
@@ -206,6 +225,15 @@ class MultiLocalVolatilityModel(Model):
     type: Literal["local_volatility_multi"] = Field(description="The kind of model.")
     assets: PerAsset[LocalVolatilityAsset] = Field(description=_ASSETS)
     correlation: Correlations = Field(description=f"Of the assets' returns, {_CORRELATION}")
+    sticky: Stickiness | None = Field(
+        default=None, description=f"{_STICKY} It is for each asset that has none of its own."
+    )
+
+    @model_validator(mode="after")
+    def _has_quotes_to_hold(self) -> Self:
+        for asset in self.assets:
+            asset.check_sticky(asset.sticky or self.sticky)
+        return self
 
 
 class FuturesModel(Model):

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self, get_args
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from app import limits
+from app.core.greeks.figures import Name as GreekName
 from app.schemas.base import Input, any_spelling, refuse
 from app.schemas.model import AnyModel
 from app.schemas.option import AnyOption
@@ -13,7 +14,6 @@ from app.schemas.sampling import Sampling
 from app.schemas.schedule import Calendars
 from app.schemas.spelling import find_name, quote
 
-GreekName = Literal["delta", "gamma", "vega", "rho", "theta"]
 DayCount = Literal[
     "ACT/365F",
     "ACT/360",

@@ -5,18 +5,11 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
+from app.schemas.greeks import GreeksByName, Interval
 from app.schemas.terms import Terms
 
 StopReason = Literal["samples", "tolerance", "time_limit", "cancelled", "exact"]
 Method = Literal["control_variate", "importance_sampling", "none"]
-
-
-class Interval(BaseModel):
-    """A confidence interval from the normal law, or with Sobol points from Student's."""
-
-    level: float = Field(description="Its nominal coverage: 0.95 is 95%.")
-    lower: float = Field(description="The lower end, in the unit of the estimate.")
-    upper: float = Field(description="The upper end, in the unit of the estimate.")
 
 
 class Notice(BaseModel):
@@ -24,14 +17,6 @@ class Notice(BaseModel):
 
     code: str = Field(description="A stable name for programs.")
     message: str = Field(description="What was seen, and what to do about it.")
-
-
-class Greek(BaseModel):
-    """A sensitivity of the price."""
-
-    value: float = Field(description="In currency per unit of the parameter (per 1.00, not 1%).")
-    standard_error: float = Field(description="Of `value`, for the paths really drawn.")
-    confidence_interval: Interval = Field(description="From that standard error.")
 
 
 class Measure(BaseModel):
@@ -229,9 +214,10 @@ class PriceResult(BaseModel):
         "`max_seconds` (`time_limit`) or was `cancelled`. `exact` means that nothing was left to "
         "sample."
     )
-    greeks: dict[str, Greek | list[Greek]] = Field(
-        description="Those asked for, by name. Under a model with `assets`, `delta`, `gamma` and "
-        "`vega` are lists in their order."
+    greeks: GreeksByName = Field(
+        description="Those asked for, by name. Under a model with `assets`, `delta` and its like "
+        "are lists in their order. `cross_gamma` and `correlation` are matrices by asset, and "
+        "`vega_by_expiry`, `vega_by_quote` and `parameters` are lists."
     )
     solved: Solved | None = Field(default=None, description="Null unless the request had `solve`.")
     note: NoteStatistics | None = Field(default=None, description="For an autocallable only.")

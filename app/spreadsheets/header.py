@@ -1,7 +1,7 @@
 """Which row of a file is the header, and which field each of its columns holds."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 
@@ -41,6 +41,10 @@ class Layout:
     # column of that name is the user's own, and is passed over.
     needs: Mapping[str, frozenset[str]] = field(default_factory=dict)
     deciding: tuple[str, ...] = ()
+    # Fields whose near misses are only ignored, as such headings have always been accepted.
+    lenient: frozenset[str] = frozenset()
+    named: Callable[[str], Path | None] | None = None  # Reads a heading that is a user's own name.
+    corner: str | None = None  # The heading that stands for an empty first cell of a matrix.
 
     def narrowed(self, sheet: Sheet, header: Row) -> "Layout":
         """Without the fields that no row of this sheet could have."""
@@ -58,13 +62,13 @@ class Layout:
         return replace(self, shape=replace(self.shape, fields=kept))
 
     def count_headings(self, cells: Sequence[Cell]) -> int:
-        return len(self._fields(cells))
+        return len(self._fields(self._with_corner(Row(0, list(cells))).cells))
 
     def find_header(self, sheets: Sequence[Sheet]) -> tuple[Sheet, Row]:
         candidates = [
             (sheet, row, self._fields(row.cells))
             for sheet in sheets
-            for row in sheet.rows[:_ROWS_SEARCHED]
+            for row in map(self._with_corner, sheet.rows[:_ROWS_SEARCHED])
         ]
         found: dict[str, tuple[Sheet, Row]] = {}
         for sheet, row, fields in candidates:
@@ -109,10 +113,18 @@ class Layout:
                 columns[path] = Column(place, heading, path, _in_percent(where, heading))
         return list(columns.values()), ignored
 
+    def _with_corner(self, row: Row) -> Row:
+        first = next((at for at, cell in enumerate(row.cells) if text_of(cell)), 0)
+        if not (self.corner and first and sum(map(bool, map(text_of, row.cells))) > 1):
+            return row
+        return Row(row.number, [*row.cells[: first - 1], self.corner, *row.cells[first:]])
+
     def _path(self, heading: str) -> Path | None:
         key = squashed(_name(heading))
         if key in self.aliases:
             return (self.aliases[key],)
+        if self.named and key and key not in self.shape.fields:
+            return self.named(_name(heading))
         return self.shape.path(key) or self.shape.named_path(_name(heading))
 
     def _fields(self, cells: Sequence[Cell]) -> set[str | int]:
@@ -121,7 +133,8 @@ class Layout:
 
     def _refuse_a_misspelling(self, where: str, heading: str, given: set[Path | None]) -> None:
         """To ignore it would price the trades without that term."""
-        absent = {squashed(name): name for name in self.shape.fields if (name,) not in given}
+        names = (name for name in self.shape.fields if name not in self.lenient)
+        absent = {squashed(name): name for name in names if (name,) not in given}
         if near := get_close_matches(squashed(_name(heading)), absent, n=1, cutoff=0.8):
             raise SpreadsheetError(
                 "",

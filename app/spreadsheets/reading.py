@@ -1,5 +1,6 @@
 """A sheet of trades, or of markets, as that part of a book's request."""
 
+import re
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, Self
@@ -7,14 +8,14 @@ from typing import Any, Self
 from app import limits
 from app.schemas.model import AnyModel
 from app.schemas.option import AnyOption
-from app.schemas.spelling import quote
 from app.schemas.templates import TEMPLATES
 from app.spreadsheets.header import Layout
 from app.spreadsheets.shapes import Shape, squashed
 from app.spreadsheets.sheet import SpreadsheetError
 from app.spreadsheets.table import Record, Table
 
-_HOLDING = ("id", "market", "quantity")
+_HOLDING = ("id", "market", "underlyings", "currency", "quantity")
+_NAMES = re.compile(r"[;,|\r\n]")
 _RIGHTS = {"c": "call", "p": "put"}
 _TEMPLATE_NAMES = {squashed(name): name for name in TEMPLATES}
 _TRADE_ALIASES = {
@@ -25,9 +26,10 @@ _TRADE_ALIASES = {
     "maturity": ["expiry", "expirydate", "expiration", "maturitydate"],
     "right": ["callput", "putcall"],
     "payment": ["paymentdate"],
+    "currency": ["ccy"],
     "side": ["buysell", "longshort"],  # To ignore it would get the sign of a trade wrong.
 }
-_MARKET_ALIASES = {
+MARKET_ALIASES = {
     "market": ["name", "underlying"],
     "type": ["model"],
     "volatility": ["vol"],
@@ -57,19 +59,17 @@ class Markets:
     @classmethod
     def read(cls, data: bytes) -> Self:
         table = Table.read(data, _markets_layout(), limits.MAX_BOOK_MARKETS)
-        markets: dict[str, Record] = {}
-        for index, record in enumerate(table.records):
-            model = {"type": "black_scholes"} | record
-            if (name := model.pop("market", None)) is None or name in markets:
-                fault = f"{quote(name)} is given twice. Keep one." if name else "Name the market."
-                raise SpreadsheetError("", f"{table.place(index, ['market'])}: {fault}")
-            markets[name] = model
-        return cls(markets, table)
+        by_name = table.by_name("market").items()
+        return cls({name: {"type": "black_scholes"} | each for name, each in by_name}, table)
 
 
 def _trade(table: Table, index: int) -> Record:
     option = dict(table.records[index])
     trade = {name: option.pop(name) for name in _HOLDING if name in option}
+    if "underlyings" in trade:  # They are names, whatever they look like.
+        trade["underlyings"] = list(
+            filter(None, map(str.strip, _NAMES.split(trade["underlyings"])))
+        )
     if not table.has("id"):
         trade["id"] = f"row {table.rows[index]}"
     if table.has("quantity"):  # An empty one is more likely a slip than one unit.
@@ -126,7 +126,7 @@ def _signed(table: Table, index: int, quantity: Any, side: object) -> Any:
 @cache
 def _trades_layout() -> Layout:
     shape = Shape.of(AnyOption)
-    shape.fields |= {name: Shape({"string"}) for name in ("id", "market", "side")}
+    shape.fields |= {name: Shape({"string"}) for name in (*_HOLDING, "side")}
     shape.fields["quantity"] = Shape({"number"})
     scripts = frozenset(["script", *_TEMPLATE_NAMES])
     needs = dict.fromkeys(["script", "template", "parameters", "schedules"], scripts)
@@ -137,17 +137,20 @@ def _trades_layout() -> Layout:
                 if term in needs or term not in shape.fields:
                     shape.fields[term] = shape.at((group, term))
                     needs[term] = needs.get(term, frozenset()) | {squashed(name)}
-    labels, aliases = ("id", "market", "script"), _inverted(_TRADE_ALIASES)
-    deciding = "type", "template", "exercise"
-    return Layout("trades", shape, labels, ("type", "maturity"), aliases, needs, deciding)
+    labels, aliases = (
+        ("id", "market", "underlyings", "currency", "script"),
+        inverted(_TRADE_ALIASES),
+    )
+    deciding, lenient = ("type", "template", "exercise"), frozenset(["underlyings", "currency"])
+    return Layout("trades", shape, labels, ("type", "maturity"), aliases, needs, deciding, lenient)
 
 
 @cache
 def _markets_layout() -> Layout:
     shape = Shape.of(AnyModel)
     shape.fields["market"] = shape.fields.pop("name")
-    return Layout("markets", shape, ("market",), ("market", "rate"), _inverted(_MARKET_ALIASES))
+    return Layout("markets", shape, ("market",), ("market", "rate"), inverted(MARKET_ALIASES))
 
 
-def _inverted(aliases: dict[str, list[str]]) -> dict[str, str]:
+def inverted(aliases: dict[str, list[str]]) -> dict[str, str]:
     return {alias: name for name, each in aliases.items() for alias in each}

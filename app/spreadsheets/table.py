@@ -52,6 +52,16 @@ class Table:
     def has(self, name: str) -> bool:
         return any(column.path[0] == name for column in self.columns)
 
+    def by_name(self, key: str) -> dict[str, Record]:
+        """Each record under its field `key`, and without that."""
+        named: dict[str, Record] = {}
+        for index, record in enumerate(map(dict, self.records)):
+            if (name := record.pop(key, None)) is None or name in named:
+                fault = f"{quote(name)} is given twice. Keep one." if name else f"Name the {key}."
+                raise SpreadsheetError("", f"{self.place(index, [key])}: {fault}")
+            named[name] = record
+        return named
+
     def place(self, index: int, path: list[str]) -> str:
         """The row and column that gave a record's field, or that should have."""
         for column in sorted(self.columns, key=lambda column: -len(column.path)):

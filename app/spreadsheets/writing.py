@@ -1,4 +1,7 @@
-"""A book's result as CSV or xlsx. Greeks and changes are for the quantity held, so they add up."""
+"""A book's result as CSV or xlsx.
+
+Values, Greeks and changes are for the quantity held and in the book's currency, so they add up.
+"""
 
 import csv
 import io
@@ -8,9 +11,10 @@ from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font
 
-from app.schemas.book_result import BookResult, PricedTrade, RefusedTrade, ScenarioChange, Total
+from app.schemas.book.result import BookResult, PricedTrade, RefusedTrade, ScenarioChange, Total
+from app.schemas.greeks import Shaped, buckets, headings
 from app.schemas.problem import Problem
-from app.schemas.result import Greek, Notice
+from app.schemas.result import Notice
 from app.schemas.spelling import printable
 from app.spreadsheets.sheet import letter
 
@@ -18,13 +22,22 @@ Value = str | float | bool | None
 Line = dict[str, Value]
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
-_FIRST = ("kind", "id", "market", "quantity", "price", "price_se", "value", "value_se")
+_NAMES = "kind", "id", "market", "underlying", "currency", "asset", "time", "strike"
+_FIRST = (*_NAMES, "quantity", "price", "price_se", "value", "value_se")
 _LAST = ("samples", "complete", "warnings", "error")
 
 
 def as_csv(result: BookResult) -> bytes:
-    """One table: a line for each trade, then for each market, then for the total."""
-    kinds = {"trade": _trades(result), "market": _markets(result), "total": [_book(result)]}
+    """One table: a line for each trade, then for each kind of sum, and last for the total."""
+    kinds = {
+        "trade": _trades(result),
+        "market": _markets(result),
+        "underlying": _underlyings(result),
+        "pair": _pairs(result),
+        "bucket": _buckets(result),
+        "currency": _currencies(result),
+        "total": [_book(result)],
+    }
     lines = [{"kind": kind} | line for kind, each in kinds.items() for line in each]
     text = io.StringIO()
     csv.writer(text).writerows([_defused(value) for value in row] for row in _grid(lines))
@@ -41,6 +54,10 @@ def as_xlsx(result: BookResult) -> bytes:
     workbook = Workbook(write_only=True)
     tables = {
         "Total": [total],
+        "Underlyings": _underlyings(result),
+        "Pairs": _pairs(result),
+        "Buckets": _buckets(result),
+        "Currencies": _currencies(result),
         "Markets": _markets(result),
         "Scenarios": scenarios,
         "Trades": _trades(result),
@@ -53,15 +70,6 @@ def as_xlsx(result: BookResult) -> bytes:
     return file.getvalue()
 
 
-def named_greeks(greeks: Mapping[str, Greek | list[Greek]]) -> Iterator[tuple[str, Greek]]:
-    """`delta`, or `delta_1`, `delta_2` and so on for several assets."""
-    for name, given in greeks.items():
-        if isinstance(given, list):
-            yield from ((f"{name}_{number}", each) for number, each in enumerate(given, start=1))
-        else:
-            yield name, given
-
-
 def _trades(result: BookResult) -> list[Line]:
     return [_trade(trade, result.scenarios) for trade in result.trades]
 
@@ -69,30 +77,73 @@ def _trades(result: BookResult) -> list[Line]:
 def _trade(trade: PricedTrade | RefusedTrade, scenarios: list[ScenarioChange]) -> Line:
     if isinstance(trade, RefusedTrade):
         return {"id": trade.id, "error": _error(trade.error)}
-    held = trade.quantity
-    line: Line = {"id": trade.id, "market": trade.market, "quantity": held}
+    units, held = trade.quantity, trade.quantity * trade.fx
+    line: Line = {"id": trade.id, "market": trade.market, "quantity": units}
+    line |= _stated(underlying="; ".join(trade.underlyings), currency=trade.currency)
     line |= _figure("price", trade.price, trade.standard_error)
-    line |= _figure("value", trade.price, trade.standard_error, held)
-    for name, greek in named_greeks(trade.greeks):
-        line |= _figure(name, greek.value, greek.standard_error, held)
+    line |= _figure("value", trade.price, trade.standard_error, held) | _greeks(trade.greeks, held)
     for scenario, change in zip(scenarios, trade.changes, strict=True):
-        line |= _figure(f"change[{scenario.id}]", change.value, change.standard_error, held)
+        line |= _figure(f"change[{scenario.id}]", change.value, change.standard_error, units)
     return line | {"samples": trade.samples, "warnings": _warnings(trade.warnings), "error": None}
 
 
 def _markets(result: BookResult) -> list[Line]:
     lines: list[Line] = []
     for name, market in result.markets.items():
-        line: Line = {"market": name}
-        for greek_name, greek in named_greeks(market.greeks):
-            line |= _figure(greek_name, greek.value, greek.standard_error)
+        line = _stated(market=name) | _greeks(market.greeks)
         error = _error(market.error) if market.error else None
         lines.append(line | _sum(market, market.scenarios) | {"error": error})
     return lines
 
 
+def _underlyings(result: BookResult) -> list[Line]:
+    return [
+        _stated(underlying=name)
+        | _greeks(each.greeks)
+        | {"complete": each.complete, "error": _error(each.error) if each.error else None}
+        for name, each in result.underlyings.items()
+    ]
+
+
+def _pairs(result: BookResult) -> list[Line]:
+    return [_stated(underlying="; ".join(e.underlyings)) | _greeks(e.greeks) for e in result.pairs]
+
+
+def _buckets(result: BookResult) -> list[Line]:
+    """Each market's and each underlying's, one to a line."""
+    owners = [(_stated(underlying=name), e.greeks) for name, e in result.underlyings.items()]
+    owners += [(_stated(market=name), each.greeks) for name, each in result.markets.items()]
+    return [
+        owner
+        | ({"asset": each.asset + 1} if "market" in owner else {})
+        | {"time": each.time, "strike": each.strike}
+        | _figure(name, each.value, each.standard_error)
+        for owner, greeks in owners
+        for name, each in buckets(greeks)
+    ]
+
+
+def _currencies(result: BookResult) -> list[Line]:
+    listed = result.currencies.items()
+    return [_stated(currency=code) | _sum(each, []) | _greeks(each.greeks) for code, each in listed]
+
+
+def _stated(**names: str | None) -> Line:
+    return {column: name for column, name in names.items() if name}
+
+
+def _greeks(greeks: Mapping[str, Shaped], held: float = 1) -> Line:
+    line: Line = {}
+    for name, greek in headings(greeks):
+        line |= _figure(name, greek.value, greek.standard_error, held)
+    return line
+
+
 def _book(result: BookResult) -> Line:
-    line = _sum(result.total, result.scenarios)
+    line = _stated(currency=result.currency) | _sum(result.total, result.scenarios)
+    for name in ("value_at_risk", "expected_shortfall"):
+        if loss := getattr(result, name):
+            line |= _figure(name, loss.value, loss.standard_error)
     return line | {"samples": result.samples, "warnings": _warnings(result.warnings)}
 
 
@@ -149,10 +200,10 @@ def _add_sheet(workbook: Workbook, title: str, lines: Sequence[Line]) -> None:
             text.font = Font(bold=True)
         return text
 
-    headings = next(grid)
-    for place, heading in enumerate(headings):
+    names = next(grid)
+    for place, heading in enumerate(names):
         sheet.column_dimensions[letter(place)].width = min(max(len(str(heading)) + 2, 14), 40)
     sheet.freeze_panes = "A2"
-    sheet.append([cell(heading, bold=True) for heading in headings])
+    sheet.append([cell(heading, bold=True) for heading in names])
     for row in grid:
         sheet.append([cell(value) for value in row])

@@ -1,4 +1,4 @@
-"""A script's past fixings, by time and asset."""
+"""A trade's past fixings, by time and asset."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Mapping
@@ -62,6 +62,10 @@ class History:
                 "that they include its lowest and highest prices.",
             )
         return list(found.values())
+
+    def known(self, start: float, end: float, asset: int) -> list[float]:
+        """Whatever fixings there are from one time to another."""
+        return list(self._within(start, end, asset).values())
 
     def _within(self, start: float, end: float, asset: int) -> dict[str, float]:
         first, last = (

@@ -19,6 +19,7 @@ class Monitored:
     upcoming: Monitoring
     has_begun: bool
     dates: Observations  # Past ones too; empty for a window.
+    window: tuple[float, float] | None = None  # Its start and its end, which may be past.
 
     @property
     def is_on_now(self) -> bool:
@@ -46,7 +47,9 @@ class Monitored:
 def read_monitoring(given: schedule.Monitoring, pointer: str, reading: Reading) -> Monitored:
     if isinstance(given, str | schedule.WindowSchedule):
         start, end = read_window(given, pointer, reading)
-        return Monitored(rest_of_window(start, end), start < 0, Observations(np.empty(0)))
+        return Monitored(
+            rest_of_window(start, end), start < 0, Observations(np.empty(0)), (start, end)
+        )
     dates = observations(given, pointer, reading).distinct()
     if not dates.times.size:
         raise InvalidRequestError(pointer, 'Give at least one time, or "continuous".')

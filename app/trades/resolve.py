@@ -16,6 +16,7 @@ from app.schemas.request import PriceRequest
 from app.schemas.result import Notice
 from app.schemas.terms import Terms
 from app.trades.contracts import build_contract
+from app.trades.greeks import market_for
 from app.trades.life import read_life, read_timeline
 from app.trades.markets import read_market
 from app.trades.markets.assets import asset_names
@@ -46,7 +47,10 @@ def resolve(request: PriceRequest, *, has_time: bool = True) -> Trade:
     spots = [asset.spot for asset in market.assets]
     begin = partial(Reading, timeline, spots, maturity, payment, asset_names(request.model))
     contract, reading = _read(request.option, begin)
-    _check_size(contract, market, with_greeks=bool(request.greeks))
+    _check_size(contract, market)
+    if request.greeks:
+        market = market_for(request.greeks, contract, market)
+        _check_size(contract, market)
     warnings += reading.warnings + market_warnings
     return Trade(contract, market, reading, warnings)
 
@@ -73,7 +77,7 @@ def _read(option: Option, begin: Callable[[], Reading]) -> tuple[Payoff, Reading
         return contract, reading
 
 
-def _check_size(contract: Payoff, market: Model, *, with_greeks: bool) -> None:
+def _check_size(contract: Payoff, market: Model) -> None:
     # The grid, not the schedule: curves can add dates of their own.
     dates, assets = len(contract.grid(market).dates) - 1, len(market.assets)
     if dates * assets > limits.MAX_DIMENSION:
@@ -81,10 +85,4 @@ def _check_size(contract: Payoff, market: Model, *, with_greeks: bool) -> None:
             "/option",
             f"The dimension, {dates:,} dates times {assets} assets, is past the limit of "
             f"{limits.MAX_DIMENSION:,}. Dividends and volatility pillars count as dates.",
-        )
-    if with_greeks and dates * assets**2 > limits.MAX_GREEKS_WORK:
-        raise InvalidRequestError(
-            "/greeks",
-            f"With Greeks, {dates:,} dates times {assets} assets squared is past the limit of "
-            f"{limits.MAX_GREEKS_WORK:,}.",
         )

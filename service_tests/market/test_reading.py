@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pytest
 
+from app.core.models.jumps import Jumps
 from app.schemas.model import Model
 from app.trades.markets.models import build_model
 from service_tests.market.models import (
@@ -41,7 +42,7 @@ def test_bates_is_heston_with_mertons_jumps():
         parameters = model.v0, model.kappa, model.theta, model.vol_of_vol, model.rho
         assert parameters == (0.04, 1.5, 0.05, 0.6, -0.7)
     assert heston.jumps is None
-    assert vars(bates.jumps) == vars(merton.jumps) == JUMPS
+    assert bates.jumps == merton.jumps == Jumps(**JUMPS)
 
 
 @pytest.mark.parametrize("kind", SOLE)

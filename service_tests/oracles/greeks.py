@@ -35,9 +35,9 @@ def exact_greek(request, name, asset=0, fineness=1, step=STEP):
     maturity = option["maturity"]
     deviation = assets[asset].deviation(maturity)
     move, scale = {
-        "delta": (_move_spot, assets[asset].spot * deviation),
-        "gamma": (_move_spot, assets[asset].spot * deviation),
-        "vega": (_move_volatility, deviation / np.sqrt(maturity)),
+        "delta": (move_spot, assets[asset].spot * deviation),
+        "gamma": (move_spot, assets[asset].spot * deviation),
+        "vega": (move_volatility, deviation / np.sqrt(maturity)),
         "rho": (_move_rate, deviation / maturity),
         "theta": (_move_dates, min(maturity, 10 * _first_date(option))),
     }[name]
@@ -51,7 +51,7 @@ def exact_greek(request, name, asset=0, fineness=1, step=STEP):
     return float(np.dot(prices, list(stencil.values())) / step**order)
 
 
-def _shift(owner, field, amount):
+def shift(owner, field, amount):
     if isinstance(owner[field], list):
         for pillar in owner[field]:
             pillar["value"] += amount
@@ -60,10 +60,10 @@ def _shift(owner, field, amount):
 
 
 def _move_rate(request, fields, amount):
-    _shift(request["model"], "rate", amount)
+    shift(request["model"], "rate", amount)
 
 
-def _move_spot(request, fields, amount):
+def move_spot(request, fields, amount):
     if "spot" in fields:
         fields["spot"] += amount
         return
@@ -73,14 +73,14 @@ def _move_spot(request, fields, amount):
         pillar[field] *= factor
 
 
-def _move_volatility(request, fields, amount):
+def move_volatility(request, fields, amount):
     if "v0" in fields:
         fields |= {name: (fields[name] ** 0.5 + amount) ** 2 for name in ("v0", "theta")}
     elif table := fields.get("local_volatilities"):
         table["values"] = np.add(table["values"], amount).tolist()
     else:
         for owner in fields.get("contracts", [fields]):
-            _shift(owner, "volatility", amount)
+            shift(owner, "volatility", amount)
 
 
 def _dated(option):

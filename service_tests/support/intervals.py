@@ -9,9 +9,10 @@ import numpy as np
 from scipy.special import ndtri
 
 from app.runs.direct import price
-from app.schemas.book_result import PricedTrade
+from app.schemas.book.result import PricedTrade
+from app.schemas.greeks import Interval
 from app.schemas.request import PriceRequest
-from app.schemas.result import Interval, PriceResult
+from app.schemas.result import PriceResult
 from service_tests.oracles import exact_price
 from service_tests.support.measured import Request
 from service_tests.support.pricing import GREEKS
@@ -20,6 +21,7 @@ QUANTILE = ndtri(0.975)
 CLOSED_FORM = 1e-8  # Of the price: how near to the truth a result that claims no error must be.
 # The warnings which say that an interval may not hold.
 DOUBTS = {"few_draws", "heavy_tail", "no_variance_seen", "narrow_corridor", "time_step_bias"}
+DOUBTS.add("not_solved")
 
 
 class Estimate(NamedTuple):

@@ -4,7 +4,7 @@ import json
 
 from app.books.direct import price_book
 from app.schemas.book import Book
-from app.schemas.book_result import PricedTrade
+from app.schemas.book.result import PricedTrade
 from app.schemas.templates import TEMPLATES
 from service_tests.support.measured import Request
 

@@ -8,6 +8,8 @@ import typer
 
 from app.cli.options import ApiKey, AsJson, ThreadCount, Url, text
 
+_File = typer.FileBinaryRead | None
+
 
 def book(
     trades: Annotated[
@@ -18,9 +20,15 @@ def book(
         ),
     ],
     markets: Annotated[
-        typer.FileBinaryRead | None,
+        _File,
         text("FILE", "CSV or xlsx with a row for each market, or JSON from a name to a model."),
     ] = None,
+    underlyings: Annotated[_File, text("FILE", "The same for underlyings.")] = None,
+    currencies: Annotated[_File, text("FILE", "The same for currencies.")] = None,
+    correlations: Annotated[_File, text("FILE", "A matrix of the underlyings.")] = None,
+    scenarios: Annotated[_File, text("FILE", "A row for each, such as a day's moves.")] = None,
+    value_at_risk: Annotated[str | None, text("LEVEL", "Over the scenarios, as in 99%.")] = None,
+    currency: Annotated[str | None, text("CODE", "Of the totals.")] = None,
     valuation_date: Annotated[str | None, text("DATE", "The date of time 0.")] = None,
     day_count: Annotated[str | None, text("NAME", "ACT/365F by default.")] = None,
     greeks: Annotated[list[str] | None, text("NAMES", "As in delta,gamma,vega.")] = None,
@@ -59,6 +67,8 @@ def book(
     from app.cli.pricing import open_pricer
 
     settings = BookOptions(
+        currency=currency,
+        value_at_risk=value_at_risk,
         valuation_date=valuation_date,
         day_count=day_count,
         greeks=greeks or [],
@@ -72,5 +82,10 @@ def book(
             "seed": seed,
         },
     )
+    parts = {"trades": trades, "markets": markets, "underlyings": underlyings}
+    parts |= {"currencies": currencies, "correlations": correlations, "scenarios": scenarios}
+    if scenarios and (ladder or scenario):
+        raise typer.BadParameter("Put every scenario in the file.", param_hint="--scenarios")
+    files = {part: file for part, file in parts.items() if file}
     with closing(open_pricer(url, api_key, threads)) as pricer:
-        raise typer.Exit(price_files(trades, markets, settings, output or [], pricer, as_json))
+        raise typer.Exit(price_files(files, settings, output or [], pricer, as_json))

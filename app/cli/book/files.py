@@ -1,6 +1,5 @@
 """The files that `neyman book` reads, and the place in them of each part of the request."""
 
-import unicodedata
 from dataclasses import dataclass
 from typing import Any, BinaryIO, Self
 
@@ -8,10 +7,14 @@ from app import limits
 from app.cli.book.settings import flag_for
 from app.cli.files import in_file, is_json, name_of
 from app.errors import InvalidRequestError
+from app.schemas.book.parts import Names
 from app.schemas.decoding import decode
 from app.schemas.problem import FieldError, Problem
-from app.spreadsheets.reading import Markets, Trades
+from app.spreadsheets.parts import READERS
+from app.spreadsheets.reading import Trades
 from app.spreadsheets.table import Table
+
+_NAMED = "markets", "underlyings"
 
 
 @dataclass(frozen=True)
@@ -22,7 +25,7 @@ class File:
 
     @classmethod
     def read(cls, file: BinaryIO, part: str) -> Self:
-        """`part` is what the file is for: "trades" or "markets"."""
+        """`part` is what the file is for, such as "trades" or "markets"."""
         name, data = name_of(file), file.read(limits.MAX_BODY_BYTES + 1)
         with in_file(name):
             if is_json(name, data):
@@ -33,28 +36,32 @@ class File:
                 if not (trades := Trades.read(data)).trades:  # More likely a failed export.
                     raise InvalidRequestError("", "The file has a header, but no trades.")
                 return cls(name, {part: trades.trades}, trades.table)
-            markets = Markets.read(data)
-            return cls(name, {part: markets.markets}, markets.table)
+            value, table = READERS[part](data)
+            return cls(name, {part: value}, table)
 
 
 @dataclass(frozen=True)
 class Files:
-    trades: File
-    markets: File | None
+    by_part: dict[str, File]  # That of the trades comes first.
 
     @property
     def notes(self) -> list[str]:
-        files = [file for file in (self.trades, self.markets) if file]
+        files = self.by_part.values()
         return [f"{f.name}: {note}" for f in files if f.table for note in f.table.notes]
 
     def document(self) -> dict[str, Any]:
-        """A JSON file of markets may hold a book's other settings, and even other trades."""
-        document = self.trades.content | (self.markets.content if self.markets else {})
-        document["trades"] = self.trades.content["trades"]
-        if "markets" not in document:
-            raise InvalidRequestError("", "Name the file of markets with --markets.")
-        if self.trades.table and isinstance(names := document["markets"], dict):
-            document["trades"] = _matched(document["trades"], list(names), self.trades.table)
+        """A JSON file may hold a book's other settings, but not a part that has its own file."""
+        document: dict[str, Any] = {}
+        for file in self.by_part.values():
+            document |= file.content
+        document |= {part: file.content[part] for part, file in self.by_part.items()}
+        if not (named := [document[part] for part in _NAMED if part in document]):
+            raise InvalidRequestError(
+                "", "Name the file of markets with --markets, or --underlyings."
+            )
+        if table := self.by_part["trades"].table:
+            names = [name for each in named if isinstance(each, dict) for name in each]
+            document["trades"] = _matched(document["trades"], names, table)
         return document
 
     def explain(self, problems: list[Problem]) -> list[str]:
@@ -71,34 +78,29 @@ class Files:
 
     def _place(self, pointer: str) -> str:
         path = [part.replace("~1", "/").replace("~0", "~") for part in pointer.split("/")[1:]]
-        file = self.markets or self.trades if path[:1] == ["markets"] else self.trades
-        match path:
-            case []:
-                return ""
-            case ["trades", index, *field] if file.table:
-                field = field[1:] if field[:1] == ["option"] else field
-                return f"{file.name}: {file.table.place(int(index), field)}: "
-            case ["markets", name, *field] if file.table:
-                place = list(file.content["markets"]).index(name)
-                return f"{file.name}: {file.table.place(place, field)}: "
-            case ["trades" | "markets", *_]:
-                return f"{file.name}: {pointer}: "
-        return f"{flag_for(path) or pointer}: "
+        if not path:
+            return ""
+        part, holders = path[0], [f for f in self.by_part.values() if path[0] in f.content]
+        file = self.by_part.get(part) or next(reversed(holders), None)
+        if file is None or (part not in self.by_part and part not in _NAMED):
+            return f"{flag_for(path) or pointer}: "
+        held, field = file.content[part], path[2:]
+        keys = (
+            []
+            if not file.table
+            else [*map(str, held if isinstance(held, dict) else range(len(held)))]
+        )
+        if not (file.table and path[1:] and path[1] in keys):
+            return f"{file.name}: {pointer}: "
+        field = field[1:] if field[:1] == ["option"] else field
+        field = ["with", *field] if part == "correlations" else field
+        return f"{file.name}: {file.table.place(keys.index(path[1]), field)}: "
 
 
 def _matched(trades: list[dict[str, Any]], names: list[str], table: Table) -> list[dict[str, Any]]:
     """A sheet may name a market in any letter case, and need not name the only one."""
-    if len(names) == 1 and not table.has("market"):
+    if len(names) == 1 and not (table.has("market") or table.has("underlyings")):
         return [trade | {"market": names[0]} for trade in trades]
-    alike: dict[str, list[str]] = {}
-    for name in names:
-        alike.setdefault(_folded(name), []).append(name)
-    found = (alike.get(_folded(trade.get("market", "")), []) for trade in trades)
-    return [
-        trade | {"market": same[0]} if len(same) == 1 else trade
-        for trade, same in zip(trades, found, strict=True)
-    ]
-
-
-def _folded(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+    found = map(Names(names).find, (trade.get("market", "") for trade in trades))
+    pairs = zip(trades, found, strict=True)
+    return [trade | {"market": name} if name else trade for trade, name in pairs]

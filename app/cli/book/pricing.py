@@ -1,6 +1,6 @@
 """`neyman book`: from files to tables on the screen, files and an exit code."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import BinaryIO
 
@@ -13,7 +13,7 @@ from app.cli.pricer import Pricer
 from app.cli.pricing import FAILED, INTERRUPTED, exit_code, interruptible, print_json
 from app.errors import NeymanError
 from app.schemas.book import Book
-from app.schemas.book_result import BookResult, RefusedTrade
+from app.schemas.book.result import BookResult, RefusedTrade
 from app.schemas.problem import Problem
 from app.spreadsheets.writing import as_csv, as_xlsx
 
@@ -26,20 +26,20 @@ _FORMATS: dict[str, Callable[[BookResult], bytes]] = {
 
 
 def price_files(
-    trades: BinaryIO,
-    markets: BinaryIO | None,
+    inputs: Mapping[str, BinaryIO],
     settings: BookOptions,
     outputs: list[Path],
     pricer: Pricer,
     as_json: bool,
 ) -> int:
-    """Shows and writes the result, and returns the exit code."""
+    """`inputs` are by the part of a book that each holds. Shows and writes the result.
+
+    Returns the exit code.
+    """
     for path in outputs:
-        check_output(path, _FORMATS, [name_of(file) for file in (trades, markets) if file])
+        check_output(path, _FORMATS, list(map(name_of, inputs.values())))
     try:
-        files = Files(
-            File.read(trades, "trades"), File.read(markets, "markets") if markets else None
-        )
+        files = Files({part: File.read(file, part) for part, file in inputs.items()})
     except NeymanError as error:
         return _refuse(Problem.of(error), None, as_json)
     for note in files.notes:
@@ -75,6 +75,7 @@ def _deliver(result: BookResult, files: Files, outputs: list[Path], as_json: boo
     else:
         show_book(result)
     problems = [market.error for market in result.markets.values() if market.error]
+    problems += [each.error for each in result.underlyings.values() if each.error]
     problems += [trade.error for trade in result.trades if isinstance(trade, RefusedTrade)]
     _show_errors(problems, files)
     return exit_code(problems) if all(is_written) else FAILED

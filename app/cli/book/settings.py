@@ -8,10 +8,14 @@ import typer
 
 from app.schemas.spelling import nearest, quote, read_fraction
 
-_MOVES = ("spot", "volatility", "rate")
+_MOVES = ("spot", "volatility", "rate", "correlation")
 _FLAGS = {
     "valuation_date": "--valuation-date",
     "day_count": "--day-count",
+    "currency": "--currency",
+    "currencies": "--currencies",
+    "correlations": "--correlations",
+    "value_at_risk": "--value-at-risk",
     "greeks": "--greeks",
     "scenarios": "--ladder or --scenario",
     "abs_tolerance": "--tolerance",
@@ -25,6 +29,8 @@ _FLAGS = {
 
 @dataclass(frozen=True)
 class BookOptions:
+    currency: str | None
+    value_at_risk: str | None
     valuation_date: str | None
     day_count: str | None
     greeks: list[str]
@@ -41,7 +47,13 @@ class BookOptions:
             sampling |= {"abs_tolerance": None, "rel_tolerance": None, kind: self.tolerance}
         in_file = document.get("sampling") or {}
         scenarios = [*map(_rung, _items(self.ladder)), *map(_scenario, self.scenarios)]
+        at_risk = document.get("value_at_risk")
+        at_risk = (at_risk if isinstance(at_risk, dict) else {}) | {
+            "confidence": self.value_at_risk
+        }
         parts = {
+            "currency": self.currency,
+            "value_at_risk": self.value_at_risk and at_risk,
             "valuation_date": self.valuation_date,
             "day_count": self.day_count,
             "greeks": _items(self.greeks) or None,

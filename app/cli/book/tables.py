@@ -1,15 +1,15 @@
 """What `neyman book` shows to a person."""
 
-import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from rich.table import Table
 
+from app.cli.book.drawing import figure, show
+from app.cli.book.risk import greek_rows, show_risk, show_scenarios
 from app.cli.display import STOPS, out, warn
-from app.schemas.book_result import BookResult, PricedTrade, RefusedTrade
+from app.schemas.book.result import BookResult, PricedTrade, RefusedTrade
 from app.schemas.spelling import printable
-from app.spreadsheets.writing import named_greeks
 
 _MOST_TRADES_SHOWN = 30
 _MOST_IDS_NAMED = 3
@@ -18,8 +18,8 @@ _MOST_IDS_NAMED = 3
 def show_book(result: BookResult) -> None:
     _show_trades(result.trades)
     _show_markets(result)
-    scenarios = [(s.id, *_figure(s.change, s.standard_error)) for s in result.scenarios]
-    _show(("Scenario", "Change", "Std. error"), scenarios)
+    show_risk(result)
+    show_scenarios(result)
     _show_total(result)
     _show_warnings(result)
 
@@ -30,7 +30,7 @@ def _show_trades(trades: Sequence[PricedTrade | RefusedTrade]) -> None:
         priced = [trade for trade in trades if isinstance(trade, PricedTrade)]
         shown = sorted(priced, key=lambda trade: -abs(trade.value))[:_MOST_TRADES_SHOWN]
         out.print(f"The {len(shown)} largest of {len(trades):,} trades; --output writes all.")
-    _show(("Trade", "Quantity", "Price", "Value", "Std. error", "Paths"), map(_trade, shown))
+    show(("Trade", "Quantity", "Price", "Value", "Std. error", "Paths"), map(_trade, shown))
 
 
 def _trade(trade: PricedTrade | RefusedTrade) -> tuple[str, ...]:
@@ -39,41 +39,47 @@ def _trade(trade: PricedTrade | RefusedTrade) -> tuple[str, ...]:
     return (
         trade.id,
         f"{trade.quantity:,.12g}",
-        _figure(trade.price, trade.standard_error)[0],
-        *_figure(trade.value, abs(trade.quantity) * trade.standard_error),
+        figure(trade.price, trade.standard_error)[0],
+        *figure(trade.value, abs(trade.quantity) * trade.fx * trade.standard_error),
         f"{trade.samples:,}" if trade.samples else "exact",
     )
 
 
 def _show_markets(result: BookResult) -> None:
     used = {trade.market for trade in result.trades if isinstance(trade, PricedTrade)}
-    rows = []
+    rows: list[tuple[str, ...]] = []
     for name, market in result.markets.items():
         if name in used or not market.complete:
             label = name if market.complete else f"{name} (incomplete)"
-            rows.append((label, *_figure(market.value, market.standard_error)))
-        for greek_name, greek in named_greeks(market.greeks):
-            label = "  " + greek_name.capitalize().replace("_", " ")
-            rows.append((label, *_figure(greek.value, greek.standard_error)))
-    _show(("Market", "Value", "Std. error"), rows)
+            rows.append((label, *figure(market.value, market.standard_error)))
+        rows += greek_rows(market.greeks)
+    show(("Market", "Value", "Std. error"), rows)
 
 
 def _show_total(result: BookResult) -> None:
     total, interval = result.total, result.total.confidence_interval
-    value, error = _figure(total.value, total.standard_error)
+    value, error = figure(total.value, total.standard_error)
     table = Table.grid(padding=(0, 2))
     table.add_column(style="dim", no_wrap=True)
     table.add_column(overflow="fold")
+    value += f" {printable(result.currency)}" if result.currency else ""
     table.add_row("Total" if total.complete else "Total (incomplete)", value, style="bold")
+    for name, loss in (
+        ("Value at risk", result.value_at_risk),
+        ("Expected shortfall", result.expected_shortfall),
+    ):
+        if loss:
+            shown = "{} (s.e. {})".format(*figure(loss.value, loss.standard_error))
+            table.add_row(f"{name}, {100 * loss.confidence:.10g}%", shown, style="bold")
     if result.stop_reason != "exact":
-        ends = (_figure(end, total.standard_error)[0] for end in (interval.lower, interval.upper))
+        ends = (figure(end, total.standard_error)[0] for end in (interval.lower, interval.upper))
         table.add_row("Standard error", error)
         table.add_row(f"{100 * interval.level:.10g}% interval", " to ".join(ends))
         if total.bias:
-            bias = _figure(total.bias.value, total.bias.standard_error)
+            bias = figure(total.bias.value, total.bias.standard_error)
             table.add_row("Time grids' bias", "{} (s.e. {})".format(*bias))
         if total.exercise_gap is not None:
-            table.add_row("Exercise gap", _figure(total.exercise_gap, total.standard_error)[0])
+            table.add_row("Exercise gap", figure(total.exercise_gap, total.standard_error)[0])
         table.add_row("Paths", f"{result.samples:,}{STOPS[result.stop_reason]}")
         table.add_row("Seed", str(result.seed))
     out.print(table)
@@ -92,25 +98,3 @@ def _show_warnings(result: BookResult) -> None:
         warn(f"{first}: {message}" + (f" Likewise {others}." if others else ""))
     for warning in result.warnings:
         warn(warning.message)
-
-
-def _show(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    table = Table(box=None, pad_edge=False, header_style="dim")
-    for place, heading in enumerate(headings):
-        table.add_column(heading, justify="right" if place else "left", overflow="fold")
-    for row in rows:
-        table.add_row(*map(printable, row))
-    if table.row_count:
-        out.print(table)
-        out.print()
-
-
-def _figure(value: float, error: float) -> tuple[str, str]:
-    """An amount down to the second digit of its error, and to seven digits or a cent at most."""
-    if value == 0 and error == 0:
-        return "0", "0"
-    finest = max(6 - math.floor(math.log10(abs(value) or error)), 2)
-    decimals = min(max(1 - math.floor(math.log10(error)), 0), finest) if error else finest
-    if decimals > 12:
-        return f"{value:.6g}", f"{error:.2g}"
-    return f"{value:,.{decimals}f}", f"{error:,.0f}" if error >= 10 else f"{error:.2g}"

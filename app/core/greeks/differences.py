@@ -8,11 +8,11 @@ import numpy as np
 
 from app.core.arrays import Words
 from app.core.caching import cached_property
-from app.core.greeks.bumps import SHARING, Bump, Name, Sensitivity
+from app.core.greeks.bumps import SHARING, Bump, Difference, Move
+from app.core.greeks.figures import Name, Sensitivity
 from app.core.greeks.markets import Market, is_held_by_drift
-from app.core.greeks.parameters import Age, Parameter, Rate, Spot, Volatility
+from app.core.greeks.parameters import Spot
 from app.core.greeks.smoothing import Smoothing, Smoothings
-from app.core.greeks.stencils import Stencil
 from app.core.planning import sizes, tuning
 from app.core.planning.exact import integrated_price
 from app.core.planning.integrand import integrand
@@ -23,13 +23,15 @@ from app.core.sampling.problem import Problem
 
 
 class Differences:
-    def __init__(self, problem: Problem, plan: Plan, names: Sequence[Name], streams: Words) -> None:
+    def __init__(
+        self, problem: Problem, plan: Plan, greeks: Sequence[Sensitivity], streams: Words
+    ) -> None:
         self._problem, self._plan, self._streams = problem, plan, streams
         today = integrand(problem, plan.method, is_extrapolated=plan.grid.is_extrapolated)
         self.today = Market(problem, plan, today)
-        self.greeks = _greeks(problem, names)
-        self._markets: dict[tuple[Parameter, float], Market] = {}
-        self._held: dict[tuple[Parameter | None, float, Smoothing], Sum] = {}
+        self.greeks = greeks
+        self._markets: dict[Move, Market] = {(): self.today}
+        self._held: dict[tuple[Move, Smoothing], Sum] = {}
 
     @cached_property
     def exact_parts(self) -> list[float]:
@@ -62,8 +64,8 @@ class Differences:
         if not (is_whole or self._plan.exact or has_known_part):
             return 0.0
         terms = []
-        for amount, weight in Bump.exact(greek).stencil.items():
-            market = self._bumped(greek.parameter, amount)
+        for move, weight in Bump.exact(greek).stencil.items():
+            market = self._bumped(move)
             if is_whole and axis is not None:
                 terms.append(weight * integrated_price(market.problem, axis))
             else:
@@ -89,16 +91,17 @@ class Differences:
                 narrowed[bump] = bump.narrowed(self._plan, value.value, clear, error)
         return narrowed
 
-    def _sampled(self, greek: Sensitivity, stencil: Stencil, way: Smoothing | None = None) -> Sum:
-        parameter, way, total = greek.parameter, way or self._smoothing(greek), []
-        for amount, weight in stencil.items():
-            market, key = (
-                self._bumped(parameter, amount),
-                (parameter if amount else None, amount, way),
-            )
-            if way.holds_path and isinstance(parameter, Spot) and key not in self._held:
-                self._held[key] = market.held(way.axis, parameter.holding_drift(amount))
-            total += scaled(weight, self._held.get(key) or market.evaluations(way.axis))
+    def _sampled(
+        self, greek: Sensitivity, stencil: Difference, way: Smoothing | None = None
+    ) -> Sum:
+        way, total = way or self._smoothing(greek), []
+        for move, weight in stencil.items():
+            market = self._bumped(move)
+            if way.holds_path and (move, way) not in self._held:
+                drifts = (each.holding_drift(by) for each, by in move if isinstance(each, Spot))
+                drift = sum(drifts, np.zeros(self._problem.dimension))
+                self._held[move, way] = market.held(way.axis, drift)
+            total += scaled(weight, self._held.get((move, way)) or market.evaluations(way.axis))
         return total
 
     def _smoothing(self, greek: Sensitivity) -> Smoothing:
@@ -106,8 +109,12 @@ class Differences:
 
     @cached_property
     def _best_rivals(self) -> dict[Name, Smoothing]:
-        """For delta and gamma, the smoothing with the least error in a pilot on the first asset."""
-        greeks = [g for g in self.greeks if isinstance(g.parameter, Spot) and not g.parameter.asset]
+        """For Greeks of the spots, the smoothing with the least error in a pilot on the first."""
+        firsts: dict[Name, Sensitivity] = {}
+        for each in self.greeks:
+            if isinstance(each.parameter, Spot):
+                firsts.setdefault(each.name, each)
+        greeks = list(firsts.values())
         ways = self._smoothings.rivals(Spot(self._problem)) if greeks else []
         if len(ways) < 2:
             return {}
@@ -119,7 +126,7 @@ class Differences:
         best = errors.argmin(axis=1)
         with np.errstate(invalid="ignore"):
             losses = (errors / errors.min(axis=1, keepdims=True)).max(axis=0)
-        if losses.min() < SHARING:  # One way for both lets them share their markets.
+        if losses.min() < SHARING:  # One way for all lets them share their markets.
             best[:] = losses.argmin()
         return {greek.name: ways[way] for greek, way in zip(greeks, best, strict=True)}
 
@@ -131,21 +138,10 @@ class Differences:
     def _is_integrated_whole(self) -> bool:
         return self._problem.dimension == 1 and self._smoothings.usual.axis is not None
 
-    def _bumped(self, parameter: Parameter, amount: float) -> Market:
-        if amount and (parameter, amount) not in self._markets:
-            bumped = Market(parameter.bumped(amount), self._plan, self.today.today)
-            self._markets[parameter, amount] = bumped
-        return self._markets[parameter, amount] if amount else self.today
-
-
-def _greeks(problem: Problem, names: Sequence[Name]) -> list[Sensitivity]:
-    assets = range(len(problem.model.assets) if names else 0)
-    spots: list[Parameter] = [Spot(problem, asset) for asset in assets]
-    parameters: dict[Name, list[Parameter]] = {
-        "delta": spots,
-        "gamma": spots,
-        "vega": [Volatility(problem, asset) for asset in assets],
-        "rho": [Rate(problem)],
-        "theta": [Age(problem)],
-    }
-    return [Sensitivity(name, each) for name in dict.fromkeys(names) for each in parameters[name]]
+    def _bumped(self, move: Move) -> Market:
+        if move not in self._markets:
+            problem = self._problem
+            for parameter, amount in move:
+                problem = parameter.bumped(problem, amount)
+            self._markets[move] = Market(problem, self._plan, self.today.today)
+        return self._markets[move]

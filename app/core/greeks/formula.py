@@ -9,12 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.core.greeks.bumps import Name
+from app.core.greeks.figures import Name
 from app.core.models import labels
 from app.core.models.base import Model
 from app.core.models.grid import Grid
 from app.core.payoffs.base import Payoff
 from app.core.payoffs.capabilities import HasVanillaForm
+
+GREEKS = frozenset(["delta", "gamma", "vega", "rho", "theta"])  # Those that it gives.
 
 # The formula's inputs are all but linear in these, so one bump gives each slope.
 _BUMP = 1e-7  # Of a volatility or a rate.

@@ -52,7 +52,8 @@ class Market:
                 across = partial(_across, method.drift, axis)
                 drift = self.today.problem.once("drift", across, method.drift, axis)
                 method = replace(method, drift=drift)
-            self._evaluations[id(axis)] = replace(self._integrand, method=method).evaluations(axis)
+            sampled = replace(self._integrand, method=method)
+            self._evaluations[id(axis)] = sampled.evaluations(self._recorrelated(axis))
         return self._evaluations.get(id(axis), [])
 
     def held(self, axis: Floats | None, drift: Floats) -> Sum:
@@ -69,6 +70,15 @@ class Market:
             baseline += mean
         held = replace(method, drift=drift, baseline=baseline)
         return replace(self._integrand, method=held).evaluations(axis)
+
+    def _recorrelated(self, axis: Floats | None) -> Floats | None:
+        """The axis that moves these prices as `axis` moves today's, so that none of them falls."""
+        today = self.today.problem.model.factor
+        if axis is None or self.problem.model.factor is today:
+            return axis
+        paths = self.problem.paths
+        shocks = axis[: paths.dimension].reshape(paths.deviations.shape) @ today.T
+        return self.problem.direction_of(self.problem.lifted(paths.normals_for(shocks)))
 
     @cached_property
     def _integrand(self) -> Integrand:

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -16,6 +16,8 @@ from app.core.sampling.problem import Problem
 
 _LEAST_DEVIATION = 1e-6
 _LEAST_CALM_SHARE = 0.2
+_NEAR_A_BOUND = 0.2  # Of a parameter's scale. Any nearer, and it is bumped away from there only.
+_MOST_OF_THE_WAY = 0.8  # To a bound.
 _LEAST_AGEING = 1e-5  # Years. A corner nearer than this, five minutes, counts as passed.
 _WITHOUT_VARIANCE = 1e-2  # The deviation that sizes bumps when nothing is random.
 
@@ -26,7 +28,8 @@ class Parameter(ABC):
     asset: int = 0
 
     @abstractmethod
-    def bumped(self, amount: float) -> Problem: ...
+    def bumped(self, problem: Problem, amount: float) -> Problem:
+        """`problem` is today's, or that with another parameter bumped."""
 
     @property
     @abstractmethod
@@ -73,17 +76,28 @@ class Parameter(ABC):
 class Rate(Parameter):
     """A parallel shift of the zero rates."""
 
-    def bumped(self, amount: float) -> Problem:
-        return self.problem.moved(labels.RATE, amount)
+    def bumped(self, problem: Problem, amount: float) -> Problem:
+        return problem.moved(labels.RATE, amount)
 
     @property
     def scale(self) -> float:
         return self.deviation / max(self.problem.payoff.payment, 1e-6)
 
 
+class Dividend(Parameter):
+    """A parallel shift of an asset's yield."""
+
+    def bumped(self, problem: Problem, amount: float) -> Problem:
+        return problem.moved(labels.dividend(self.asset), amount)
+
+    @property
+    def scale(self) -> float:
+        return self.deviation / max(self.problem.grid.horizon, 1e-6)
+
+
 class Spot(Parameter):
-    def bumped(self, amount: float) -> Problem:
-        return self.problem.moved(labels.spot(self.asset), amount)
+    def bumped(self, problem: Problem, amount: float) -> Problem:
+        return problem.moved(labels.spot(self.asset), amount)
 
     @cached_property
     def scale(self) -> float:
@@ -118,8 +132,8 @@ class Spot(Parameter):
 class Volatility(Parameter):
     """A parallel move of an asset's volatilities, as its model defines that."""
 
-    def bumped(self, amount: float) -> Problem:
-        return self.problem.moved(labels.volatility(self.asset), amount)
+    def bumped(self, problem: Problem, amount: float) -> Problem:
+        return problem.moved(labels.volatility(self.asset), amount)
 
     @cached_property
     def scale(self) -> float:
@@ -132,11 +146,46 @@ class Volatility(Parameter):
         return 0 if self.problem.model.volatility_room(self.asset) > 1.01 * reach else 1
 
 
+class BendingVolatility(Volatility):
+    """For a second derivative. The higher ones grow fast in a volatility, as it ends at 0."""
+
+    @cached_property
+    def scale(self) -> float:
+        return Volatility(self.problem, self.asset).scale / 3
+
+
+@dataclass(frozen=True, eq=False)
+class Labelled(Parameter):
+    """A pillar, a correlation or a parameter of the model's law. The model says how far it goes."""
+
+    label: labels.Label = field(kw_only=True)
+
+    def bumped(self, problem: Problem, amount: float) -> Problem:
+        return problem.moved(self.label, amount)
+
+    @property
+    def scale(self) -> float:
+        scale, down, up = self._leeway
+        return min(scale, max(down, up) if self.side(0.0) else min(down, up))
+
+    @cached_property
+    def room(self) -> float:
+        return _MOST_OF_THE_WAY * self.scale
+
+    def side(self, reach: float) -> int:
+        scale, down, up = self._leeway
+        return 0 if min(down, up) >= _NEAR_A_BOUND * scale else 1 if up > down else -1
+
+    @cached_property
+    def _leeway(self) -> labels.Leeway:
+        return self.problem.model.leeway(self.label, max(self.problem.grid.horizon, 1e-6))
+
+
 class Age(Parameter):
     """The years by which every date of the trade has come closer."""
 
-    def bumped(self, amount: float) -> Problem:
-        return self.problem.aged(amount)
+    def bumped(self, problem: Problem, amount: float) -> Problem:
+        return problem.aged(amount)
 
     @property
     def scale(self) -> float:

@@ -6,7 +6,7 @@ import numpy as np
 
 from app.core.arrays import Floats
 from app.core.greeks.bumps import MANY_ASSETS
-from app.core.greeks.parameters import Parameter, Spot, Volatility
+from app.core.greeks.parameters import Age, Parameter, Rate, Spot
 from app.core.planning.plan import Plan
 from app.core.sampling.pre_integration import late_axis, own_axis, rising_axis
 from app.core.sampling.problem import Problem
@@ -32,9 +32,7 @@ class Smoothings:
 
     def of(self, parameter: Parameter) -> Smoothing:
         """On several assets, each takes its own axis, so one that seldom leads still counts."""
-        is_its_own = (
-            isinstance(parameter, Spot | Volatility) and len(self._problem.model.assets) > 1
-        )
+        is_its_own = not isinstance(parameter, Rate | Age) and len(self._problem.model.assets) > 1
         if not (is_its_own and self._integrates) or self._problem.discontinuities:
             return self.usual
         if parameter.asset not in self._own:

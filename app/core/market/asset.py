@@ -1,6 +1,6 @@
 """An asset's price today, and what sets its growth."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -66,8 +66,12 @@ class Asset:
         """The logarithm of its own forward price over the spot, were there no `dividends`."""
         if self.forwards is None:
             earned = self.own_rate(rate).integrated_rate(times)
-            return earned - self.dividend_yield.integrated_rate(times)
-        return self.forwards.log_level(times) - self.forwards.log_level(np.zeros(1))
+        else:
+            earned = self.forwards.log_level(times) - self.forwards.log_level(np.zeros(1))
+        return earned - self.dividend_yield.integrated_rate(times)
+
+    def yielding(self, more: float) -> Self:
+        return replace(self, dividend_yield=self.dividend_yield.shifted(more))
 
     def quanto_drift(self, times: Floats, volatility: Curve = _ONE) -> Floats:
         """As `Quanto.drift`, and 0 for an asset in the payment's currency."""

@@ -14,12 +14,14 @@ from app.core.market import black
 from app.core.market.dupire import Dupire
 from app.core.market.mesh import DupireMesh
 from app.core.market.quotes import Growth, Quotes
-from app.core.market.regression import Point, Regression
+from app.core.market.regression import Point, Regression, lower_hessian
+from app.core.market.response import Response
 from app.core.market.spline import Spline
 from app.core.market.surface import between_rows
 
 # Noise is relative: 1e-4 is 0.002 points on a volatility of 20%.
 _FIRST_NOISE, _LEAST_NOISE, _EXACT_NOISE = 0.02, 1e-4, 3e-5
+_ROUNDING = 1e-12  # A refit takes no step for a miss that is this small.
 # Quotes that a fit, however rough, can meet this closely hold no arbitrage to speak of.
 _NO_ARBITRAGE = 2.5e-3
 # The vega at which a price's rounding is as large as a quote's other noise, as a share of the
@@ -59,7 +61,49 @@ class Calibration:
             point = _matched(_without(is_loose, regression), data, point, bearable) or point
         return cls(growth, spline, mesh, point.coefficients, _repriced(quotes, point), is_loose)
 
-    def moved(self, volatilities: Floats, growth: Growth) -> "Calibration":
+    def shifted(self, amount: float) -> "Calibration":
+        return self._moved(self.repriced.volatilities + amount, self.growth)
+
+    def regrown(self, growth: Growth) -> "Calibration":
+        return self._moved(self.repriced.volatilities, growth)
+
+    def at_spot(self, ratio: float, keeps_strikes: bool) -> "Calibration":
+        """The fit once the spot is `ratio` times today's.
+
+        The options and the spline move with the spot, so that none falls out of the mesh's reach.
+        Each option keeps its volatility, or takes the one that its new strike has today.
+        """
+        quotes, asset = self.repriced, self.growth.asset
+        scaled = replace(
+            self,
+            growth=replace(self.growth, asset=replace(asset, spot=asset.spot * ratio)),
+            spline=self.spline.scaled(ratio),
+            repriced=replace(quotes, strikes=quotes.strikes * ratio),
+        )
+        if keeps_strikes:
+            return scaled._moved(self._implied_at(scaled.repriced.strikes), scaled.growth)
+        return scaled.regrown(scaled.growth) if asset.dividends.amounts.any() else scaled
+
+    def response(self) -> Response:
+        """The derivative of `_moved` in the volatilities."""
+        quotes, spline = self.repriced, self.spline
+        regression = _without(self.is_loose, _regression(quotes, self.growth, spline, self.mesh))
+        jacobian = Dupire(quotes, self.growth, spline, self.mesh).fine_jacobian(self.coefficients)
+        weights = (_EXACT_NOISE * regression.scales) ** -2
+        lower = lower_hessian(jacobian, weights, regression.roughness)
+        rows = spline.rows(self.coefficients)
+        return Response(spline, rows, lower, jacobian, weights / quotes.volatilities)
+
+    def _implied_at(self, strikes: Floats) -> Floats:
+        """At each option's expiry. The smile is flat from a deviation past that expiry's quotes."""
+        quotes, periods = self.repriced, self.spline.period_of(self.repriced.times)
+        firsts, reach = np.unique(periods, return_index=True)[1], np.exp(self.spline.deviations)
+        least = np.minimum.reduceat(quotes.strikes, firsts) / reach
+        most = np.maximum.reduceat(quotes.strikes, firsts) * reach
+        others = replace(quotes, strikes=strikes.clip(least[periods], most[periods]))
+        return np.exp(Dupire(others, self.growth, self.spline, self.mesh).values(self.coefficients))
+
+    def _moved(self, volatilities: Floats, growth: Growth) -> "Calibration":
         """The fit to other volatilities for the same options, on the same spline and mesh.
 
         It stops within a thousandth of the move, however small that is, so that finite differences
@@ -68,7 +112,7 @@ class Calibration:
         quotes = replace(self.repriced, volatilities=volatilities)
         regression = _without(self.is_loose, _regression(quotes, growth, self.spline, self.mesh))
         data, point = np.log(volatilities), regression.at(self.coefficients)
-        tolerance = 1e-3 * np.abs((point.values - data) / regression.scales).max()
+        tolerance = 1e-3 * np.abs((point.values - data) / regression.scales).max() + _ROUNDING
         point = regression.match(data, point, self.coefficients, _EXACT_NOISE, tolerance)
         repriced = _repriced(quotes, point)
         return replace(self, growth=growth, coefficients=point.coefficients, repriced=repriced)

@@ -26,6 +26,11 @@ class Curve:
     def is_flat(self) -> bool:
         return len(self.values) == 1 or bool((self.values == self.values[0]).all())
 
+    @property
+    def is_a_number(self) -> bool:
+        """Whether it was given with no pillars."""
+        return self.times is _A_YEAR
+
     def shifted(self, amount: float) -> "Curve":
         return Curve(self.times, self.values + amount)
 
@@ -55,3 +60,11 @@ class Curve:
         nearest = np.where(times < inside, per_year[0], per_year[-1])
         between = np.interp(inside, self.times, per_year * self.times)
         return np.where(times == inside, between, nearest * times)
+
+
+class Pillared(Curve):
+    """A curve whose pillars are to be bumped one by one, so that it counts as flat only if lone."""
+
+    @cached_property
+    def is_flat(self) -> bool:
+        return len(self.values) == 1

@@ -51,6 +51,21 @@ class Dupire:
         """Their derivatives in the coefficients, which need only be as good as the coarse mesh."""
         return self._coarse.jacobian(self._spline.rows(coefficients), self._quotes.deviations)
 
+    def fine_jacobian(self, coefficients: Floats) -> Jacobian:
+        """The same, extrapolated from two meshes, for where no iteration corrects its error."""
+        rows, guess = self._spline.rows(coefficients), self._quotes.deviations
+        coarse, medium = (each.jacobian(rows, guess) for each in (self._coarse, self._medium))
+        return Jacobian(
+            [
+                Expiry(
+                    one.quotes,
+                    np.hstack([-one.by_node / 3, 4 * other.by_node / 3]),
+                    np.vstack([one.nodes, other.nodes]),
+                )
+                for one, other in zip(coarse.expiries, medium.expiries, strict=True)
+            ]
+        )
+
 
 class _Prices(NamedTuple):
     """By quote, in units of Y."""

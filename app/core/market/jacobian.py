@@ -30,7 +30,7 @@ class Jacobian:
     expiries: list[Expiry]  # In order of time, so the last one has all the columns.
 
     def times(self, step: Floats) -> Floats:
-        """J step."""
+        """J step, for one step or for a column of each."""
         parts = [by_node @ (nodes @ step[: nodes.shape[1]]) for _, by_node, nodes in self.expiries]
         return np.concatenate(parts)
 

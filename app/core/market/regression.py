@@ -120,6 +120,14 @@ class Regression:
         return None
 
 
+def lower_hessian(jacobian: Jacobian, weights: Floats, roughness: coo_array) -> Floats:
+    """Cholesky's factor of J' diag(weights) J + roughness."""
+    hessian = jacobian.gram(weights)
+    hessian[roughness.coords] += roughness.data
+    hessian[np.diag_indices_from(hessian)] *= 1 + 1e-12  # Definite in spite of rounding.
+    return cholesky(hessian, lower=True, overwrite_a=True, check_finite=False)
+
+
 @dataclass(frozen=True)
 class _Cost:
     """Minus twice the log posterior: the errors are normal, or Student's if `robust`."""
@@ -144,10 +152,7 @@ class _Cost:
 
     def step(self, point: Point, weights: Floats) -> tuple[Floats, Floats]:
         """The best step were the values linear, and Cholesky's factor of the Hessian."""
-        hessian = point.jacobian.gram(weights)
-        hessian[self.roughness.coords] += self.roughness.data
-        hessian[np.diag_indices_from(hessian)] *= 1 + 1e-12  # Definite in spite of rounding.
-        lower = cholesky(hessian, lower=True, overwrite_a=True, check_finite=False)
+        lower = lower_hessian(point.jacobian, weights, self.roughness)
         gradient = point.jacobian.transposed_times(weights * (point.values - self.data))
         gradient += self.roughness @ (point.coefficients - self.origin)
         return -cho_solve((lower, True), gradient, check_finite=False), lower

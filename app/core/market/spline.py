@@ -6,7 +6,7 @@ forward in at-the-money standard deviations. On that scale the smiles of all exp
 alike, so where there are many periods, a group of neighbours shares its coefficients.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -66,6 +66,12 @@ class Spline:
     @property
     def group_count(self) -> int:
         return int(self.groups[-1]) + 1
+
+    def scaled(self, ratio: float) -> "Spline":
+        """The same shapes, at prices so many times higher."""
+        scaled = replace(self, levels=self.levels * ratio)
+        vars(scaled)["bases"] = self.bases
+        return scaled
 
     def period_of(self, times: Floats) -> Counts:
         return np.searchsorted(self.ends, times)

@@ -12,11 +12,12 @@ from app.core.caching import cached_property
 from app.core.market.asset import Asset
 from app.core.market.curves import Curve
 from app.core.models.grid import INSTANT, SAME_TIME, Block, Grid
-from app.core.models.labels import RATE, Label, spot, volatility
+from app.core.models.labels import RATE, Label, Leeway, correlation, spot, volatility
 from app.core.models.lognormal import Paths, lower_factor
 from app.core.models.path import NOTHING, Carry
 
 _NO_TIMES, _ALONE = np.empty(0), np.ones((1, 1))
+_NEARLY_SINGULAR = 1e-6  # The least eigenvalue of a matrix of correlations.
 
 
 class Law(NamedTuple):
@@ -58,18 +59,39 @@ class Model(ABC):
     # Labelled parameters.
 
     def labels(self) -> list[Label]:
-        """The parameters that `moved` can move."""
+        """The parameters that `moved` can move, besides each asset's yield and its pillars."""
         assets = range(len(self.assets))
         return [RATE, *map(spot, assets), *map(volatility, assets)]
+
+    def own_labels(self) -> list[Label]:
+        """Those of its law alone, such as Heston's kappa."""
+        return [each for each in self.labels() if not each.places and each != RATE]
+
+    def pillar_times(self, asset: int) -> Floats:
+        """Of the asset's volatilities that move one by one. It is empty if they move as one."""
+        return _NO_TIMES
+
+    def leeway(self, label: Label, horizon: float) -> Leeway:
+        """Of a pillar, a correlation or one of its `own_labels`, for a trade of that length."""
+        raise KeyError(label)
+
+    def is_refitted(self, label: Label) -> bool:
+        """Whether a move of it takes a new fit, which leaves prices a little rough in it."""
+        return False
+
+    def for_buckets(self) -> Self:
+        """The same model, set up so that its volatilities may move one by one."""
+        return self
 
     def moved(self, label: Label, amount: float) -> Self:
         """The model with `amount` added to one parameter. A subclass handles its own labels."""
         if label == RATE:
             return self._with(rate=self.rate.shifted(amount))
-        if label.name != "spot":
+        if label.name not in ("spot", "dividend"):
             raise KeyError(label)
-        (index,) = label.places
-        asset = replace(self.assets[index], spot=self.assets[index].spot + amount)
+        asset = self.assets[index := label.places[0]]
+        is_spot = label.name == "spot"
+        asset = replace(asset, spot=asset.spot + amount) if is_spot else asset.yielding(amount)
         return self._with(assets=replaced(self.assets, index, asset))
 
     @abstractmethod
@@ -228,7 +250,7 @@ class Correlated(Model):
 
     def labels(self) -> list[Label]:
         pairs = combinations(range(len(self.correlation)), 2)
-        return super().labels() + [Label("correlation", pair) for pair in pairs]
+        return super().labels() + [correlation(*pair) for pair in pairs]
 
     def moved(self, label: Label, amount: float) -> Self:
         """The caller must keep the matrix positive semi-definite."""
@@ -236,7 +258,20 @@ class Correlated(Model):
             return super().moved(label, amount)
         matrix = self.correlation.copy()
         matrix[label.places, label.places[::-1]] += amount
+        return self.recorrelated(matrix)
+
+    def recorrelated(self, matrix: Floats) -> Self:
         return self._with(correlation=matrix)
+
+    def leeway(self, label: Label, horizon: float) -> Leeway:
+        """A correlation may move until the matrix is singular. Prices can be steep near there."""
+        if label.name != "correlation":
+            return super().leeway(label, horizon)
+        if np.linalg.eigvalsh(self.correlation)[0] < _NEARLY_SINGULAR:
+            return Leeway(0.0)
+        (a, shared), (_, b) = np.linalg.inv(self.correlation)[np.ix_(label.places, label.places)]
+        down, up = (float(1 / (np.sqrt(a * b) + side * shared)) for side in (1, -1))
+        return Leeway(min(down, up), down, up)
 
     @cached_property
     def factor(self) -> Floats:

@@ -10,10 +10,17 @@ from app.core.caching import cached_property
 from app.core.kernels.routines import Routine
 from app.core.market.curves import Curve
 from app.core.models.base import Correlated, Law, pillars_of, replaced
-from app.core.models.diffusion import Diffusion, diffuse, room_to_fall, shifted_volatility
+from app.core.models.diffusion import Diffusion, diffuse
 from app.core.models.grid import Grid
-from app.core.models.labels import Label
+from app.core.models.labels import Label, Leeway
 from app.core.models.path import Path
+from app.core.models.volatility_curves import (
+    moved_curve,
+    own_times,
+    pillar_leeway,
+    pillared,
+    room_to_fall,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,11 +38,21 @@ class BlackScholes(Correlated):
         return self.volatilities
 
     def moved(self, label: Label, amount: float) -> Self:
-        if label.name == "volatility":
-            (asset,) = label.places
-            shifted = shifted_volatility(self.volatilities[asset], amount)
-            return self._with(volatilities=replaced(self.volatilities, asset, shifted))
+        if label.name in ("volatility", "pillar"):
+            curve = moved_curve(self.volatilities[asset := label.places[0]], label, amount)
+            return self._with(volatilities=replaced(self.volatilities, asset, curve))
         return super().moved(label, amount)
+
+    def pillar_times(self, asset: int) -> Floats:
+        return own_times(self.volatilities[asset])
+
+    def leeway(self, label: Label, horizon: float) -> Leeway:
+        if label.name == "pillar":
+            return pillar_leeway(self.volatilities[label.places[0]], label.places[1])
+        return super().leeway(label, horizon)
+
+    def for_buckets(self) -> Self:
+        return self._with(volatilities=tuple(map(pillared, self.volatilities)))
 
     def volatility_room(self, asset: int) -> float:
         return room_to_fall(self.volatilities[asset])

@@ -1,9 +1,11 @@
 """What a model may offer beyond `Model`. It subclasses those that apply to it."""
 
 from abc import ABC, abstractmethod
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 from app.core.arrays import Complexes, Floats
+from app.core.market.surface import Buckets
 from app.core.models.grid import Grid
 
 
@@ -66,3 +68,27 @@ class HasExplodingMoments(ABC):
     @abstractmethod
     def explosion_time(self, power: float) -> float:
         """The time from which a price to this power, which is above 1, has no finite mean."""
+
+
+class Reversal(NamedTuple):
+    """A model's paths on one grid, run backwards."""
+
+    terms: Any  # For a routine that reads `Path.adjoints` and `Path.tape`, and adds to `Path.sums`.
+    size: int  # Of its part of those sums.
+    scratch: int  # The rows of `Path.scratch` that the routine needs.
+    # From all the sums, whose part it clears: for each asset, the derivative in the spot and then
+    # in each entry of its buckets' table.
+    gathered: Callable[[Floats], list[Floats]]
+
+
+class HasAdjoint(ABC):
+    """Its volatilities are too many to bump, so it gives the derivatives in all of them at once."""
+
+    @property
+    @abstractmethod
+    def buckets(self) -> list[Buckets | None]:
+        """By asset. None where the volatilities have no derivatives."""
+
+    @abstractmethod
+    def reversal(self, grid: Grid, start: int) -> Reversal:
+        """Its part of the sums begins at `start`."""

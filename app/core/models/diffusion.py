@@ -8,7 +8,6 @@ from app.core.arrays import Floats
 from app.core.kernels.compiler import inline
 from app.core.kernels.lanes import fused, splat
 from app.core.kernels.tiles import load, store
-from app.core.market.curves import Curve
 from app.core.models.lognormal import Paths
 from app.core.models.path import HUGE, Carry, Path, after_dividend, begin
 
@@ -30,18 +29,6 @@ def inverse_loadings(paths: Paths, axis: Floats | None) -> Floats:
         return np.empty(0)
     loadings = paths.moves(axis[: paths.dimension])
     return 1 / np.where(loadings > 1e-13 * loadings.max(), loadings, 1 / HUGE)
-
-
-def shifted_volatility(curve: Curve, amount: float) -> Curve:
-    return Curve(curve.times, np.maximum(curve.values + amount, 0.0))
-
-
-def room_to_fall(curve: Curve) -> float:
-    """The shift down at which a volatility reaches 0, or the total variance stops rising."""
-    if curve.is_flat:
-        return float(curve.values[0])
-    roots = np.sqrt(curve.times)
-    return float(np.append(curve.values, np.diff(curve.values * roots) / np.diff(roots)).min())
 
 
 @inline

@@ -12,12 +12,13 @@ from app.core.kernels.routines import Routine
 from app.core.kernels.tiles import dot, load, store
 from app.core.market.asset import Asset
 from app.core.market.curves import Curve
-from app.core.models.base import Correlated, Law, pillars_of
-from app.core.models.diffusion import describe, inverse_loadings, room_to_fall, shifted_volatility
+from app.core.models.base import Correlated, Law, pillars_of, replaced
+from app.core.models.diffusion import describe, inverse_loadings
 from app.core.models.grid import INSTANT, SAME_TIME, Grid
-from app.core.models.labels import Label
+from app.core.models.labels import Label, Leeway, volatility
 from app.core.models.lognormal import Paths
 from app.core.models.path import Path, begin
+from app.core.models.volatility_curves import moved_curve, room_to_fall
 from app.core.stopping import allow_stop
 
 
@@ -90,9 +91,22 @@ class Futures(Correlated):
 
     def moved(self, label: Label, amount: float) -> Self:
         if label.name == "volatility":
-            shifted = (shifted_volatility(curve, amount) for curve in self.volatilities)
+            shifted = (moved_curve(curve, label, amount) for curve in self.volatilities)
             return self._with(volatilities=tuple(shifted))
+        if label.name == "pillar":
+            curve = moved_curve(self.volatilities[k := label.places[1]], volatility(0), amount)
+            return self._with(volatilities=replaced(self.volatilities, k, curve))
         return super().moved(label, amount)
+
+    def pillar_times(self, asset: int) -> Floats:
+        """Each contract's whole curve counts as one pillar, at its expiry."""
+        return self.expiries
+
+    def leeway(self, label: Label, horizon: float) -> Leeway:
+        if label.name != "pillar":
+            return super().leeway(label, horizon)
+        curve = self.volatilities[label.places[1]]
+        return Leeway(min(float(curve.values.mean()), horizon**-0.5) or 1e-4, room_to_fall(curve))
 
     def volatility_room(self, asset: int) -> float:
         return min(room_to_fall(curve) for curve in self.volatilities)

@@ -18,7 +18,7 @@ from app.core.models.capabilities import (
 from app.core.models.grid import Block, Grid
 from app.core.models.heston_scheme import HestonTerms
 from app.core.models.jumps import JUMP_LABELS, NO_JUMPS, Jumps
-from app.core.models.labels import Label
+from app.core.models.labels import Label, Leeway
 
 _LABELS = [Label(name) for name in ("v0", "kappa", "theta", "vol_of_vol", "rho")]
 
@@ -70,6 +70,22 @@ class Heston(Model, TimeStepped, HasHiddenFactors, HasTransform, HasExplodingMom
         if self.jumps and label in JUMP_LABELS:
             return self._with(jumps=self.jumps.moved(label, amount))
         return super().moved(label, amount)
+
+    def leeway(self, label: Label, horizon: float) -> Leeway:
+        if self.jumps and label in JUMP_LABELS:
+            variance = float(self.variances(np.array([horizon]))[0, 0])
+            return self.jumps.leeway(label, horizon, variance)
+        variance, reversion = self._mean_variance(horizon), max(self.kappa, 1 / horizon)
+        if label.name == "rho":
+            return Leeway(0.5, 1 + self.rho, 1 - self.rho)
+        # That of `vol_of_vol` is the one at which the variance spreads as far as its own mean.
+        scales = {"kappa": reversion, "vol_of_vol": math.sqrt(variance * reversion)}
+        return Leeway(scales.get(label.name, variance), down=getattr(self, label.name))
+
+    def beside(self, today: Self) -> Self:
+        if self.jumps and today.jumps and self.jumps is not today.jumps:
+            return self._with(jumps=self.jumps.beside(today.jumps))
+        return self
 
     def volatility_room(self, asset: int) -> float:
         return float(np.sqrt(min(self.v0, self.theta)))

@@ -16,7 +16,7 @@ from app.core.kernels.compiler import inline
 from app.core.kernels.lanes import WIDTH, splat
 from app.core.kernels.tiles import store
 from app.core.models.grid import Block, Grid
-from app.core.models.labels import Label
+from app.core.models.labels import Label, Leeway
 from app.core.models.path import Path
 
 _NEGLIGIBLE = 1e-13  # The chance of more jumps than there are normals for.
@@ -40,6 +40,7 @@ class Jumps:
     intensity: float
     mean: float
     volatility: float
+    unbumped: "Jumps | None" = None  # Today's, if these are a bump of them.
 
     @property
     def variance_rate(self) -> float:
@@ -53,6 +54,17 @@ class Jumps:
     def moved(self, label: Label, amount: float) -> "Jumps":
         name = label.name.removeprefix("jumps.")
         return replace(self, **{name: getattr(self, name) + amount})
+
+    def leeway(self, label: Label, horizon: float, variance: float) -> Leeway:
+        """`variance` is that of the log price at the horizon, jumps and all."""
+        if label.name == "jumps.intensity":  # The number of jumps is Poisson's.
+            return Leeway(math.sqrt(self.intensity * horizon + 0.1) / horizon / 2, self.intensity)
+        scale = min(math.sqrt(variance / max(self.intensity * horizon, 1.0)), 0.5) + 1e-6
+        return Leeway(scale, self.volatility if label.name == "jumps.volatility" else math.inf)
+
+    def beside(self, today: "Jumps") -> "Jumps":
+        """These jumps on as many normals as today's take."""
+        return replace(self, unbumped=today.unbumped or today)
 
     def blocks(self, grid: Grid) -> tuple[Block, ...]:
         """The count, and then a size and a time for each jump."""
@@ -103,6 +115,8 @@ class Jumps:
 
     def _most(self, grid: Grid) -> int:
         """The most jumps of a path. It is higher where they lift the price, and so its mean."""
+        if self.unbumped:
+            return self.unbumped._most(grid)
         expected = self.intensity * grid.horizon * min(max(1 + self._mean_return, 1), 2)
         counts = np.arange(1, expected + 10 * math.sqrt(expected) + 20)
         return int(counts[np.argmax(pdtrc(counts, expected) < _NEGLIGIBLE)])

@@ -1,24 +1,30 @@
 """Dupire (1994): correlated assets, whose volatilities depend on time and their own prices."""
 
+import math
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
 
 from app.core.arrays import Floats
-from app.core.market.surface import Surface
+from app.core.caching import cached_property
+from app.core.market.surface import Buckets, Sticky, Surface
 from app.core.models.base import Correlated, Law, replaced
-from app.core.models.capabilities import TimeStepped
+from app.core.models.capabilities import HasAdjoint, Reversal, TimeStepped
 from app.core.models.grid import Block, Grid
-from app.core.models.labels import RATE, Label
+from app.core.models.labels import RATE, Label, spot
+from app.core.models.local_gradient import Gradient
 from app.core.models.local_mesh import Mesh, most_nodes
-from app.core.models.local_scheme import LocalTerms, StepTable, mean_variances
+from app.core.models.local_reverse import SCRATCH_ROWS, ReverseTerms
+from app.core.models.local_scheme import LocalTerms
+from app.core.models.local_table import Stepping, StepTable, mean_variances
 from app.core.stopping import allow_stop
 
 
 @dataclass(frozen=True, eq=False)
-class LocalVolatility(Correlated, TimeStepped):
+class LocalVolatility(Correlated, TimeStepped, HasAdjoint):
     surfaces: tuple[Surface, ...]
+    sticky: tuple[Sticky, ...]
 
     # Today's model, if this is a bump of it, and the tables of steps that the two share.
     unbumped: "LocalVolatility | None" = None
@@ -37,16 +43,48 @@ class LocalVolatility(Correlated, TimeStepped):
         return LocalTerms(carry, grid.date_steps, tables, first_steps, np.array(keys))
 
     def moved(self, label: Label, amount: float) -> Self:
-        if label.name == "volatility":
-            (asset,) = label.places
-            shifted = self.surfaces[asset].shifted(amount)
-            return self._with(surfaces=replaced(self.surfaces, asset, shifted))
-        if label == RATE:  # A surface that was fitted to quotes is fitted again.
+        """A surface that was fitted to quotes is fitted again."""
+        if label == RATE:
             rate = self.rate.shifted(amount)
             pairs = zip(self.surfaces, self.assets, strict=True)
             surfaces = (each if asset.quanto else each.under(rate) for each, asset in pairs)
             return self._with(rate=rate, surfaces=tuple(surfaces))
-        return super().moved(label, amount)
+        if label.name == "correlation":
+            return super().moved(label, amount)
+        surface = self.surfaces[index := label.places[0]]
+        if label.name == "volatility":
+            moved, surface = self, surface.shifted(amount)
+        elif label.name == "dividend":
+            moved, surface = super().moved(label, amount), surface.yielding(amount)
+        else:
+            ratio = 1 + amount / self.assets[index].spot
+            moved = super().moved(label, amount)
+            surface = surface.following(ratio, self.sticky[index])
+        return moved._with(surfaces=replaced(self.surfaces, index, surface))
+
+    def is_refitted(self, label: Label) -> bool:
+        return label.name != "spot" or self.sticky[label.places[0]] != "local_volatility"
+
+    def for_buckets(self) -> Self:
+        return self._with(surfaces=tuple(each.for_buckets() for each in self.surfaces))
+
+    @cached_property
+    def buckets(self) -> list[Buckets | None]:
+        return [each.buckets() for each in self.surfaces]
+
+    def reversal(self, grid: Grid, start: int) -> Reversal:
+        gradients = [
+            Gradient.of(each.table, self._stepping(grid, k), self._table(grid, k), asset.spot)
+            for k, (each, asset) in enumerate(zip(self.buckets, self.assets, strict=True))
+            if each
+        ]
+        starts = np.cumsum([start, *(each.size for each in gradients)])
+
+        def gathered(sums: Floats) -> list[Floats]:
+            return list(map(Gradient.gathered, gradients, np.split(sums, starts)[1:]))
+
+        terms = ReverseTerms(self.terms(grid, None), starts)
+        return Reversal(terms, int(starts[-1]) - start, SCRATCH_ROWS, gathered)
 
     def beside(self, today: Self) -> Self:
         """This model on today's nodes, sharing the tables that the move leaves unchanged."""
@@ -98,19 +136,29 @@ class LocalVolatility(Correlated, TimeStepped):
 
     def _table(self, grid: Grid, index: int) -> StepTable:
         surface, asset = self.surfaces[index], self.assets[index]
-        key = id(surface), id(self.rate), index, grid.steps.tobytes()
-        if key not in self.tables:
-            today = self.unbumped or self
-            # Theta's aged steps must keep today's nodes too.
-            unaged = replace(grid, elapsed=0.0)
-            times = grid.horizon * np.linspace(0, 1, 17) ** 2
-            variances = np.interp(unaged.steps[1:], times, today._variances(index, times))
-            most = most_nodes(len(grid.steps) - 1, len(self.assets))
-            unmoved = today.surfaces[index], today.assets[index], today.rate
-            mesh = Mesh.of(*unmoved, unaged, variances, most)
-            growth = np.diff(asset.log_growth(self.rate, grid.steps))
-            quanto = np.diff(asset.quanto_drift(grid.steps))
-            table = StepTable.of(surface, mesh, grid.steps, growth, quanto)
-            # Holding the surface and the rate keeps their ids from being used again.
-            self.tables[key] = (surface, self.rate), table
+        inputs = surface, self.rate, asset.dividend_yield
+        key = *map(id, inputs), index, self._mesh_shift(index), grid.steps.tobytes()
+        if key not in self.tables:  # Holding the inputs keeps their ids from being used again.
+            self.tables[key] = inputs, StepTable.of(surface, self._stepping(grid, index))
         return self.tables[key][1]
+
+    def _stepping(self, grid: Grid, index: int) -> Stepping:
+        today, asset = self.unbumped or self, self.assets[index]
+        unaged = replace(grid, elapsed=0.0)  # Theta's aged steps must keep today's nodes too.
+        times = grid.horizon * np.linspace(0, 1, 17) ** 2
+        variances = np.interp(unaged.steps[1:], times, today._variances(index, times))
+        most = most_nodes(len(grid.steps) - 1, len(self.assets))
+        unmoved = today.surfaces[index], today.assets[index], today.rate
+        mesh = Mesh.of(*unmoved, unaged, variances, most)
+        return Stepping(
+            mesh._replace(centres=mesh.centres + self._mesh_shift(index)),
+            grid.steps,
+            np.diff(asset.log_growth(self.rate, grid.steps)),
+            np.diff(asset.quanto_drift(grid.steps)),
+        )
+
+    def _mesh_shift(self, index: int) -> float:
+        """Where a surface follows the spot, so do today's nodes."""
+        if not (self.unbumped and self.is_refitted(spot(index))):
+            return 0.0
+        return math.log(self.assets[index].spot / self.unbumped.assets[index].spot)

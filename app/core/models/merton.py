@@ -10,11 +10,17 @@ from app.core.kernels.routines import Routine
 from app.core.market.curves import Curve
 from app.core.models.base import Law, Model, pillars_of
 from app.core.models.capabilities import HasHiddenFactors, HasTransform
-from app.core.models.diffusion import Diffusion, diffuse, room_to_fall, shifted_volatility
+from app.core.models.diffusion import Diffusion, diffuse
 from app.core.models.grid import Block, Grid
 from app.core.models.jumps import JUMP_LABELS, Jumps, JumpTerms, fill_jumps
-from app.core.models.labels import Label
+from app.core.models.labels import Label, Leeway
 from app.core.models.path import Path
+from app.core.models.volatility_curves import (
+    moved_curve,
+    own_times,
+    pillar_leeway,
+    room_to_fall,
+)
 
 
 class MertonTerms(NamedTuple):
@@ -43,11 +49,24 @@ class Merton(Model, HasHiddenFactors, HasTransform):
         return super().labels() + JUMP_LABELS
 
     def moved(self, label: Label, amount: float) -> Self:
-        if label.name == "volatility":
-            return self._with(volatility=shifted_volatility(self.volatility, amount))
+        if label.name in ("volatility", "pillar"):
+            return self._with(volatility=moved_curve(self.volatility, label, amount))
         if label in JUMP_LABELS:
             return self._with(jumps=self.jumps.moved(label, amount))
         return super().moved(label, amount)
+
+    def pillar_times(self, asset: int) -> Floats:
+        return own_times(self.volatility)
+
+    def leeway(self, label: Label, horizon: float) -> Leeway:
+        if label.name == "pillar":
+            return pillar_leeway(self.volatility, label.places[1])
+        return self.jumps.leeway(label, horizon, float(self.variances(np.array([horizon]))[0, 0]))
+
+    def beside(self, today: Self) -> Self:
+        if self.jumps is today.jumps:
+            return self
+        return self._with(jumps=self.jumps.beside(today.jumps))
 
     def volatility_room(self, asset: int) -> float:
         return room_to_fall(self.volatility)

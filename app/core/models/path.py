@@ -12,6 +12,7 @@ from app.core.kernels.tiles import new_tiles, store
 
 HUGE = 1e100  # Stands for infinity, and for the inverse of zero.
 NOTHING = 1e-250  # The price after a dividend that takes it all.
+_EMPTY = np.empty(0)
 
 
 class Path(NamedTuple):
@@ -46,6 +47,11 @@ class Path(NamedTuple):
     # Empty for a whole path from the spots. Otherwise two dates: the model goes on from the prices
     # and the states that the tiles hold at the first, and stops at the second.
     span: Counts
+
+    # The rest is empty unless the path is to be run backwards, as `sampling/nudges.py` describes.
+    tape: Floats = _EMPTY  # The log prices at the start of each time step.
+    adjoints: Floats = _EMPTY  # The payoff's derivatives in log prices, log variances and skews.
+    sums: Floats = _EMPTY  # Its derivatives in the model's terms, summed over paths.
 
     @classmethod
     def blank(

@@ -54,6 +54,7 @@ class Autocallable(
     put_strike: float
     already_knocked_in: bool
     unpaid_coupons: float
+    pending: tuple[tuple[float, float], ...] = ()  # Coupons already fixed: each time and amount.
     overshoot: Overshoot | None = None  # Given if the window stands for dense dates.
 
     def dates(self) -> Floats:
@@ -80,6 +81,7 @@ class Autocallable(
             autocall_barriers=logs(self.autocall_barriers),
             memory=self.memory,
             unpaid_coupons=self.notional * self.unpaid_coupons,
+            pending=sum(amount * setting.discount(time) for time, amount in self.pending),
             notional=self.notional,
             knocked_in=self.already_knocked_in,
             knock_in=KnockIn(

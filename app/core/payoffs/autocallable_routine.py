@@ -40,6 +40,7 @@ class NoteTerms(NamedTuple):
     autocall_barriers: Floats
     memory: bool
     unpaid_coupons: float
+    pending: float  # The present value of the coupons that are already fixed.
     notional: float
     knocked_in: bool
     knock_in: KnockIn
@@ -50,7 +51,7 @@ class NoteTerms(NamedTuple):
 def _pay(terms: NoteTerms, path: Path) -> None:
     """Every condition is a cut of Z's line: the note is still alive where Z is below `alive`."""
     alive, chance_alive = splat(HUGE), splat(1.0)
-    coupons = redemption = life = splat(0.0)
+    coupons, redemption, life = splat(terms.pending), splat(0.0), splat(0.0)
     last = len(terms.observations) - 1
     for k in range(last + 1):
         date = terms.observations[k]

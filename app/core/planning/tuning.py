@@ -95,3 +95,14 @@ WINDOW_EFFORT = 6  # Its bias is measured with this many times the paths, on the
 GREEK_STEPS = 4  # With Greeks, a grid has at least this many times the model's fewest steps.
 GREEK_ORDER = 1.5  # A Greek's bias is trusted to fall no faster than this power of the step.
 FINE_STEPS = 32  # From here on, half of a user's grid still follows the law of the bias.
+
+# A backward pass, which finds a payoff's derivatives by nudging the path. A wider nudge is less
+# noisy and more biased. More nudges are less noisy, and take longer.
+NUDGE, NUDGE_PATHS = 0.22, 100_000  # In deviations, for a run of so many paths.
+NUDGE_BY_QUOTE = 0.5  # By quote the tallest is so much lower, lest it blur the strikes.
+NUDGE_COST = 1.25  # The time that a path's nudges take, over that of the path,
+FEWEST_NUDGES = 16  # but they take the payoff at least so many times.
+SWEPT_GROUPS = 128  # Of paths, whose spread gives the errors. Each takes time to gather.
+SWEPT_BIAS_EFFORT = 0.5  # The paths that measure its grid's bias, beside those for other Greeks.
+NUDGED_KINDS = 1.0, 0.15, 0.03  # How often prices, their variances and their skews are nudged.
+NARROW_HATS = 0.2  # Hats of one width are together tried less often, by this power of their number.

@@ -9,12 +9,16 @@ from app.core.sampling.problem import Problem
 
 def nominal_seconds(problem: Problem, passes: float = 1, *, integrates: bool = False) -> float:
     """For one draw of the normals, on which the model and the payoff run `passes` times."""
-    assets = len(problem.model.assets)
-    prices = len(problem.grid.dates) * assets
-    normals = 10 + problem.dimension * (2.0 + assets / 20)
+    normals = 10 + problem.dimension * (2.0 + len(problem.model.assets) / 20)
+    payoff = payoff_nanoseconds(problem, integrates=integrates)
+    return 1e-9 * (normals + passes * (problem.model.nanoseconds(problem.grid) + payoff))
+
+
+def payoff_nanoseconds(problem: Problem, *, integrates: bool = False) -> float:
+    prices = len(problem.grid.dates) * len(problem.model.assets)
     payoff = 3 + prices * (2.5 if problem.needs_steps else 0.6) + len(problem.payoff.outputs)
     if isinstance(problem.payoff, RunsProgram):
         payoff += problem.payoff.nanoseconds(integrates=integrates)
     elif integrates:
         payoff += 10 + 0.3 * prices + 3 * len(problem.payoff.outputs)
-    return 1e-9 * (normals + passes * (problem.model.nanoseconds(problem.grid) + payoff))
+    return payoff

@@ -5,7 +5,7 @@ grouped so that they share their normals and their paths wherever they can.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import Any
@@ -40,17 +40,21 @@ def scaled(factor: float, terms: Sum) -> Sum:
 
 
 class Views:
-    """Evaluations grouped by the normals that they see: by drift, by axis and by grid."""
+    """Evaluations grouped by the normals that they see: by drift, axis, grid and correlation."""
 
-    def __init__(self, problem: Problem, outputs: Sequence[Sum]) -> None:
-        self._problem = problem
+    def __init__(
+        self, problem: Problem, outputs: Sequence[Sum], nudges: Mapping[Evaluation, Packed]
+    ) -> None:
+        """The evaluations that have `nudges` are run backwards too."""
+        self._problem, self._nudges = problem, nudges
         self._weights: dict[Evaluation, dict[int, float]] = defaultdict(lambda: defaultdict(float))
         for output, terms in enumerate(outputs):
             for weight, evaluation in terms:
                 self._weights[evaluation][output] += weight
         groups: dict[tuple[int, ...], list[Evaluation]] = defaultdict(list)
         for each in self._weights:
-            groups[id(each.drift), id(each.axis), each.problem.dimension].append(each)
+            shared = each.drift, each.axis, each.problem.model.factor
+            groups[*map(id, shared), each.problem.dimension].append(each)
 
         leaders = [None, *(group[0] for group in groups.values())]
         pairs = zip(groups.values(), leaders, strict=False)
@@ -84,6 +88,7 @@ class Views:
             weights=weights,
             dimension=problem.dimension,
             axis=_NOTHING if axis is None else axis[: starts[1]],
+            factor=problem.model.factor,
             correlated=np.concatenate(correlated) if correlated else targets[:0],
             shares_shocks=_shared_shocks(group[0], previous, self._problem),
             valuations=[self._valuation(*pair, axis) for pair in zip(group, before, strict=False)],
@@ -113,6 +118,7 @@ class Views:
             np.array(list(weights)),
             np.array(list(weights.values())),
             named_weight=weights.get(0, 0.0) if payoff.outputs else 0.0,
+            nudges=self._nudges[evaluation].address if evaluation in self._nudges else 0,
         )
 
     def _routine(self, make_terms: Callable[[], Any], *inputs: object) -> tuple[int, int]:
@@ -122,8 +128,8 @@ class Views:
 
 
 def _shared_shocks(evaluation: Evaluation, previous: Evaluation | None, whole: Problem) -> Counts:
-    """1 for each asset whose shocks two evaluations share, as their drifts differ elsewhere."""
-    factor = whole.model.factor
+    """1 for each asset whose shocks two evaluations share, as they differ only elsewhere."""
+    factor = evaluation.problem.model.factor
     is_alike = (
         previous is not None
         and len(factor) > 1
@@ -134,6 +140,7 @@ def _shared_shocks(evaluation: Evaluation, previous: Evaluation | None, whole: P
     if not (previous and is_alike):
         return np.zeros(len(factor), np.int64)
     gaps = np.abs((evaluation.drift - previous.drift).reshape(-1, len(factor)) @ factor.T)
+    gaps = np.vstack([gaps, np.abs(factor - previous.problem.model.factor).T])
     return np.asarray(gaps.max(axis=0) < 1e-13, np.int64)
 
 

@@ -12,6 +12,7 @@ from app.core.kernels.lanes import WIDTH, fused, splat
 from app.core.kernels.routines import Records, Routine, call, unpack
 from app.core.kernels.tiles import add, add_multiple, dot, load, store
 from app.core.models.path import Path
+from app.core.sampling.nudges import Nudges, differentiate, phase_for
 from app.core.sampling.proposal import MixtureTerms, mix, stretch
 from app.core.sampling.region import Region, is_inside
 
@@ -27,6 +28,7 @@ class Valuation(NamedTuple):
     outputs: Counts
     weights: Floats
     named_weight: float  # The weight of the payoff's named outputs, which come last.
+    nudges: int  # The address of its `Nudges`, if it is to be run backwards. Otherwise it is 0.
 
 
 class View(NamedTuple):
@@ -38,6 +40,7 @@ class View(NamedTuple):
     weights: Floats
     dimension: int  # The number of normals after any coarsening.
     axis: Floats  # The axis of pre-integration. The normals' part along it is removed.
+    factor: Floats  # A square root of the assets' correlation.
     correlated: Counts  # The first row of each set that `factor` applies to.
     shares_shocks: Counts  # By asset: 1 if its shocks are those of the view before, else 0.
     valuations: Records
@@ -55,7 +58,6 @@ class Recipe(NamedTuple):
     stretches: Floats
     direction: Floats
     mixture: MixtureTerms
-    factor: Floats
     region: Region
     named: int  # How many further outputs the payoff names.
     views: Records
@@ -70,6 +72,7 @@ class Workspace(NamedTuple):
     common: Floats  # The tile of the normals that all views share.
     own: Floats  # The tile of one view's shocks. A lone view uses `common` for it.
     scratch: Floats  # A tile that is free while the normals are drawn.
+    phase: Floats  # One number, which picks the nudges of the tile in hand.
 
 
 class Call(NamedTuple):
@@ -83,6 +86,7 @@ class Call(NamedTuple):
     outputs: Floats  # By output and path.
     log_weights: Floats  # The first view's log likelihood ratio, by path; or empty.
     probed: Floats  # The common normals' inner products, by probe and path.
+    shares: Floats  # Each path's weight in `Path.sums`, if any is run backwards.
 
 
 @Routine
@@ -106,6 +110,8 @@ def sample_paths(recipe: Recipe, asked: Call) -> None:
                 asked.probed, probe * columns + column, dot(asked.probes, probe, dimension, common)
             )
         inside = is_inside(recipe.region, z)
+        if len(asked.shares):
+            work.phase[0] = phase_for(column, work.phase[0], asked.projections[0])
 
         for index in range(len(recipe.views)):
             view, path = unpack(recipe.views[index], View), unpack(work.paths[index], Path)
@@ -131,6 +137,10 @@ def sample_paths(recipe: Recipe, asked: Call) -> None:
                 for at in range(recipe.named if valuation.named_weight else 0):
                     named = valuation.named_weight * weight * load(path.values, 1 + at)
                     add(asked.outputs, (first_named + at) * columns + column, named)
+                if valuation.nudges:
+                    share = valuation.weights[0] * weight * load(asked.shares, column)
+                    nudges = unpack(valuation.nudges, Nudges)
+                    differentiate(nudges, work.paths[index], share, work.phase[0])
 
 
 @inline
@@ -149,7 +159,7 @@ def _show(view: View, recipe: Recipe, assets: int, common: Floats, own: Floats) 
     add_multiple(view.axis, 0, len(view.axis), own, 0.0 - dot(view.axis, 0, len(view.axis), own))
 
     for k in range(len(view.correlated)):
-        correlate(recipe.factor, assets, own, view.correlated[k])
+        correlate(view.factor, assets, own, view.correlated[k])
 
 
 @inline

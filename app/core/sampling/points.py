@@ -34,10 +34,14 @@ class Points:
         packets = values.reshape(len(values), draws, self._lanes)[..., : self.packet]
         if self.packet.bit_count() == 1:
             return np.asarray(packets.sum(axis=-1) / self.packet)
-        # Each run of 2^k points is even by itself, and a short one is far less so. It counts less.
-        runs = [run for bit in range(20, -1, -1) if (run := self.packet & 1 << bit)]
-        weights = np.repeat(np.array(runs, np.float64), runs)
+        weights = self._weights
         return np.asarray((packets * weights).sum(axis=-1) / weights.sum())
+
+    def shares(self, draws: int) -> Floats:
+        """Each lane's weight in the mean of so many draws. One that only fills a tile has none."""
+        shares, weights = np.zeros(-(-draws * self._lanes // WIDTH) * WIDTH), self._weights
+        shares[: draws * self._lanes].reshape(draws, -1)[:, : self.packet] = weights
+        return shares / float(draws * weights.sum())
 
     def moments(self, values: Floats, counts: Counts, *, with_leaps: bool) -> Moments:
         """From values by output and path. The leaps are the widest gaps within a packet."""
@@ -47,6 +51,12 @@ class Points:
             packets.sort()
             leaps = (packets[..., 1:] - packets[..., :-1]).max(axis=-1) * (counts > 0) / self.packet
         return Moments.of(self.means(values, int(ends[-1])), counts, self.packet, leaps)
+
+    @property
+    def _weights(self) -> Floats:
+        """Each run of 2^k points is even by itself, and a short one far less so. It counts less."""
+        runs = [run for bit in range(20, -1, -1) if (run := self.packet & 1 << bit)]
+        return np.repeat(np.array(runs, np.float64), runs)
 
     @property
     def _lanes(self) -> int:

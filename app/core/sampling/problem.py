@@ -239,10 +239,10 @@ class Problem:
     def setting(self) -> Setting:
         return Setting(self.grid, self.model.discounting, self.model.factor, self.blocks)
 
-    def blank_path(self) -> Path:
+    def blank_path(self, least_scratch: int = 0) -> Path:
         """Tiles for its model and its payoff, with one more normal to choose among drifts."""
         payoff, sizes = self.payoff, (len(self.model.assets), len(self.grid.dates))
-        scratch = payoff.registers if isinstance(payoff, RunsProgram) else 0
+        scratch = max(payoff.registers if isinstance(payoff, RunsProgram) else 0, least_scratch)
         states = self.model.state_size(self.grid) if isinstance(payoff, HasChoices) else 0
         return Path.blank(*sizes, self.dimension + 1, len(payoff.outputs), scratch, states)
 

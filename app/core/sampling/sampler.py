@@ -10,6 +10,7 @@ from app.core.kernels.lanes import WIDTH
 from app.core.kernels.points import Normals, fill_normals
 from app.core.kernels.routines import Packed
 from app.core.kernels.tiles import new_tiles
+from app.core.sampling.backward import Backward
 from app.core.sampling.construction import Construction, Frame, reflect
 from app.core.sampling.evaluations import Evaluation, Sum, Views
 from app.core.sampling.loop import Call, Recipe, Workspace, sample_paths
@@ -21,7 +22,7 @@ from app.core.stopping import allow_stop
 from app.core.stratified.moments import Moments
 from app.core.stratified.strata import Strata
 
-_NO_PROBES = np.empty((0, 0))
+_NO_PROBES, _NOTHING = np.empty((0, 0)), np.empty(0)
 _STRETCH = 10**7  # Normals times evaluations between two chances to stop: some 50 ms.
 
 
@@ -57,6 +58,7 @@ class _Layout(NamedTuple):
 
 class Sampler:
     """It samples a list of outputs, each a `Sum`, and then the payoff's named outputs if asked.
+    Its moments end with the outputs of any `backward` pass.
 
     The normals are those of `problem`. An evaluation may be on a coarser grid.
     """
@@ -70,14 +72,17 @@ class Sampler:
         region: Region = NOWHERE,
         *,
         with_outputs: bool = False,
+        backward: Backward | None = None,
     ) -> None:
-        self._problem, self.points = problem, points
+        self._problem, self.points, self._backward = problem, points, backward
         self._named = len(problem.payoff.outputs) * with_outputs
-        self._views, self._outputs = Views(problem, outputs), len(outputs) + self._named
+        self._views = Views(problem, outputs, backward.nudges if backward else {})
+        self._outputs = len(outputs) + self._named
 
         # The workspaces that no thread is using. A problem's samplers share those that are alike.
         pools: dict[object, list[tuple[Packed, Packed]]] = problem.once("workspaces", dict)
-        self._idle = pools.setdefault((self._views.is_lone, *self._views.needs), [])
+        kind = self._views.is_lone, *self._views.needs
+        self._idle = [] if backward else pools.setdefault(kind, [])
         self._stretch = max(_STRETCH // (WIDTH * problem.dimension * len(self._views)), 1)
 
         undrawn = outputs[0][0][1].axis if points.is_sobol else None
@@ -99,7 +104,6 @@ class Sampler:
                 stretches=proposal.stretches,
                 direction=proposal.direction,
                 mixture=mixture_terms(proposal),
-                factor=problem.model.factor,
                 region=region,
                 named=self._named,
                 views=self._views.packed,
@@ -146,6 +150,20 @@ class Sampler:
             np.empty(count * with_weights),
             np.empty((len(probes), count)),
         )
+        self._idle.append(self._fill(draws, streams, projections, probes, points, _NOTHING))
+        return draws
+
+    def _fill(
+        self,
+        draws: Draws,
+        streams: Words,
+        projections: Floats,
+        probes: Floats,
+        points: Points | None,
+        shares: Floats,
+    ) -> tuple[Packed, Packed]:
+        """Returns the workspace that it used, which the caller must put back among the idle."""
+        count = len(projections)
         source = Packed((points or self.points).source(streams, 1 + len(self._rows)))
         try:
             work = self._idle.pop()
@@ -154,19 +172,19 @@ class Sampler:
         tiles = work[0].record
         request = Packed(Normals(self._rows, 1, tiles.column, tiles.common, tiles.scratch))
         addresses = work[0].address, request.address, source.address
-        call = Packed(Call(*addresses, projections, probes, *draws))
+        call = Packed(Call(*addresses, projections, probes, *draws, shares))
         for first in range(0, count // WIDTH, self._stretch):
             allow_stop()
             tiles.column[:] = first, min(first + self._stretch, count // WIDTH)
             sample_paths(self._recipe, call)
-        self._idle.append(work)
         self._problem.raise_any_fault()
-        return draws
+        return work
 
     def _new_workspace(self) -> tuple[Packed, Packed]:
         """A `Workspace`, and the `Frame` that it points to."""
         problem, views, column = self._problem, self._views, np.zeros(2, np.int64)
-        rows, path = problem.dimension + 1, problem.blank_path()
+        rows = problem.dimension + 1
+        path = self._backward.blank_path(problem) if self._backward else problem.blank_path()
         own = path.shocks
         # A lone view works in place, which keeps its tiles in the first-level cache.
         common = own if views.is_lone else new_tiles(rows)[0]
@@ -177,13 +195,41 @@ class Sampler:
             for integrates, steps, spare in set(views.needs)
         }
         frame, by_view = Packed(Frame(common)), [paths[each] for each in views.needs]
-        return Packed(
-            Workspace(column, frame.address, by_view, common, own, path.log_prices)
-        ), frame
+        work = Workspace(column, frame.address, by_view, common, own, path.log_prices, np.zeros(1))
+        return Packed(work), frame
 
     def _moments(
         self, streams: Words, strata: Strata, counts: Counts, points: Points, with_leaps: bool
     ) -> Moments:
+        if self._backward:
+            return self._swept_moments(streams, strata, counts, points, with_leaps)
         projections = points.projections(streams, strata, counts)
         values = self.draw(streams, projections, points=points, with_weights=False).values
         return points.moments(values, counts, with_leaps=with_leaps)
+
+    def _swept_moments(
+        self, streams: Words, strata: Strata, counts: Counts, points: Points, with_leaps: bool
+    ) -> Moments:
+        """Gathering a backward pass is slow, so it is done for groups of a stratum's draws."""
+        assert self._backward
+        if not counts.any():
+            return Moments.empty(len(counts))
+        wanted = np.ceil(counts * points.packet / self._backward.group).astype(np.int64)
+        groups = np.minimum(counts, np.maximum(wanted, 2))
+        sizes, values, gathered = [], [], []
+        for stratum in np.flatnonzero(counts).tolist():
+            for group in range(groups[stratum]):
+                sizes.append(size := (counts[stratum] + group) // groups[stratum])
+                own = size * (np.arange(len(counts)) == stratum)
+                projections = points.projections(streams, strata, own)
+                draws = Draws(np.zeros((self._outputs, len(projections))), _NOTHING, _NOTHING)
+                shares = points.shares(size)
+                work = self._fill(draws, streams, projections, _NO_PROBES, points, shares)
+                values.append(draws.values if points.is_sobol else draws.values[:, :size])
+                gathered.append(self._backward.gathered(work[0].record.paths[0].record.sums))
+                self._idle.append(work)
+        outputs = self._backward.outputs(np.array(gathered))
+        moments = points.moments(np.hstack(values), counts, with_leaps=with_leaps)
+        return moments.followed_by(
+            Moments.of_groups(outputs, np.array(sizes), groups, points.packet)
+        )

@@ -87,6 +87,17 @@ class State:
     def estimate(self, output: int = 0) -> Estimate:
         return Estimate.of(self.probabilities, self.moments, output)
 
+    def estimates(self) -> tuple[Floats, Floats, Floats]:
+        """The value, the realized error and its degrees of freedom, of every output at once."""
+        moments, chances = self.moments, self.probabilities
+        errors = chances * moments.deviations(slice(None)) / np.sqrt(np.maximum(moments.paths, 1))
+        realized = np.hypot.reduce(errors, axis=1, initial=0.0)
+        shares = errors / np.maximum(realized, 1e-300)[:, None]
+        inverse = (shares**4 / np.maximum(moments.counts - 1, 1)).sum(axis=1)
+        is_counted = (inverse > 0) & moments.has_packets
+        degrees = np.divide(1, inverse, out=np.zeros(len(inverse)), where=is_counted)
+        return (chances * moments.means).sum(axis=1), realized, degrees
+
     def merged(self, step: Step, moments: Moments) -> "State":
         """The state after all of a step's draws, or the next part of them."""
         merged = self.moments.merged(moments)

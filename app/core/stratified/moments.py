@@ -39,6 +39,32 @@ class Moments:
         return cls(counts, counts * packet, *found, 0 * found[1] if leaps is None else leaps)
 
     @classmethod
+    def of_groups(cls, values: Floats, sizes: Counts, groups: Counts, packet: int = 1) -> Self:
+        """From the means of groups of draws, with `groups[i]` of them for each stratum in turn.
+
+        A stratum with several draws needs several groups. Their spread then stands for the draws'.
+        """
+        owners, shape = np.arange(len(groups)).repeat(groups), (len(values), len(groups))
+        counts = np.bincount(owners, sizes, len(groups)).astype(np.int64)
+        seen, firsts = groups > 0, (groups.cumsum() - groups)[groups > 0]
+        means, squares, leaps = np.zeros((3, *shape))
+        least, greatest = np.full(shape, np.inf), np.full(shape, -np.inf)
+        means[:, seen] = np.add.reduceat(values * sizes, firsts, axis=1) / counts[seen]
+        gaps = values - means[:, owners]
+        squares[:, seen] = np.add.reduceat(gaps * gaps * sizes, firsts, axis=1)
+        squares *= (counts - 1).clip(0) / (groups - 1).clip(1)
+        extremes = values + gaps * (sizes - 1)  # One draw alone may have made a group's gap.
+        least[:, seen] = np.minimum.reduceat(extremes, firsts, axis=1)
+        greatest[:, seen] = np.maximum.reduceat(extremes, firsts, axis=1)
+        return cls(counts, counts * packet, means, squares, least, greatest, leaps)
+
+    def followed_by(self, other: "Moments") -> "Moments":
+        """With further outputs of the same draws."""
+        figures = ("means", "squares", "least", "greatest", "leaps")
+        stacked = (np.vstack([getattr(self, name), getattr(other, name)]) for name in figures)
+        return Moments(self.counts, self.paths, *stacked)
+
+    @classmethod
     def empty(cls, strata: int) -> Self:
         none, zeros = np.zeros(strata, np.int64), np.zeros((1, strata))
         return cls(none, none, zeros, zeros, zeros + np.inf, zeros - np.inf, zeros)
@@ -83,7 +109,7 @@ class Moments:
     def has_packets(self) -> bool:
         return bool(self.paths.tolist() != self.counts.tolist())
 
-    def reach(self, output: int = 0) -> Floats:
+    def reach(self, output: int | slice = 0) -> Floats:
         """How far each stratum's most extreme draw lies from its mean."""
         means = self.means[output]
         return np.asarray(

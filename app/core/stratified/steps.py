@@ -28,13 +28,24 @@ class Step:
 
     @classmethod
     def divided(
-        cls, number: int, draws: Counts, seconds_per_path: float, packet: int = 1, extra: int = 0
+        cls,
+        number: int,
+        draws: Counts,
+        seconds_per_path: float,
+        packet: int = 1,
+        extra: int = 0,
+        *,
+        has_overhead: bool = False,
     ) -> Self:
-        """A step in blocks of some milliseconds each. The cost must be nominal, not measured."""
+        """A step in blocks of some milliseconds each. The cost must be nominal, not measured.
+
+        Blocks are as long as they may be if each `has_overhead`, as a backward pass does.
+        """
         total = int(draws.sum())
         seconds = total * packet * seconds_per_path
         worthwhile = 2 ** math.floor(math.log2(max(seconds / _SHORTEST_BLOCK, 1)))
-        blocks = max(min(worthwhile, _BLOCKS_FOR_THREADS), math.ceil(seconds / _LONGEST_BLOCK))
+        for_threads = 2 if has_overhead else _BLOCKS_FOR_THREADS
+        blocks = max(min(worthwhile, for_threads), math.ceil(seconds / _LONGEST_BLOCK))
         # However dear a path, a block of a few would leave most lanes of the kernel idle.
         return cls(number, draws, max(min(blocks, total * packet // 128, total), 1), packet, extra)
 

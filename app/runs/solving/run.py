@@ -21,8 +21,9 @@ from app.runs.run import Interruption, Posed, Run, pose, with_seed
 from app.runs.solving.bracket import ROUNDING, NoSolutionError, Trial, rough_solution
 from app.runs.solving.unknown import Unknown
 from app.runs.stored import dump
+from app.schemas.greeks import Interval
 from app.schemas.request import PriceRequest
-from app.schemas.result import Interval, Notice, PriceResult, Progress, Solved, StopReason
+from app.schemas.result import Notice, PriceResult, Progress, Solved, StopReason
 from app.schemas.sampling import Sampling
 
 USUAL_RUNS, _MOST_RUNS = 3, 7
@@ -133,12 +134,12 @@ class SolvingRun(Run):
     ) -> PriceResult:
         solve, value, error = self._unknown.solve, at.value, at.error
         if not is_solved:
-            value = min(max(value - at.gap / slope, self._unknown.lower), self._unknown.upper)
+            value = self._unknown.allowed(value - at.gap / slope, otherwise=value)
             error = math.hypot(error, _ROUGH_SLOPE * at.gap)
             message = (
                 f"The search ended early, so the result is priced with {solve.field} at "
-                f"{at.value:.10g}. `solved` is one step on from there, and its error is only "
-                "rough. Allow more time, or more `samples` if the price hardly depends on it."
+                f"{at.value:.10g}. `solved` is at most one step on from there, and its error is "
+                "only rough. Allow more time, or more `samples` if the price hardly depends on it."
             )
             result.warnings = [*result.warnings, Notice(code="not_solved", message=message)]
         error, interval = error / abs(slope), result.confidence_interval

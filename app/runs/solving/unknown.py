@@ -35,6 +35,14 @@ class Unknown:
             raise InvalidRequestError(f"/{self._section}{pointer}", detail) from None
         return self.request.model_copy(update={self._section: part, "solve": None})
 
+    def allowed(self, value: float, *, otherwise: float) -> float:
+        """The nearest value within the bounds, if the field may take it."""
+        try:
+            self.at(within := min(max(value, self.lower), self.upper))
+        except InvalidRequestError:
+            return otherwise
+        return within
+
     def _found(self, names: list[str]) -> tuple[list[str | int], object]:
         value, path = self._document, list[str | int]()
         for name in names:

@@ -7,6 +7,7 @@ from pydantic import Field, WrapValidator, model_validator
 from app import limits
 from app.schemas.base import one_of, refuse
 from app.schemas.option.base import KIND, NOTIONAL, Option
+from app.schemas.option.script import FixingsByTime
 from app.schemas.quantities import Coupon, Flag, Level, Price, Time, as_fraction
 from app.schemas.schedule import KnockInMonitoring, Schedule
 
@@ -94,6 +95,15 @@ class AutocallableOption(Option):
         description="The sum of the coupons in memory at valuation: 0.04 is 4% of the notional. "
         "Taken as 0 if absent.",
     )
+    past_fixings: FixingsByTime = Field(
+        default={},
+        description="By date or time, the price on each past observation, or a list with one for "
+        "each asset. They give the coupons in memory, any call, and what is still to be paid.",
+    )
+    called_on: Time | None = Field(
+        default=None,
+        description="The past observation on which the issuer called it. It needs `past_fixings`.",
+    )
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
@@ -103,6 +113,10 @@ class AutocallableOption(Option):
             refuse('A note with no "knock_in_barrier" cannot be knocked in.', "already_knocked_in")
         if self.unpaid_coupons and not self.memory:
             refuse('Missed coupons are lost unless "memory" is true.', "unpaid_coupons")
+        if self.called_on is not None and not self.past_fixings:
+            refuse('The coupons that go with the call need "past_fixings".', "called_on")
+        if self.past_fixings and self.initial_levels is None:
+            refuse('"past_fixings" are measured against it. Add it.', "initial_levels")
         return self
 
     @model_validator(mode="after")

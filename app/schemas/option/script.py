@@ -74,6 +74,7 @@ else:
     _Fixing = _one_or_a_list(Cash, Cash | None, limits.MAX_ASSETS)
 _NAMED = Field(max_length=limits.MAX_SCRIPT_NAMES), _keyed(_check_name, limits.MAX_SCRIPT_NAMES)
 _DATED = Field(max_length=limits.MAX_DATES), _keyed(read_time, limits.MAX_DATES)
+FixingsByTime = Annotated[dict[str, _Fixing], *_DATED]
 
 
 class ScriptOption(Option):
@@ -99,7 +100,7 @@ class ScriptOption(Option):
         description="By name, a schedule, which may run to `payment`. The script sees a sorted "
         "list of years from valuation, in which past times are negative.",
     )
-    past_fixings: Annotated[dict[str, _Fixing], *_DATED] = Field(
+    past_fixings: FixingsByTime = Field(
         default={},
         description="By date or time, the price, or a list with one for each asset. A trade that "
         "has begun is replayed from them.",

@@ -17,7 +17,7 @@ def warn_of_note(
     option: AutocallableOption, note: Autocallable, watch: Monitored, reading: Reading
 ) -> None:
     if reading.past_count or watch.has_begun:
-        _warn_of_past(option, watch, reading)
+        warn_of_past(option, watch, reading)
     for message in _unusual_terms(option, note, reading):
         reading.warn("unusual_terms", message)
 
@@ -31,7 +31,7 @@ def warn_of_note(
         )
 
 
-def _warn_of_past(option: AutocallableOption, watch: Monitored, reading: Reading) -> None:
+def warn_of_past(option: AutocallableOption, watch: Monitored, reading: Reading) -> None:
     if option.initial_levels is None:
         reading.warn(
             "past_state_assumed",

@@ -20,6 +20,8 @@ _SCRIPT = """
 previous = 0
 for name in calls:
     report(name, 0)
+for paid, amount in zip(pending_times, pending):
+    pay(amount, paid, leg="coupons")
 for k, (t, paid) in enumerate(zip(observations, payments)):
     report("expected_life", t - previous)
     for day in days[ends[k]:ends[k + 1]]:
@@ -60,11 +62,13 @@ def callable_note(note: Autocallable, may_call: Sequence[bool], reading: Reading
     days = np.empty(0) if isinstance(monitoring, Window) else monitoring
     is_hit_today = 0 in monitoring and worst <= (note.knock_in_barrier or 0)
     times = {"observations": note.observations, "payments": note.payments, "days": days}
+    times["pending_times"] = np.array([time for time, _ in note.pending])
     numbers = times | {
         "window": monitoring if isinstance(monitoring, Window) else [],
         "ends": [0, *days.searchsorted(note.observations, side="right")],
         "initial": note.initial_levels,
         "notional": note.notional,
+        "pending": [amount for _, amount in note.pending],
         "coupons": note.coupons,
         "coupon_barriers": note.coupon_barriers,
         "memory": note.memory,

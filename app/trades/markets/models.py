@@ -88,7 +88,8 @@ def _local_volatility(
     model: schemas.LocalVolatilityModel, rate: Curve, reading: MarketReading
 ) -> Model:
     asset, surface = read_smile(model, "/model", rate, reading)
-    return LocalVolatility(rate, (asset,), (surface,), correlation=np.ones((1, 1)))
+    sticky = model.sticky or "local_volatility"
+    return LocalVolatility(rate, (asset,), (surface,), (sticky,), correlation=np.ones((1, 1)))
 
 
 @build_model.register
@@ -100,7 +101,8 @@ def _local_volatility_multi(
     listed = enumerate(model.assets)
     smiles = [read_smile(given, f"/model/assets/{k}", rate, reading) for k, given in listed]
     assets, surfaces = zip(*smiles, strict=True)
-    return LocalVolatility(rate, assets, surfaces, correlation=correlation)
+    sticky = tuple(each.sticky or model.sticky or "local_volatility" for each in model.assets)
+    return LocalVolatility(rate, assets, surfaces, sticky, correlation=correlation)
 
 
 def _jumps(given: schemas.Jumps, other_variance: float, reading: MarketReading) -> Jumps:

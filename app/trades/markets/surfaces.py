@@ -9,13 +9,15 @@ from app.core.arrays import Floats
 from app.core.market.asset import Asset
 from app.core.market.curves import Curve
 from app.core.market.implied import Fit, fit_surface
+from app.core.market.pillar_surface import PillarSurface
 from app.core.market.quotes import Growth, Quotes, Verdicts
 from app.core.market.surface import Surface
 from app.core.stopping import StoppedError, stoppable
 from app.errors import InvalidRequestError
 from app.schemas.model import LocalVolatilityAsset, LocalVolatilityModel, Smile
 from app.schemas.surfaces import ImpliedVolatilities
-from app.trades.markets.assets import read_whole_asset, until_maturity
+from app.trades.markets.assets import read_asset, read_whole_asset, until_maturity
+from app.trades.markets.curves import read_volatilities
 from app.trades.markets.quotes import expiry_count, read_quotes
 from app.trades.markets.quotes.quoted import Quoted
 from app.trades.markets.quotes.tables import read_local_table
@@ -43,6 +45,9 @@ def read_smile(
     reading: MarketReading,
 ) -> tuple[Asset, Surface]:
     """The asset comes with its surface, as bids and asks set its forwards."""
+    if isinstance(given, LocalVolatilityAsset) and given.volatility is not None:
+        curve = read_volatilities(given.volatility, f"{pointer}/volatility", reading)
+        return read_asset(given, pointer, reading), PillarSurface.of(curve)
     if table := given.local_volatilities:
         at, asset = f"{pointer}/local_volatilities", read_whole_asset(given, pointer, reading)
         surface = read_local_table(table, at, reading)

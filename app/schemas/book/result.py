@@ -4,22 +4,28 @@ from typing import Any
 
 from pydantic import BaseModel, Field
 
+from app.schemas.greeks import Greek, GreeksByName, Interval
 from app.schemas.problem import Problem
-from app.schemas.result import Discretization, Greek, Interval, Measure, Notice, StopReason
+from app.schemas.result import Discretization, Measure, Notice, StopReason
 
 
 class PricedTrade(BaseModel):
     """A trade that is in the total. All but `value` is for one unit."""
 
     id: str = Field(description="As in the request.")
-    market: str = Field(description="As in the request.")
+    market: str | None = Field(description="As in the request; null if it is on `underlyings`.")
+    underlyings: list[str] = Field(default=[], description="The names of its assets, if any.")
+    currency: str | None = Field(default=None, description="What it pays in; null if unstated.")
+    fx: float = Field(default=1.0, description="What one unit of that buys of the book's currency.")
     quantity: float = Field(description="As in the request.")
-    value: float = Field(description="`quantity` times `price`.")
-    price: float = Field(description="The present value of one unit.")
+    value: float = Field(description="`quantity` times `price`, in the book's currency.")
+    price: float = Field(description="The present value of one unit, in its own currency.")
     standard_error: float = Field(description="Of `price`, for the paths really drawn.")
     samples: int = Field(description="The paths that the price averages; 0 if it is exact.")
-    greeks: dict[str, Greek | list[Greek]] = Field(description="As `POST /price` gives them.")
-    changes: list[Measure] = Field(description="The change in `price` under each scenario.")
+    greeks: GreeksByName = Field(description="Of `price`, as `POST /price` gives them.")
+    changes: list[Measure] = Field(
+        description="The change in one unit's value under each scenario, in the book's currency."
+    )
     discretization: Discretization | None = Field(description="Null where paths are exact.")
     exercise_gap: Measure | None = Field(
         default=None,
@@ -65,15 +71,56 @@ class Total(BaseModel):
 class MarketTotal(Total):
     """The sum of the trades on one market."""
 
-    greeks: dict[str, Greek | list[Greek]] = Field(description="Of `value`.")
+    greeks: GreeksByName = Field(description="Of `value`.")
     scenarios: list[ScenarioChange] = Field(description="In the order of the request.")
     error: Problem | None = Field(description="Set if the market itself is not valid.")
+
+
+class UnderlyingRisk(BaseModel):
+    """The risk of all the trades on one underlying, baskets among them."""
+
+    greeks: GreeksByName = Field(
+        description="Those that belong to one asset, in the book's currency for a unit of the "
+        "underlying's own price or volatility."
+    )
+    complete: bool = Field(description="False if a trade on it was left out.")
+    error: Problem | None = Field(description="Set if the underlying itself is not valid.")
+
+
+class PairRisk(BaseModel):
+    """The risk of all the trades that are on both of two underlyings."""
+
+    underlyings: list[str] = Field(description="The two names.")
+    greeks: dict[str, Greek] = Field(description="`cross_gamma` and `correlation`, if asked for.")
+
+
+class CurrencyTotal(Total):
+    """The sum of the trades that pay in one currency, in the book's currency."""
+
+    greeks: dict[str, Greek] = Field(description="`rho` and `theta`, if asked for.")
+
+
+class TailLoss(Greek):
+    """A loss in the tail of the scenarios. A gain is negative."""
+
+    value: float = Field(description="In the book's currency.")
+    standard_error: float = Field(
+        description="From the paths drawn. It says nothing of how well the scenarios foretell."
+    )
+    confidence: float = Field(description="The quantile, as in the request.")
+    scenarios: list[str] = Field(description="The ids of those that make it, the worst first.")
 
 
 class BookResult(BaseModel):
     """A book's value and risk, and how far to trust them."""
 
-    total: Total = Field(description="Of all the trades, with no conversion of currencies.")
+    currency: str | None = Field(default=None, description="Of every sum; null if none is stated.")
+    total: Total = Field(description="Of all the trades.")
+    underlyings: dict[str, UnderlyingRisk] = Field(default={}, description="By name.")
+    pairs: list[PairRisk] = Field(default=[], description="Each that some trade is on.")
+    currencies: dict[str, CurrencyTotal] = Field(default={}, description="By code.")
+    value_at_risk: TailLoss | None = Field(default=None, description="Null unless asked for.")
+    expected_shortfall: TailLoss | None = Field(default=None, description="It comes with that.")
     markets: dict[str, MarketTotal] = Field(description="By name.")
     scenarios: list[ScenarioChange] = Field(description="Of the total, in the request's order.")
     warnings: list[Notice] = Field(description="About the total. Each trade has its own too.")
@@ -91,6 +138,13 @@ class SheetTrades(BaseModel):
         description="For a book's `trades`. Pricing the book reports those that are not valid."
     )
     rows: list[int] = Field(description="The number of each trade's row in the file.")
+    notes: list[str] = Field(description="The columns and rows that were passed over.")
+
+
+class SheetPart(BaseModel):
+    """A further part of a book, from a spreadsheet."""
+
+    book: dict[str, Any] = Field(description="With that one key, to be merged into a request.")
     notes: list[str] = Field(description="The columns and rows that were passed over.")
 
 
