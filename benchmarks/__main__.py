@@ -17,6 +17,7 @@ PARTS = (
     "exercise",
     "quotes",
     "greeks",
+    "risk",
     "kernel",
     "scaling",
     "books",

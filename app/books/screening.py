@@ -100,15 +100,16 @@ class Screening:
             np.array([getattr(changes[trade], name) for trade in trades])
             for name in ("values", "errors", "paths", "rounds")
         )
-        errors = np.abs(held) * errors
+        if not (errors := np.abs(held) * errors).any():
+            return []
         tail = Tail.of((held * values).sum(axis=0), np.hypot.reduce(errors), self._asked.confidence)
         errors, paths, is_rough = (
             each[:, tail.candidates] for each in (errors, paths, rounds == 0)
         )
 
         # In these units, each figure's tolerated variance is 1.
-        losses, scale = tail[1:], max(float(np.abs(errors).max()), 1e-300)
-        tolerated = [max(self.tolerated_error(each.value) / scale, 1e-50) for each in losses]
+        losses, scale = tail[1:], float(errors.max()) or 1.0
+        tolerated = np.clip([self.tolerated_error(e.value) / scale for e in losses], 1e-50, 1e50)
         weights = np.max(
             [e.influences / t**2 for e, t in zip(losses, tolerated, strict=True)], axis=0
         )

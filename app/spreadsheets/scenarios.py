@@ -14,7 +14,7 @@ _ALIASES = dict.fromkeys(["date", "day", "scenario", "name"], "id") | {"vol": "v
 _GAP = r"[\s._:]+"
 _OF_AN_UNDERLYING = re.compile(rf"(?is)(.+?){_GAP}(spot|price|vol|volatility)")
 _OF_A_CURRENCY = re.compile(rf"(?i)fx{_GAP}(\w+)|(\w+?){_GAP}fx")
-_OF_A_PAIR = re.compile(rf"(?is)corr(?:elation)?s?{_GAP}([^/]+)/([^/]+)")
+_OF_A_PAIR = re.compile(r"(?is)corr(?:elation)?s?[\s._:]([^/]+)/([^/]+)")
 _MANY_ROWS = 20  # So many moves of one thing are not all upward.
 
 

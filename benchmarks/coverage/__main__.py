@@ -11,6 +11,7 @@ from benchmarks.coverage.fixed import models, products, safeguards, templates
 from benchmarks.coverage.greeks import greeks
 from benchmarks.coverage.markets import markets, solving
 from benchmarks.coverage.random_requests import random_requests
+from benchmarks.coverage.risk import risk, tails
 from benchmarks.coverage.scenarios import scenarios
 from benchmarks.coverage.study import Study
 from benchmarks.coverage.sweep import sweep
@@ -29,6 +30,8 @@ PARTS = {
     "exercise": (exercise, 100),
     "markets": (markets, 300),
     "solving": (solving, 400),
+    "risk": (risk, 200),
+    "tails": (tails, 200),
 }
 SEEDS_OF_A_PART = 10**9
 

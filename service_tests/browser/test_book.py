@@ -96,3 +96,26 @@ def test_a_books_job_is_opened_from_the_list(bench, client):
     change = numbers(bench.read_chart("Change by scenario", 0))[0]
     assert change == pytest.approx(17.662954 - CALL_PRICE, abs=1e-5)
     assert json.loads(bench.download("JSON"))["result"]["total"]["complete"]
+
+
+def test_a_desks_sheets_show_risk_by_underlying_and_the_scenarios_distribution(bench):
+    header = "id,underlyings,quantity,type,right,strike,maturity\n"
+    names = "underlyings.csv", "currencies.csv", "correlations.csv", "moves.csv"
+    files = {name: (ROOT / "examples/book" / name).read_text() for name in names}
+    settings = {"currency": "USD", "value_at_risk": {"confidence": 0.99}, "currencies": {}}
+    settings |= {"greeks": ["delta", "vega_by_expiry"], "sampling": {"samples": 4096}}
+    bench.page.evaluate(DROP, files | {"settings.json": json.dumps(settings)})
+    expect(bench.page.get_by_text("Now drop the trades")).to_be_visible()
+    with bench.page.expect_response("**/price/book") as answer:
+        bench.page.evaluate(DROP, {"positions.csv": f"{header}A,ACME,10,european,call,100,1\n"})
+    result = answer.value.json()
+
+    expect(bench.page.get_by_text("1 trade on 5 underlyings, with 250 scenarios")).to_be_visible()
+    greeks = result["underlyings"]["ACME"]["greeks"]
+    delta = dict(bench.table("Underlyings"))["ACME"]
+    assert numbers(delta)[0] == pytest.approx(greeks["delta"]["value"])
+    [[years, vega]] = bench.table("Vega of ACME")
+    assert (years, numbers(vega)[0]) == ("1", pytest.approx(greeks["vega_by_expiry"][0]["value"]))
+    assert "scenario" in bench.read_chart("Distribution of the changes", 0.5)
+    assert bench.table("Scenarios")[2][0] == result["value_at_risk"]["scenarios"][0]
+    expect(bench.page.get_by_text("Value at risk, 99%")).to_be_visible()

@@ -27,6 +27,11 @@ DIVIDENDS = [{"amount": each} for each in (0, TINY, 2, 100, limits.MAX_AMOUNT)] 
 ]
 ON_SEVERAL = "asian", "european", "rainbow", "autocallable", "american", "script"
 
+FURTHER_GREEKS = [
+    ["delta", "vega_by_quote", "vega_by_expiry", "dividend"],
+    ["cross_gamma", "correlation", "vanna", "volga", "parameters"],
+]
+
 
 def extreme_option(pick, kind, assets):
     maturity = pick(MATURITIES)
@@ -221,7 +226,7 @@ def extreme_request(seed, kind, model):
     return {
         "option": extreme_option(pick, kind, assets),
         "model": extreme_model(pick, model, assets),
-        "greeks": pick([[], ["delta", "gamma", "vega", "rho", "theta"]]),
+        "greeks": pick([[], ["delta", "gamma", "vega", "rho", "theta"], *FURTHER_GREEKS]),
         "sampling": {
             "seed": seed,
             "samples": pick([2, 20, 100, 2000, 2000]),

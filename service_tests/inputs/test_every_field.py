@@ -59,6 +59,12 @@ EXTRAS = [
     {"memory": True, "unpaid_coupons": 0.04},
     {"exercise": WINDOW},
     {"past_fixings": {}},
+    {
+        "observations": [-0.1, 1],
+        "payments": [0.1, 1],
+        "issuer_call": True,
+        "called_on": -0.1,
+    },
     {"start": 0.1},
     {"start_level": 98, "accrued_return": 0.03},
     {"local_floor": -0.05, "local_cap": 0.05},
@@ -80,6 +86,8 @@ def options(kind, assets):
     extras = [each for each in [*EXTRAS, per_asset] if each and each.keys() <= fields.keys()]
     for form in forms + [forms[0] | extra for extra in extras]:
         option = (per_asset if assets > 1 else {}) | form
+        if "called_on" in option:
+            option |= per_asset | {"past_fixings": {"-0.1": [90] * assets}}
         option |= {"strike": None} if option.get("strike_type") == "floating" else {}
         yield {name: value for name, value in option.items() if value is not None}
 

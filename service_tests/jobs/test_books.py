@@ -11,6 +11,7 @@ from app.schemas.request import PriceRequest
 from service_tests.books.books import MARKET, book, lookback, priced
 from service_tests.jobs.driving import events, finished, past, sql, submit, wait_for
 from service_tests.jobs.test_crashes import owners, resumed_from
+from service_tests.support.tails import known_book
 from service_tests.support.trades import ENDLESS, asian
 from service_tests.support.waiting import wait_until
 
@@ -109,3 +110,12 @@ def test_it_spreads_over_workers_and_outlives_one(
 
     assert finished(client, job)["result"] == expected
     assert resumed_from(*workers.values()) > 0
+
+
+def test_value_at_risk_as_a_job_has_the_bits_of_the_direct_run(client):
+    request = known_book(40) | {
+        "greeks": ["vega_by_expiry"],
+        "sampling": {"seed": 1, "samples": 4096},
+    }
+    job = submit_book(client, request).headers["Location"]
+    assert finished(client, job)["result"] == priced(request)

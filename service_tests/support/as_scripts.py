@@ -28,11 +28,13 @@ if knocked or min({low} / initial[j] for j in assets) <= knock_in:
 
 def as_script(request: Request) -> Request | None:
     """None for what a script cannot state, or not from these terms alone: a continuous average, a
-    payment at the instant of a hit, a window that has begun, and early exercise."""
+    payment at the instant of a hit, a window that has begun, early exercise, and a note's
+    history."""
     option, model = request["option"], request["model"]
     spots = [each.get("spot") for each in model.get("assets", [model])]
     writer = _WRITERS.get(option["type"])
     is_early = option.get("exercise") or option.get("issuer_call")
+    is_early = is_early or (option["type"] == "autocallable" and option.get("past_fixings"))
     if is_early or not (writer and (written := writer(option, spots))):
         return None
     text, parameters, schedules = written

@@ -39,7 +39,8 @@ def given(parsed):
     for name in parsed.model_fields_set:
         label, value = f"{type(parsed).__name__}.{name}", getattr(parsed, name)
         found.add(label)
-        for each in value if isinstance(value, list) else [value]:
+        held = list(value.values()) if isinstance(value, dict) else value
+        for each in held if isinstance(held, list) else [held]:
             if isinstance(each, BaseModel):
                 found |= given(each)
             elif isinstance(each, str | bool):

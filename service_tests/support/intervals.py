@@ -15,7 +15,7 @@ from app.schemas.request import PriceRequest
 from app.schemas.result import PriceResult
 from service_tests.oracles import exact_price
 from service_tests.support.measured import Request
-from service_tests.support.pricing import GREEKS
+from service_tests.support.pricing import MOVES
 
 QUANTILE = ndtri(0.975)
 CLOSED_FORM = 1e-8  # Of the price: how near to the truth a result that claims no error must be.
@@ -82,9 +82,7 @@ def is_doubted(answer: PriceResult | PricedTrade, figure: str) -> bool:
     """Whether a warning excuses a miss of the figure. `noisy_greek` does for those it names,
     and `exercise_gap` for any Greek."""
     said = {warning.code: warning.message for warning in answer.warnings}
-    is_noisy = figure in GREEKS and (
-        figure in said.get("noisy_greek", "") or "exercise_gap" in said
-    )
+    is_noisy = figure in MOVES and (figure in said.get("noisy_greek", "") or "exercise_gap" in said)
     return is_noisy or not DOUBTS.isdisjoint(said)
 
 

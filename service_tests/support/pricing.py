@@ -12,6 +12,8 @@ ROUNDING = 1e-9  # relative; the oracles' own accuracy
 # Of each Greek's parameter: a move that changes a price by about its own size.
 MOVES = {"delta": 25, "gamma": 25**2, "vega": 0.25, "rho": 0.25, "theta": 1}
 GREEKS = tuple(MOVES)
+MOVES |= {"cross_gamma": 25**2, "vanna": 25 * 0.25, "volga": 0.25**2, "correlation": 1}
+MOVES |= dict.fromkeys(["dividend", "vega_by_expiry", "vega_by_quote", "parameters"], 0.25)
 
 
 def kinds_of(base):

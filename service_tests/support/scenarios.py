@@ -2,6 +2,8 @@
 
 import json
 
+import numpy as np
+
 from app.books.direct import price_book
 from app.schemas.book import Book
 from app.schemas.book.result import PricedTrade
@@ -29,11 +31,14 @@ def priced_in_book(book: Request) -> PricedTrade:
 def can_be_moved(request: Request) -> bool:
     """A new request would fit implied volatilities afresh, and `moved` knows only zero rates."""
     model = request["model"]
-    return "implied_volatilities" not in json.dumps(model) and "discount" not in str(model["rate"])
+    rates = [each.get("quanto", {}).get("rate") for each in model.get("assets", [model])]
+    is_quoted = "implied_volatilities" in json.dumps(model)
+    return not is_quoted and "discount" not in str([model["rate"], *rates])
 
 
 def moved(request: Request, scenario: Request) -> Request:
     """The same contract on the market that the scenario leads to."""
+    scenario = scenario | scenario.get("underlyings", {}).get("A", {})
     spot, volatility, rate = (scenario.get(name, 0) for name in ("spot", "volatility", "rate"))
     model = json.loads(json.dumps(request["model"]))
 
@@ -49,6 +54,17 @@ def moved(request: Request, scenario: Request) -> Request:
     for owner in [model, *model.get("assets", []), *model.get("contracts", [])]:
         for names, move in moves.items():
             owner |= {name: _mapped(owner[name], move) for name in names if name in owner}
+        if "quanto" in owner:
+            owner["quanto"]["rate"] = _mapped(owner["quanto"]["rate"], moves["rate",])
+        if (
+            owner.get("sticky") or model.get("sticky")
+        ) == "moneyness" and "local_volatilities" in owner:
+            table = owner["local_volatilities"]
+            table["levels"] = [level * (1 + spot) for level in table["levels"]]
+    if "assets" in model:
+        pairs = 1 - np.eye(len(model["assets"]))
+        matrix = pairs * np.add(model["correlation"], scenario.get("correlation", 0)) + 1 - pairs
+        model["correlation"] = matrix.tolist()
     return request | {"option": _with_todays_state(request), "model": model}
 
 

@@ -31,7 +31,7 @@ def case(index: int) -> Case:
         "option": random_option(dice, kind, assets),
         "model": random_model(dice, model, assets),
         "sampling": {"seed": index, "samples": dice.pick(*SAMPLES)},
-        **dice.some(0.4, greeks=dice.sample(greeks, dice.pick(1, 2, len(greeks)))),
+        **dice.some(0.4, greeks=dice.sample(greeks, dice.pick(1, 2, 3, 5))),
         **dice.some(0.05, diagnostics=dice.pick(True, False)),
         **(_dates(dice) if dice.is_dated else {}),
     }
@@ -93,4 +93,10 @@ def _scenario(dice):
     spot = dice.pick(dice.between(-0.02, 0.02), dice.between(-0.5, 0.5), dice.between(-0.5, 0.5))
     volatility = dice.pick(dice.between(-0.3 * dice.volatility, 0), dice.between(0, 0.3))
     moves = dice.some(0.4, volatility=volatility, rate=dice.between(-0.02, 0.02))
+    if dice.chance(0.2):  # The market's own moves take the place of the scenario's.
+        own = {"spot": spot} | {name: moves[name] for name in moves.keys() & {"volatility"}}
+        moves, spot = moves | {"underlyings": {"A": own}}, 0.1
+    moves |= dice.some(0.2, correlation=dice.between(-0.04, 0.04))
+    # These name nothing that the trade is on, and so must leave it alone.
+    moves |= dice.some(0.05, correlations={"B": {"C": 0.5}}, fx={"EUR": 0.1})
     return {"id": "move", "spot": spot} | moves

@@ -8,11 +8,12 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from app.runs.solving.bracket import NoSolutionError
+from app.schemas.greeks import flattened
 from app.schemas.result import Measure, PriceResult
 from service_tests.support.as_scripts import as_script
 from service_tests.support.intervals import is_doubted, run
 from service_tests.support.measured import Request
-from service_tests.support.pricing import MOVES, greeks_of
+from service_tests.support.pricing import MOVES
 from service_tests.support.random_trades.cases import Case, case
 from service_tests.support.random_trades.parities import parity_of
 from service_tests.support.scenarios import as_book, can_be_moved, moved, priced_in_book
@@ -130,9 +131,10 @@ def _figures(result: PriceResult) -> dict[str, Term]:
         return Term(measure.value, measure.standard_error, slack, is_doubted(result, name))
 
     found = {"price": _price(result)}
-    for (name, asset), greek in greeks_of(result).items():
-        usual_size = abs(result.price) / MOVES[name]
-        found[f"{name} {asset}"] = term(name, greek, GREEK_ROUNDING * usual_size)
+    for figure, greek in flattened(result.greeks):
+        usual_size = abs(result.price) / MOVES[figure.name]
+        label = " ".join(str(part) for part in figure if part)
+        found[label] = term(figure.name, greek, GREEK_ROUNDING * usual_size)
     if result.exercise:  # What becomes of the trade depends on the rule, which is each seed's own.
         return found
     if script := result.script:

@@ -11,6 +11,10 @@ def random_model(dice, kind, assets):
         return model | _futures(dice)
     if kind.endswith("_multi"):
         listed = [_asset(dice, kind) for _ in range(assets)]
+        if kind.startswith("local"):
+            listed[-1] = dice.pick(*[listed[-1]] * 5, _asset(dice, "black_scholes"))
+            has_table = any("local_volatilities" in each for each in listed)
+            model |= dice.some(0.3, sticky=_sticky(dice, has_quotes=not has_table))
         return model | {"assets": listed, "correlation": _correlation(dice, assets, -0.3)}
     return model | _asset(dice, kind)
 
@@ -98,8 +102,14 @@ def _smile(dice):
     levels = [dice.level(place, place) for place in places]
     values = [[round(dice.volatility * (1 - skew * place), 4) for place in places] for _ in times]
     if dice.chance(0.2):
-        return {"implied_volatilities": random_quotes(dice, times, levels, values)}
-    return {"local_volatilities": {"times": times, "levels": levels, "values": values}}
+        quotes = {"implied_volatilities": random_quotes(dice, times, levels, values)}
+        return quotes | dice.some(0.6, sticky=_sticky(dice, has_quotes=True))
+    table = {"local_volatilities": {"times": times, "levels": levels, "values": values}}
+    return table | dice.some(0.2, sticky=_sticky(dice, has_quotes=False))
+
+
+def _sticky(dice, has_quotes):
+    return dice.pick("local_volatility", "moneyness", *["strike"] * 2 * has_quotes)
 
 
 def _futures(dice):

@@ -134,7 +134,20 @@ def _autocallable(dice, assets):
     if "knock_in_barrier" in terms:
         terms |= dice.some(0.7, knock_in_monitoring=dice.pick("at_maturity", dice.monitoring()))
         terms |= dice.some(0.2, already_knocked_in=dice.pick(True, False))
+    if "payments" in terms and not dice.is_dated and dice.chance(0.3):
+        return terms | _note_history(dice, terms, assets)
     return terms | (dice.some(unpaid_coupons=0.04) if terms.get("memory") else {})
+
+
+def _note_history(dice, terms, assets):
+    """The first observation has been taken, and is still to be paid."""
+    past = -dice.time(0.01, 0.1)
+    history = {
+        "observations": [past, *terms["observations"][1:]],
+        "initial_levels": [100] * assets,
+        "past_fixings": {str(past): [dice.level(-0.4, 0.2) for _ in range(assets)]},
+    }
+    return history | (dice.some(0.5, called_on=past) if terms.get("issuer_call") is True else {})
 
 
 def _cliquet(dice, assets):

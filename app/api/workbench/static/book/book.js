@@ -58,8 +58,12 @@ export class BookView {
         byId("book-notes"),
         notes.map((note) => el("li", {}, withCode(note))),
       );
-      if (book.markets && book.trades) return this.#price(run);
-      const missing = book.markets ? "trades" : "markets";
+      const missing = [
+        !book.trades && "trades",
+        !(book.markets || book.underlyings) && "markets, or the underlyings",
+        book.underlyings && !book.currencies && "currencies",
+      ].find(Boolean);
+      if (!missing) return this.#price(run);
       this.#say(`Now drop the ${missing}.`);
     });
   }

@@ -4,8 +4,12 @@ import { byId, fill } from "../dom.js";
 import { Form } from "../form/form.js";
 import { plural } from "../format.js";
 import { isObject, parseRequest, pretty } from "../json.js";
+import { PARTS } from "./files.js";
+import { heldOn } from "./result.js";
 
-const WITHOUT_CONTROLS = ["markets", "trades", "sampling", "diagnostics"];
+const WITHOUT_CONTROLS = [...PARTS.filter((part) => part !== "scenarios"), "sampling", "diagnostics"];
+/** More scenarios than these come from a file, and are too many to edit in the form. */
+const MOST_EDITED = 50;
 const SAMPLING = ["samples", "abs_tolerance", "rel_tolerance", "max_seconds", "confidence", "seed"];
 
 export class BookEditor {
@@ -20,6 +24,9 @@ export class BookEditor {
 
   constructor({ book, sections }, onChange) {
     this.#fields = book.fields.filter(({ name }) => !WITHOUT_CONTROLS.includes(name));
+    // Moves by name come from a file. A scenario that has any is shown as JSON.
+    const scenarios = this.#fields.find(({ name }) => name === "scenarios");
+    scenarios.shapes = scenarios.shapes.filter(({ kind }) => kind === "table");
     const { fields } = sections.find(({ name }) => name === "sampling");
     this.#sampling = fields().filter(({ name }) => SAMPLING.includes(name));
     this.#onChange = onChange;
@@ -52,15 +59,18 @@ export class BookEditor {
 
   #draw(book) {
     this.#form.request = { book };
+    const scenarios = Array.isArray(book.scenarios) ? book.scenarios.length : 0;
+    const isEdited = ({ name }) => name !== "scenarios" || scenarios <= MOST_EDITED;
     fill(
       byId("book-fields"),
-      this.#form.section("Risk", ["book"], this.#fields),
+      this.#form.section("Risk", ["book"], this.#fields.filter(isEdited)),
       this.#form.section("Sampling", ["book", "sampling"], this.#sampling),
     );
-    const markets = isObject(book.markets) ? Object.keys(book.markets) : [];
+    const [markets, underlyings] = [book.markets, book.underlyings].map((e) => isObject(e) && e);
     const trades = Array.isArray(book.trades) ? book.trades : [];
     byId("book-holds").textContent =
-      `${plural(trades.length, "trade")} on ${plural(markets.length, "market")}`;
+      `${plural(trades.length, "trade")} on ${heldOn({ markets, underlyings })}` +
+      (scenarios > MOST_EDITED ? `, with ${plural(scenarios, "scenario")}` : "");
   }
 
   #edited(text, id) {

@@ -11,7 +11,7 @@ const USUAL = new Set([
   ...["coupon_barrier", "memory", "autocall_barrier", "knock_in_barrier", "local_floor"],
   ...["local_cap", "global_floor", "global_cap", "spot", "dividend_yield", "correlation"],
   ...["samples", "abs_tolerance", "seed", "greeks", "valuation_date", "scenarios"],
-  ...["template", "exercise", "issuer_call", "rate"],
+  ...["template", "exercise", "issuer_call", "rate", "currency"],
 ]);
 
 /** These lead, in this order. The others keep the schema's. */

@@ -1,6 +1,6 @@
 // Estimates with their errors, as a trade's result and a book's both show them.
 
-import { card, el, factList, table, withCode } from "../dom.js";
+import { el, withCode } from "../dom.js";
 import { estimate, halfWidth, interval, label, margin, percent } from "../format.js";
 
 const STOP_REASONS = {
@@ -9,8 +9,6 @@ const STOP_REASONS = {
   cancelled: "Cancelled: the estimate so far",
   exact: "Exact",
 };
-
-export const GREEK_UNITS = "per 1.00 of spot, volatility or rate, not per 1%; theta per year";
 
 export function figure(value, error) {
   return [
@@ -51,24 +49,4 @@ export function warnings(notices) {
     notices.length > 0 &&
     el("ul", { class: "warnings", "aria-label": "Warnings" }, notices.map(item))
   );
-}
-
-/** Where some have a value for each asset they make a table, whose last row has the others. */
-export function greeks(byName, noun) {
-  const entries = Object.entries(byName);
-  if (entries.length === 0) return false;
-  const values = Object.values(byName);
-  const listed = values.find(Array.isArray);
-  if (!listed)
-    return card(
-      "Greeks",
-      GREEK_UNITS,
-      factList(entries.map(([name, each]) => [label(name), greek(each)])),
-    );
-  const row = (name, pick) => [name, ...values.map((each) => pick(each) && greek(pick(each)))];
-  const rows = listed.map((_, index) => row(`${noun} ${index + 1}`, (each) => each[index]));
-  if (!values.every(Array.isArray))
-    rows.push(row("Whole trade", (each) => !Array.isArray(each) && each));
-  const headings = [noun, ...Object.keys(byName).map(label)];
-  return card("Greeks", GREEK_UNITS, table(`Greeks by ${noun.toLowerCase()}`, headings, rows));
 }

@@ -6,7 +6,8 @@ import { setAt } from "../json.js";
 import { marketTerms, tradeName, tradeTerms } from "../names.js";
 import { shareButtons } from "../share.js";
 import { recall, remember } from "../storage.js";
-import { figure, greeks, headline, quantileOf, summaryCard, warnings } from "./figures.js";
+import { figure, headline, quantileOf, summaryCard, warnings } from "./figures.js";
+import { flatGreeks, greekCards } from "./greeks.js";
 import { noteCards } from "./note.js";
 import { samplingPanel } from "./sampling.js";
 import { cashFlowTable, exerciseCharts, exerciseFacts, scriptCards } from "./script.js";
@@ -94,7 +95,7 @@ function effort(result) {
 
 function tradePanel(request, result, signal) {
   return [
-    greeks(result.greeks, request.model.contracts ? "Contract" : "Asset"),
+    greekCards(result.greeks, request.model.contracts ? "Contract" : "Asset"),
     el(
       "div",
       { class: "charts pairs" },
@@ -135,7 +136,7 @@ function csvRows({ price, greeks: byName, note, script, exercise, ...result }) {
     ends?.upper,
   ];
   const { legs, ...outcomes } = note ?? {};
-  const named = { price: { ...result, value: price }, ...byName, ...legs, ...outcomes };
+  const named = { ...legs, ...outcomes };
   if (result.solved) named.solved = result.solved;
   if (script) named.cash_flows = script.cash_flows;
   if (exercise) {
@@ -144,11 +145,12 @@ function csvRows({ price, greeks: byName, note, script, exercise, ...result }) {
     named.under_best_rule = { confidence_interval: exercise };
     named.exercise_probabilities = exercise.probabilities;
   }
-  const rows = Object.entries(named).flatMap(([name, each]) =>
-    Array.isArray(each)
-      ? each.map((one, index) => row(name, index + 1, one))
-      : [row(name, null, each)],
-  );
+  const estimates = flatGreeks({ price: { ...result, value: price }, ...byName });
+  const rows = estimates.map((each) => row(...each));
+  for (const [name, each] of Object.entries(named)) {
+    if (Array.isArray(each)) rows.push(...each.map((one, index) => row(name, index + 1, one)));
+    else rows.push(row(name, null, each));
+  }
   for (const kind of script ? ["leg", "report"] : []) {
     rows.push(...Object.entries(script[`${kind}s`]).map(([name, each]) => row(kind, name, each)));
   }
