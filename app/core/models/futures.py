@@ -18,7 +18,7 @@ from app.core.models.grid import INSTANT, SAME_TIME, Grid
 from app.core.models.labels import Label, Leeway, volatility
 from app.core.models.lognormal import Paths
 from app.core.models.path import Path, begin
-from app.core.models.volatility_curves import moved_curve, room_to_fall
+from app.core.models.volatility_curves import LEAST_VOLATILITY, moved_curve, room_to_fall
 from app.core.stopping import allow_stop
 
 
@@ -106,7 +106,8 @@ class Futures(Correlated):
         if label.name != "pillar":
             return super().leeway(label, horizon)
         curve = self.volatilities[label.places[1]]
-        return Leeway(min(float(curve.values.mean()), horizon**-0.5) or 1e-4, room_to_fall(curve))
+        scale = min(float(curve.values.mean()), horizon**-0.5)
+        return Leeway(max(scale, LEAST_VOLATILITY), room_to_fall(curve))
 
     def volatility_room(self, asset: int) -> float:
         return min(room_to_fall(curve) for curve in self.volatilities)

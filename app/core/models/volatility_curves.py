@@ -8,7 +8,7 @@ from app.core.arrays import Floats
 from app.core.market.curves import Curve, Pillared
 from app.core.models.labels import Label, Leeway
 
-_LEAST_LEVEL = 1e-4
+LEAST_VOLATILITY = 1e-4  # That sizes a bump.
 
 
 def moved_curve(curve: Curve, label: Label, amount: float) -> Curve:
@@ -36,7 +36,7 @@ def room_to_fall(curve: Curve) -> float:
 def pillar_leeway(curve: Curve, place: int) -> Leeway:
     """A pillar may move until its total variance meets that of a neighbour."""
     time, value = float(curve.times[place]), float(curve.values[place])
-    level = max(min(value, 1 / math.sqrt(time or 1)), _LEAST_LEVEL)
+    level = max(min(value, 1 / math.sqrt(time or 1)), LEAST_VOLATILITY)
     if not time:
         return Leeway(level, down=value)
     times = np.concatenate([[0.0], curve.times, [math.inf]])[[place, place + 2]]

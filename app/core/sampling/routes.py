@@ -31,7 +31,7 @@ def first_guesses(problem: Problem) -> Floats:
 def _rare_jumps(problem: Problem) -> list[Floats]:
     """Drifts to one jump, of a low and of a high size, if a pilot might meet none by chance."""
     thresholds = problem.jump_counter[1] if problem.jump_counter else np.empty(0)
-    if not len(thresholds) or thresholds[0] <= 0:
+    if not (len(thresholds) and 0 < thresholds[0] < math.inf):
         return []
     count, size = problem.hidden_factors[-1][:2]
     return [thresholds[0] * count + side * size for side in (-1, 1)]
