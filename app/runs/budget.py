@@ -58,9 +58,20 @@ class Budget:
         """The standard error at which that is met."""
         return self.tolerance(price) / self.quantile
 
-    def settings(self, problem: Problem) -> Brief:
-        """Raises InvalidRequestError for what does not fit the trade or the budget."""
-        sampling = self.sampling
+    def settings(self, problem: Problem, buckets: int = 0) -> Brief:
+        """Raises InvalidRequestError for what does not fit the trade or the budget.
+
+        Each stratum keeps the moments of every one of vega's `buckets`, which may be thousands.
+        """
+        sampling, given = self.sampling, self.sampling.strata or 1
+        if (
+            len(given) + 1 if isinstance(given, list) else given
+        ) * buckets > limits.MAX_ALLOCATIONS:
+            raise InvalidRequestError(
+                "/sampling/strata",
+                f"Strata times the {buckets:,} buckets of vega is past the limit of "
+                f"{limits.MAX_ALLOCATIONS:,}. Use fewer strata.",
+            )
         steps = sampling.steps or [self.samples]
         smallest = min(later - earlier for earlier, later in pairwise([0, *steps]))
         reduction = None if sampling.variance_reduction == "auto" else sampling.variance_reduction
@@ -70,7 +81,7 @@ class Budget:
             samples=self.samples,
             most_samples=self.samples,
             smallest_step=smallest,
-            most_strata=min(smallest // 8, limits.MAX_ALLOCATIONS // len(steps)),
+            most_strata=min(smallest // 8, limits.MAX_ALLOCATIONS // max(len(steps), buckets)),
             reduction=reduction,
             rule=sampling.allocation,
             strata=self._strata(smallest),

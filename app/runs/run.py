@@ -21,7 +21,7 @@ from app.core.greeks.wanted import Wanted
 from app.core.kernels.random import new_streams
 from app.core.models.shift import Shift
 from app.core.planning import planner
-from app.core.planning.plan import Plan
+from app.core.planning.plan import Brief, Plan
 from app.core.sampling.cost import nominal_seconds
 from app.core.sampling.problem import Problem
 from app.core.stratified.estimator import Estimator, State, Step
@@ -84,7 +84,7 @@ class Run:
     def check(request: PriceRequest) -> float:
         """Raise whatever `planned` would refuse, with no pilot. Returns rough nominal seconds."""
         problem, budget = pose(request)[1], Budget(request.sampling)
-        is_refined = not budget.settings(problem).has_fixed_grid and problem.order
+        is_refined = not _settings(request, problem).has_fixed_grid and problem.order
         markets = 1 + Wanted(problem, request.greeks).markets
         seconds = nominal_seconds(problem, markets) * (_USUAL_REFINEMENT if is_refined else 1)
         return 0.0 if problem.is_decided else budget.samples * seconds
@@ -95,7 +95,7 @@ class Run:
         request = with_seed(request)
         trade, problem = posed or pose(request)
         bumped = tuple(_BUMPED[name] for name in request.greeks if name in _BUMPED)
-        settings = replace(Budget(request.sampling).settings(problem), bumped=bumped)
+        settings = replace(_settings(request, problem), bumped=bumped)
         plan = planner.plan(problem, settings, streams := new_streams(request.sampling.seed or 0))
         plan = for_greeks(problem, plan, request.greeks, streams, is_fixed=settings.has_fixed_grid)
         return cls(request, plan, (trade, problem), time.perf_counter() - started)
@@ -224,6 +224,11 @@ class Run:
     def _nominal_seconds(self, markets: int) -> float:
         passes = markets * (1.5 if self.plan.grid.is_extrapolated else 1)
         return nominal_seconds(self._problem, passes, integrates=self.plan.method.axis is not None)
+
+
+def _settings(request: PriceRequest, problem: Problem) -> Brief:
+    figures = len(Wanted(problem, request.greeks).swept)
+    return Budget(request.sampling).settings(problem, figures)
 
 
 def pose(request: PriceRequest, *, has_time: bool = True) -> Posed:

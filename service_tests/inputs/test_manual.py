@@ -3,12 +3,14 @@
 import json
 import os
 import re
+import shutil
 import subprocess
 from pathlib import Path
 
 import pytest
 
 from app import limits
+from app.schemas.examples import example
 from service_tests.support.processes import NEYMAN, ROOT, environment
 
 README = (ROOT / "README.md").read_text()
@@ -113,3 +115,26 @@ def test_every_limit_is_listed():
     for name, value in vars(limits).items():
         if name.isupper():
             assert (f"{value:,}" if isinstance(value, int) else f"{value:g}") in listed, name
+
+
+def test_the_books_first_command_and_its_request_are_priced_whole(server, client, tmp_path):
+    page = (ROOT / "docs/books.md").read_text()
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    printed = printed_by(blocks(page, "sh")[0], server, tmp_path)
+    assert ("Vega at 2 years" in printed, "incomplete" in printed) == (True, False)
+    assert (tmp_path / "risk.xlsx").exists()
+
+    result = client.post("/price/book", json=json.loads(*blocks(page, "json"))).json()
+    assert (result["total"]["complete"], result["warnings"]) == (True, [])
+
+
+def test_the_three_deltas_are_those_shown(client):
+    rows = re.findall(r"\| `(\w+)`.* \| (0\.\d\d) \|\n", (ROOT / "docs/greeks.md").read_text())
+    request = example("risk") | {"greeks": ["delta"], "sampling": {"seed": 1}}
+    assert len(rows) == 3
+    for rule, shown in rows:
+        body = request | {"model": request["model"] | {"sticky": rule}}
+        delta = client.post("/price", json=body).json()["greeks"]["delta"]
+        assert delta["value"] == pytest.approx(
+            float(shown), abs=0.005 + 4 * delta["standard_error"]
+        )

@@ -42,6 +42,7 @@ TITLES = {
     "currency-smile": "Knock-out on risk reversals and butterflies",
     "solve": "The coupon that makes a note worth 98.5",
     "local-volatility": "Down-and-in put on quoted volatilities",
+    "risk": "A note's vega by quote, and its delta under sticky strike",
     "long-run": "A run long enough to become a job",
 }
 
