@@ -29,8 +29,8 @@ class Tail(NamedTuple):
     def of(cls, changes: Floats, errors: Floats, confidence: float) -> Self:
         """The errors must be independent among the candidates.
 
-        Near ties may be in the wrong order, so the figures' own errors are their spreads when the
-        candidates' losses are drawn again.
+        Near ties may be in the wrong order, which both scatters and biases a figure. So its error
+        is the root mean square of its change when the candidates' losses are drawn again.
         """
         mass = round((1 - confidence) * len(changes), 9)  # In scenarios.
         whole, worst = math.floor(mass), changes.argsort(kind="stable")
@@ -43,7 +43,7 @@ class Tail(NamedTuple):
 
         def loss(weights: Floats) -> Loss:
             gaps = np.take_along_axis(drawn, ranked, axis=1) - changes[worst[: whole + 1]]
-            spread = float((gaps * weights).sum(axis=1).std())
+            spread = math.hypot(*(gaps * weights).sum(axis=1).tolist()) / math.sqrt(_DRAWS)
             squares = np.bincount(ranked.ravel(), np.tile(weights**2, _DRAWS), len(candidates))
             value = 0.0 - math.fsum(weights * changes[worst[: whole + 1]])
             return Loss(value, spread, worst[: whole + 1][weights > 0].tolist(), squares / _DRAWS)

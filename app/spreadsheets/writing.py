@@ -124,7 +124,8 @@ def _buckets(result: BookResult) -> list[Line]:
 
 
 def _currencies(result: BookResult) -> list[Line]:
-    listed = result.currencies.items()
+    """On markets in a single currency, they would only repeat the other sums."""
+    listed = result.currencies.items() if len(result.currencies) > 1 or not result.markets else ()
     return [_stated(currency=code) | _sum(each, []) | _greeks(each.greeks) for code, each in listed]
 
 

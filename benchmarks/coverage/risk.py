@@ -20,6 +20,7 @@ TAILS = {
     "100 scenarios at 97.5%, to 1%": (100, 0.975, 0.01),
     "250 scenarios at 99%, to 1%": (250, 0.99, 0.01),
     "60 scenarios at 90%, to 0.3%": (60, 0.9, 0.003),
+    "200 scenarios at 80%, to 10%, with near ties": (200, 0.8, 0.1),
 }
 
 
@@ -67,7 +68,7 @@ def _greeks(case, seeds: range) -> dict[str, tuple[float, float, float]]:
         )
         label = f"`{figure.name}`"
         label += f", sticky {rule}" if rule and figure.name in ("delta", "gamma") else ""
-        label += " by adjoints" if not rule and figure.name in ("delta", "vega") else ""
+        label += ", beside buckets" if not rule and figure.name in ("delta", "vega") else ""
         doubted = np.mean([is_doubted(each, figure.name) for each in results])
         covered = np.mean(np.abs(misses) <= uppers - values)
         by_greek[label].append((covered, abs(misses.mean()) / errors.mean(), doubted))

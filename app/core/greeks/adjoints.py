@@ -68,14 +68,13 @@ class Adjoints:
     def backward(self, samples: int, price: Sum, group: float) -> Backward:
         """For a run of about so many paths, which are gathered a `group` at a time."""
         part = tuning.NUDGE * min(tuning.NUDGE_PATHS / samples, 10) ** (1 / 8)
-        widest = tuning.NUDGE_BY_QUOTE if "vega_by_quote" in self.names else 1.0
         passes, start = [], 0
         for _, evaluation in price:
             problem = evaluation.problem
             assert isinstance(problem.model, HasAdjoint)
             is_wide = bool(problem.discontinuities)
             hats, importance = basis(
-                problem, part if is_wide else None, widest, with_spots="delta" in self.names
+                problem, part if is_wide else None, with_spots="delta" in self.names
             )
             cost = 1e9 * nominal_seconds(problem) / payoff_nanoseconds(problem)
             payoffs = max(tuning.NUDGE_COST * cost, tuning.FEWEST_NUDGES)

@@ -15,14 +15,12 @@ _PATHWISE = 1e-7  # The height for a continuous payoff.
 _LEAST_OWN_SHARE = 0.05
 
 
-def basis(
-    problem: Problem, part: float | None, widest: float, *, with_spots: bool
-) -> tuple[Hats, Floats]:
+def basis(problem: Problem, part: float | None, *, with_spots: bool) -> tuple[Hats, Floats]:
     """The hats, and how often each is worth trying.
 
     A height is that `part` of the distance over which prices bend, or else next to nothing. That
-    distance is at most `widest` times the final deviation. The hats that lift every date are needed
-    only `with_spots`, as no volatility moves a spot.
+    distance is at most half the final deviation, as a taller hat blurs one strike into the next.
+    The hats that lift every date are needed only `with_spots`, as no volatility moves a spot.
     """
     grid, dates = problem.grid, np.arange(len(problem.grid.dates))
     if not problem.payoff.is_continuous:
@@ -35,7 +33,7 @@ def basis(
 
     levels: list[tuple[Any, ...]] = []
     for asset, (own, share) in enumerate(zip(variances.T, own_shares, strict=True)):
-        step, most = own[-1] / max(len(own) - 1, 1), widest * min(own[-1] ** 0.5, 0.5)
+        step, most = own[-1] / max(len(own) - 1, 1), min(own[-1] ** 0.5, 0.5) / 2
         for kind in (LOG_PRICE, LOG_VARIANCE, SKEW)[: 3 if problem.needs_steps else 1]:
             for left, peak, right in _levels(int(kind != LOG_PRICE), len(dates) - 1):
                 if kind != LOG_PRICE:
@@ -43,7 +41,7 @@ def basis(
                 elif left[0] != OPEN:
                     scale = share * np.minimum(_deviations(own, left, peak, right), most)
                 elif with_spots:
-                    scale = Spot(problem, asset).deviation
+                    scale = min(Spot(problem, asset).deviation, most)
                 else:
                     continue
                 height = _PATHWISE if part is None else part * scale

@@ -99,7 +99,6 @@ FINE_STEPS = 32  # From here on, half of a user's grid still follows the law of 
 # A backward pass, which finds a payoff's derivatives by nudging the path. A wider nudge is less
 # noisy and more biased. More nudges are less noisy, and take longer.
 NUDGE, NUDGE_PATHS = 0.22, 100_000  # In deviations, for a run of so many paths.
-NUDGE_BY_QUOTE = 0.5  # By quote the tallest is so much lower, lest it blur the strikes.
 NUDGE_COST = 1.25  # The time that a path's nudges take, over that of the path,
 FEWEST_NUDGES = 16  # but they take the payoff at least so many times.
 SWEPT_GROUPS = 128  # Of paths, whose spread gives the errors. Each takes time to gather.
