@@ -208,3 +208,19 @@ def test_a_phone_in_the_dark_shows_the_price_without_scrolling(visit, server):
     expect(page.locator("body")).to_have_css("background-color", "rgb(15, 19, 26)")
     unnamed = r"(?m)- (?:textbox|combobox|checkbox|button|img)(?! \")\b.*"
     assert re.findall(unnamed, page.locator("body").aria_snapshot()) == []
+
+
+def test_vega_by_quote_is_a_map_and_each_figure_is_in_the_download(charted):
+    charted.choose("risk")
+    charted.field("Samples").fill("4096")
+    charted.field("Cross gamma").check()
+    greeks = charted.price()["greeks"]
+
+    rows = charted.table("Vega of Asset 1")
+    assert [(row[0], len(row)) for row in rows] == [(t, 7) for t in ("0.25", "0.5", "1", "2")]
+    last = greeks["vega_by_expiry"][-1]
+    assert numbers(rows[-1][1])[0] == pytest.approx(last["value"], abs=last["standard_error"])
+    assert len(charted.table("Cross gamma")) == 1
+    lines = [line.split(",")[:3] for line in charted.download("CSV").splitlines()]
+    assert ["vega_by_quote", "1_2_130", repr(greeks["vega_by_quote"][-1]["value"])] in lines
+    assert charted.figures() == ["Price and payoff", "Smile", "Chance of a call"]

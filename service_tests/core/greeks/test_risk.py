@@ -1,6 +1,7 @@
 """The further Greeks, the buckets of vega and the rules for a moving smile."""
 
 import math
+from contextlib import closing
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ from scipy.stats import norm
 
 from app.core.greeks.figures import Figure
 from app.errors import InvalidRequestError
+from app.runs.direct import Threads
 from app.schemas.greeks import flattened
 from app.schemas.result import PriceResult
 from service_tests.core.models.contracts import DIVIDENDS, MODELS, NOTE, ON_ONE, SKEW
@@ -212,3 +214,9 @@ def test_every_shape_survives_its_json():
 def test_a_greek_that_cannot_be_had_is_refused(model, greek, words):
     with pytest.raises(InvalidRequestError, match=words):
         priced(trade("rainbow", model, strike=100, on="max"), greeks=[greek])
+
+
+def test_threads_change_no_bit_of_a_backward_pass():
+    asked = {"greeks": ["delta", "vega_by_quote"], "samples": 30_000}
+    with closing(Threads(3)) as threads:
+        assert priced(PUT, threads, **asked).greeks == priced(PUT, **asked).greeks

@@ -3,7 +3,7 @@
 import { count, halfWidth, number, percent, withMargin } from "../format.js";
 import { chart, COLOURS } from "./chart.js";
 import { levelsOf } from "./levels.js";
-import { frozen, hasChain, moved, partsOf, priceOf, spread, struck } from "./market.js";
+import { frozen, moved, needsScenarios, partsOf, priceOf, spread, struck } from "./market.js";
 
 const POINTS = 24;
 /** A jump is drawn from a point this far on each side of its level. */
@@ -11,7 +11,7 @@ const BESIDE = 1e-6;
 
 /**
  * `only` is the index of the one asset that moves. `price(trades)` asks the service, and
- * `stress(factors)` asks it for the prices under scenarios, which need no further fit.
+ * `stress(factors, only)` asks it for the prices under scenarios, which need no further fit.
  */
 export async function ladderCharts(request, result, only, price, stress) {
   const { model } = request;
@@ -23,7 +23,7 @@ export async function ladderCharts(request, result, only, price, stress) {
   const unfunded = (trade) => ({ ...trade, option: { ...option, funding_spread: undefined } });
   const payoffs = await price(at(frozen(model)).map(unfunded));
   const x = axis(model, only, factors, levels);
-  if (hasChain(model)) return [prices(x, await stress(factors), payoffs)];
+  if (needsScenarios(model)) return [prices(x, await stress(factors, only), payoffs)];
   const results = await price(at(model, ["delta"]));
   // The result's own delta lets a cliquet's first period begin wherever the spot goes.
   const isStruckHere = option.start_level && !request.option.start_level;

@@ -18,6 +18,10 @@ function withParts(model, change) {
 /** Whether any quotes come as a list, which may be far too long to send and fit many times. */
 export const hasChain = (model) => partsOf(model).some((part) => part.implied_volatilities?.quotes);
 
+/** Whether its prices against the spot must come from scenarios, which follow its sticky rule. */
+export const needsScenarios = (model) =>
+  hasChain(model) || [model, ...partsOf(model)].some((part) => part.sticky);
+
 /** The model with every price, or only that of the part `only`, times `factor`. */
 export function moved(model, factor, only) {
   return withParts(model, (part, index) => {

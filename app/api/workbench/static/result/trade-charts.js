@@ -4,7 +4,7 @@ import { postBatch, postPrice } from "../api.js";
 import { el, fill } from "../dom.js";
 import { quantileOf } from "./figures.js";
 import { ladderCharts } from "./ladder.js";
-import { hasChain, partsOf } from "./market.js";
+import { needsScenarios, partsOf } from "./market.js";
 import { hasSmile, smileChart } from "./smile.js";
 
 /** Each point stops at `max_seconds`, so a chart cannot hold the server for long. */
@@ -27,16 +27,20 @@ export function tradeCharts(request, result, signal) {
       throw new Error(refusal.errors[0]?.detail ?? refusal.detail);
     // With no time to fit a surface or a rule for exercise, a price could be far off.
     const isHurried = ({ exercise, warnings }) =>
-      exercise?.gap === null || warnings.some(({ code }) => code === "quotes_not_fitted");
+      exercise?.gap === null ||
+      warnings.some(({ code }) => ["quotes_not_fitted", "not_planned"].includes(code));
     return answers.map(({ result: each }) => (each && !isHurried(each) ? each : null));
   }
 
-  /** The same for every price times each factor, as the scenarios of a book of one trade. */
-  async function stress(factors) {
+  /** The same for every price, or `only` one, times each factor: a book's scenarios. */
+  async function stress(factors, only) {
+    const underlyings = partsOf(model).map((_, index) => `asset ${index}`);
+    const move = (spot) =>
+      only === undefined ? { spot } : { underlyings: { [underlyings[only]]: { spot } } };
     const book = {
       markets: { market: model },
-      trades: [{ id: "trade", market: "market", option: request.option }],
-      scenarios: factors.map((factor, at) => ({ id: at, spot: factor - 1 })),
+      trades: [{ id: "trade", market: "market", underlyings, option: request.option }],
+      scenarios: factors.map((factor, at) => ({ id: at, ...move(factor - 1) })),
       sampling: { samples: BUDGET.samples, seed: result.seed, max_seconds: STRESS_SECONDS },
       valuation_date: request.valuation_date,
       day_count: request.day_count,
@@ -52,7 +56,7 @@ export function tradeCharts(request, result, signal) {
 
   const work = Math.max(result.terms.fixing_times.length, 1) * partsOf(model).length ** 2;
   const isSlow = work > MOST_WORK || Boolean(result.exercise);
-  const titles = hasChain(model) ? ["Price and payoff"] : ["Price and payoff", "Delta"];
+  const titles = needsScenarios(model) ? ["Price and payoff"] : ["Price and payoff", "Delta"];
   const ladder = new Slot(titles, price, isSlow);
   const drawLadder = (only) =>
     ladder.draw((priced) => ladderCharts(request, result, only, priced, stress));
@@ -60,7 +64,7 @@ export function tradeCharts(request, result, signal) {
   const smile = hasSmile(model) && result.terms.maturity > 0 && new Slot(["Smile"], price);
   if (smile) smile.draw((priced) => smileChart(request, result, priced));
   return [
-    model.assets?.length > 1 && !hasChain(model) && assetMenu(model.assets, drawLadder),
+    model.assets?.length > 1 && assetMenu(model.assets, drawLadder),
     ladder.node,
     smile && smile.node,
   ];
