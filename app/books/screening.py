@@ -46,6 +46,7 @@ class Changes:
         return cls(np.full(count, np.nan), np.zeros(count), *np.zeros((2, count), np.int64))
 
     def entered(self, piece: Piece, found: TradeEstimate, first_id: str) -> Self:
+        """With what one more piece found. `first_id` names the first of its scenarios."""
         own, new = slice(*piece.scenarios), slice(found.first_change, None)
         values, errors = self.values.copy(), self.errors.copy()
         paths, rounds = self.paths.copy(), self.rounds.copy()
@@ -55,6 +56,14 @@ class Changes:
         errors[own] = np.hypot(share * errors[own], (1 - share) * found.errors[new])
         paths[own], rounds[own] = earlier + found.samples, piece.round
 
+        warnings = self._warnings(piece, found, first_id)
+        cost = 2 * found.seconds_per_path / (1 + len(share))
+        return type(self)(
+            values, errors, paths, rounds, cost, tuple(warnings), tuple(warnings.values())
+        )
+
+    def _warnings(self, piece: Piece, found: TradeEstimate, first_id: str) -> dict[str, str]:
+        """The first message of each code. A doubt of the rough first round does not count."""
         warnings = dict(zip(self.warning_codes, self.warning_messages, strict=True))
         for code, message in zip(found.warning_codes, found.warning_messages, strict=True):
             if piece.round and code in DOUBTS:
@@ -64,10 +73,7 @@ class Changes:
                 warnings.setdefault(code, start + message)
             elif code == "correlation_repaired":
                 warnings.setdefault(code, message)
-        cost = 2 * found.seconds_per_path / (1 + len(share))
-        return type(self)(
-            values, errors, paths, rounds, cost, *map(tuple, (warnings, warnings.values()))
-        )
+        return warnings
 
     def joined_to(self, estimate: TradeEstimate) -> TradeEstimate:
         for code, message in zip(self.warning_codes, self.warning_messages, strict=True):
@@ -92,7 +98,11 @@ class Screening:
             yield Order(trade, samples, scenarios=(start, min(start + _AT_ONCE, count)))
 
     def after(self, quantities: Mapping[int, float], changes: Mapping[int, Changes]) -> list[Order]:
-        """The next round's orders, for the trades that have `quantities`."""
+        """The next round's orders, for the trades that have `quantities`.
+
+        The arrays have a row for each trade and a column for each scenario. A change is ordered
+        if the allocation wants more paths for it, or if it is still rough and its noise matters.
+        """
         if not (trades := list(quantities)):
             return []
         held = np.array(list(quantities.values()))[:, None]

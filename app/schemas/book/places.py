@@ -41,12 +41,15 @@ class Moves(NamedTuple):
             moves = [_or_else(getattr(own, field), usual) for own in owns]
             return tuple(moves) if len(set(moves)) > 1 else moves[0]
 
-        pairs = [
-            self.correlations.get(frozenset(p), given.correlation) for p in combinations(names, 2)
-        ]
-        return Shift(
-            by_asset("spot"), by_asset("volatility"), given.rate, tuple(pairs) * any(pairs)
-        )
+        return Shift(by_asset("spot"), by_asset("volatility"), given.rate, self._by_pair(names))
+
+    def _by_pair(self, names: tuple[str, ...]) -> tuple[float, ...]:
+        """The move of each correlation, or none at all where none moves."""
+        usual = self.scenario.correlation
+        if not (usual or self.correlations):
+            return ()
+        moves = tuple(self.correlations.get(frozenset(p), usual) for p in combinations(names, 2))
+        return moves if any(moves) else ()
 
 
 class Places:
