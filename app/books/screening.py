@@ -26,7 +26,7 @@ _AT_ONCE = 250  # Scenarios in one piece of the first round.
 _ROUGH_SHARE = 4  # That round draws so many times fewer paths than a trade's first run.
 _MARGIN = 1.25  # Of the variance. Aiming past the tolerance saves a last round.
 _LEAST_GROWTH, _MOST_GROWTH = 1.5, 256
-_NEGLIGIBLE = 0.05  # Of the tolerated variance, over all the changes that are left rough.
+_NEGLIGIBLE = 0.05  # Of a figure's variance, over all the changes that are left rough.
 
 
 @dataclass(frozen=True)
@@ -128,7 +128,10 @@ class Screening:
         variances = np.where(
             is_rough, np.maximum(variances, variances.mean(axis=1)[:, None]), variances
         )
-        noise = variances / np.maximum(paths, 1) / min(tolerated) ** 2
+        # Rough changes share their paths, so their errors do not average away in a shortfall.
+        # They may stay only if they are small beside the errors that will be stated.
+        stated = max(min(*tolerated, *(each.error / scale for each in losses)), 1e-50)
+        noise = variances / np.maximum(paths, 1) / stated**2
         is_wanting = is_rough & (noise > _NEGLIGIBLE / len(trades))
 
         goals = np.zeros(paths.shape)

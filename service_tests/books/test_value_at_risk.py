@@ -64,6 +64,14 @@ def test_a_trade_whose_scenarios_were_not_reached_is_left_out_of_every_sum():
     assert not stopped.total.complete
 
 
+@pytest.mark.parametrize("seed", [1, 2])
+def test_a_loose_tolerance_does_not_average_errors_that_share_their_paths(seed):
+    book = known_book(100, 0.7, rel_tolerance=0.2)
+    found = priced(book | {"sampling": {"seed": seed, "samples": 20_000}})["expected_shortfall"]
+    error = SIGMAS * found["standard_error"]
+    assert found["value"] == pytest.approx(exact_losses(book)[1], abs=error)
+
+
 def test_a_tolerance_that_would_take_more_than_pricing_every_scenario_warns():
     book = known_book(8, 0.5, rel_tolerance=1e-4) | {"sampling": {"seed": 1, "samples": 4_096}}
     assert "tail_tolerance_not_met" in [each["code"] for each in priced(book)["warnings"]]
