@@ -71,7 +71,7 @@ def test_fields_of_another_product_are_set_aside_and_come_back(bench):
 def test_so_are_the_fields_of_another_models_assets(bench):
     bench.choose("rainbow")
     bench.field("Type", "Model").select_option("Local volatility, several assets")
-    assert bench.request()["model"]["assets"] == [{"spot": 100}, {"spot": 105}]
+    assert bench.request()["model"]["assets"] == example("rainbow")["model"]["assets"]
     bench.field("Type", "Model").select_option("Black-Scholes, several assets")
     assert bench.request() == example("rainbow")
 

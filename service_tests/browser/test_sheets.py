@@ -38,7 +38,7 @@ def test_a_range_pasted_on_a_number_becomes_its_curve_list_or_matrix(bench):
     bench.paste("Asset weights", [[0.5], [0.3], [0.2]])
     bench.paste("Assets, row 1, spot", [["Spot", "Volatility"], [90, 0.2], [80, 0.3], [70, 0.4]])
     triangle = [["", "SPX", "SX5E", "NKY"], ["SPX", 1], ["SX5E", 0.6, 1], ["NKY", 0.4, 0.5, 1]]
-    bench.paste("Correlation", triangle)
+    bench.paste("Correlation", triangle, "Model")
     bench.field("Correlation, row 1, column 3").fill("0.3")
     request = bench.request()
     assert request["option"]["asset_weights"] == [0.5, 0.3, 0.2]

@@ -45,11 +45,11 @@ class Workbench:
         expect(self.progress).to_be_hidden()
         return answer.value.json()
 
-    def paste(self, label, rows):
+    def paste(self, label, rows, group=None):
         """Paste a range as a spreadsheet copies it."""
         text = "".join("\t".join(map(str, row)) + "\r\n" for row in rows)
         self.page.evaluate("text => navigator.clipboard.writeText(text)", text)
-        self.field(label).press("ControlOrMeta+v")
+        self.field(label, group).press("ControlOrMeta+v")
 
     def open(self, name):
         """Go to a tab of the result, or to a view of the page."""

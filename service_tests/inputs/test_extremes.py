@@ -9,12 +9,13 @@ import pytest
 from app import limits
 from app.errors import InvalidRequestError
 from app.runs.direct import price
+from app.schemas.greeks import flattened
 from app.schemas.model import Model
 from app.schemas.option import Option
 from app.schemas.request import PriceRequest
 from app.schemas.validation import validate
 from service_tests.inputs.extremes import AMOUNTS, TINY, extreme_request
-from service_tests.support.pricing import greeks_of, kinds_of, market, trade
+from service_tests.support.pricing import kinds_of, market, trade
 
 LOGNORMAL = ["black_scholes", "black_scholes_multi"]
 MOST_TRIED = 250
@@ -60,7 +61,7 @@ def test_an_accepted_request_gives_finite_numbers(kind, model):
     assert len(found) == wanted
     for request, result in found:
         priced(with_vectors(request, len(result.diagnostics.direction)))
-        greeks = [(greek.value, greek) for greek in greeks_of(result).values()]
+        greeks = [(greek.value, greek) for _, greek in flattened(result.greeks)]
         for value, figure in [(result.price, result), *greeks]:
             interval = figure.confidence_interval
             assert figure.standard_error >= 0, request

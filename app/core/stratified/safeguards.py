@@ -76,12 +76,25 @@ def _with_other_outputs(
 ) -> Floats:
     """Deviations from the price's weights, raised where another output's variance would starve."""
     if len(moments.means) > 1:
-        others = probabilities * moments.deviations(slice(1, None))
+        others = moments.deviations(slice(1, None))
+        if not moments.has_packets:
+            others = np.where(others > 0, others, _unseen_jumps(moments))
+        others = probabilities * others
         shares = (others / (others.sum(axis=1, keepdims=True) + 1e-300)).max(axis=0)
         allowed = _OTHERS_SHARE * fade * weights.sum()
         lacking = np.maximum(allowed * shares - weights, 0.0)
         weights = weights + lacking * (allowed / max(lacking.sum(), allowed, 1e-300))
     return np.asarray(weights / probabilities)
+
+
+def _unseen_jumps(moments: Moments) -> Floats:
+    """The other outputs' deviations, if one draw in each stratum had been like its neighbour's.
+
+    A chance that is 0 in one stratum and 1 in the next jumps inside one of them, though all the
+    draws of each may have been equal.
+    """
+    gaps = np.pad(np.abs(np.diff(moments.means[1:], axis=1)), ((0, 0), (1, 1)))
+    return np.asarray(np.maximum(gaps[:, :-1], gaps[:, 1:]) / np.sqrt(moments.counts.clip(1)))
 
 
 def _telling_draws(seen: Moments) -> float:
