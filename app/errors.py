@@ -33,6 +33,7 @@ class InvalidRequestError(NeymanError):
         super().__init__(f"{pointer}: {detail}" if pointer else detail)
         self.pointer = pointer
         self.faults = [Fault(pointer, detail), *others]
+        self.places: dict[str, str | None] = {}  # By pointer, where in a file that stood.
 
 
 class MalformedJsonError(InvalidRequestError):

@@ -51,8 +51,16 @@ MAX_MOVE = 0.5  # Of a scenario's volatility or rate.
 # The spreadsheet.
 MAX_UNZIPPED_BYTES = 48 * 2**20  # Of an xlsx file.
 MAX_ZIPPED_FILES = 1_000
+MAX_COLUMNS = 2_000  # With a heading.
 MAX_CHAIN_ROWS = 200_000  # Many may have expired, or be of other days.
 MAX_SHEET_CELLS = 3_000_000  # In all of a file's sheets, the empty ones between others included.
+MAX_BOOK_FILES = 20
+MAX_SOURCE_TEXT = 2_000  # Of a name or a note in a book's `sources`.
+MAX_SOURCE_NOTES = 20  # On one part.
+MAX_PASTED_CELLS = 200_000
+MAX_RESULT_BYTES = 64 * 2**20  # Of a book's result that is sent back to be written as a file.
+MAX_RESULT_VALUES = 4_000_000
+MAX_WRITTEN_FIGURES = 10_000_000  # Its rows times its Greeks and scenarios.
 
 # The run.
 MIN_SAMPLES = 2

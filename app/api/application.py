@@ -9,6 +9,7 @@ from app.api import (
     body,
     book_routes,
     calibration_routes,
+    file_routes,
     generators,
     job_routes,
     price_routes,
@@ -45,6 +46,7 @@ def create_app() -> FastAPI:
     for router in (
         price_routes.router,
         book_routes.router,
+        file_routes.router,
         calibration_routes.router,
         job_routes.router,
     ):

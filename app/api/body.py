@@ -5,30 +5,40 @@ two equal keys. So a route takes `PriceBody` or its like, and describes it with
 `openapi_extra=PRICE_BODY`.
 """
 
-from collections.abc import Callable
-from typing import Annotated, Any, TypeVar
+from collections.abc import AsyncGenerator, Callable
+from typing import Annotated, Any, NamedTuple, TypeVar
 
 from fastapi import Depends, FastAPI, Request
 from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 from starlette.concurrency import run_in_threadpool
+from starlette.formparsers import MultiPartException, MultiPartParser
 from starlette.requests import ClientDisconnect
 
-from app.errors import MalformedJsonError, UnsupportedMediaTypeError
+from app import limits
+from app.errors import InvalidRequestError, MalformedJsonError, UnsupportedMediaTypeError
 from app.schemas.batch import BatchItem, BatchRequest, batch_items
 from app.schemas.book import EXAMPLE_BOOK, Book, BookRequest
+from app.schemas.book.result import BookResult
+from app.schemas.book.sources import PARTS, PartName
 from app.schemas.calibration import EXAMPLE_CALIBRATION, CalibrationRequest
 from app.schemas.decoding import check_size, decode
 from app.schemas.examples import TITLES, example
+from app.schemas.paste import EXAMPLE_PASTE, Paste
 from app.schemas.problem import Problem
 from app.schemas.request import PriceRequest
-from app.schemas.spelling import quote
+from app.schemas.spelling import quote, suggest
 from app.schemas.validation import validate
 
 T = TypeVar("T")
 
 _REF = "#/components/schemas/{model}"
 _INLINE_BYTES = 4096  # Parsing this much takes about as long as handing it to a thread.
+
+
+class BookFiles(NamedTuple):
+    files: list[tuple[PartName | None, str, bytes]]  # Each with its part, if given, and its name.
+    book: bytes | None
 
 
 async def _price_body(request: Request) -> PriceRequest:
@@ -53,6 +63,46 @@ async def _file_body(request: Request) -> bytes:
     return await _read(request)
 
 
+async def _paste_body(request: Request) -> Paste:
+    return await _parse(request, lambda data: validate(Paste, decode(data)))
+
+
+async def _result_body(request: Request) -> bytes:
+    _check_is_json(request)
+    return await _read(request, is_result=True)
+
+
+async def _files_body(request: Request) -> BookFiles:
+    if not request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
+        raise UnsupportedMediaTypeError("Send a form, as `curl -F files=@trades.csv` does.")
+    data, most = await _read(request), limits.MAX_BOOK_FILES
+
+    async def stream() -> AsyncGenerator[bytes, None]:
+        yield data
+
+    parser = MultiPartParser(
+        request.headers, stream(), max_files=most, max_fields=most, max_part_size=len(data)
+    )
+    parser.spool_max_size = len(data)  # It is in memory already.
+    try:
+        form = await parser.parse()
+    except MultiPartException as error:
+        raise InvalidRequestError("", f"The form cannot be read. {error.message}") from None
+    parts: dict[str, PartName | None] = {"files": None, "book": None} | {p: p for p in PARTS}
+    files, book = [], None
+    for key, item in form.multi_items():
+        if key not in parts:
+            raise InvalidRequestError("", f"Unknown field {quote(key)}. {suggest(key, parts)}")
+        name = key if isinstance(item, str) else item.filename or key
+        content = item.encode() if isinstance(item, str) else await item.read()
+        if key == "book":
+            book = content
+        elif content or name != key:  # Swagger UI sends a field that was left empty.
+            files.append((parts[key], name, content))
+    await form.close()
+    return BookFiles(files, book or None)
+
+
 async def _parse(request: Request, parse: Callable[[bytes], T]) -> T:
     _check_is_json(request)
     data = await _read(request)
@@ -68,14 +118,14 @@ def _check_is_json(request: Request) -> None:
         )
 
 
-async def _read(request: Request) -> bytes:
+async def _read(request: Request, *, is_result: bool = False) -> bytes:
     if request.headers.get("content-encoding", "identity").lower() != "identity":
         raise UnsupportedMediaTypeError("Send the body uncompressed, with no Content-Encoding.")
-    check_size(int(request.headers.get("content-length", 0)))
+    check_size(int(request.headers.get("content-length", 0)), is_result=is_result)
     data = bytearray()
     try:
         async for chunk in request.stream():
-            check_size(len(data) + len(chunk))
+            check_size(len(data) + len(chunk), is_result=is_result)
             data += chunk
     except ClientDisconnect:
         raise MalformedJsonError("", "The connection closed before the body ended.") from None
@@ -101,6 +151,7 @@ def install(app: FastAPI) -> None:
                         BatchRequest,
                         BookRequest,
                         CalibrationRequest,
+                        Paste,
                         Problem,
                     )
                 ],
@@ -119,6 +170,9 @@ BatchBody = Annotated[list[BatchItem], Depends(_batch_body)]
 BookBody = Annotated[Book, Depends(_book_body)]
 CalibrationBody = Annotated[CalibrationRequest, Depends(_calibration_body)]
 FileBody = Annotated[bytes, Depends(_file_body)]
+FilesBody = Annotated[BookFiles, Depends(_files_body)]
+PasteBody = Annotated[Paste, Depends(_paste_body)]
+ResultBody = Annotated[bytes, Depends(_result_body)]
 
 PRICE_BODY = _describe(
     PriceRequest,
@@ -130,9 +184,26 @@ BATCH_BODY = _describe(
 )
 BOOK_BODY = _describe(BookRequest, {"three-trades": {"value": EXAMPLE_BOOK}})
 CALIBRATION_BODY = _describe(CalibrationRequest, {"heston": {"value": EXAMPLE_CALIBRATION}})
+PASTE_BODY = _describe(Paste, {"curve": {"value": EXAMPLE_PASTE}})
+RESULT_BODY = _describe(BookResult, {})
+
+_BYTES = {"type": "string", "format": "binary"}
+_FORM: dict[str, Any] = {
+    "files": {
+        "type": "array",
+        "items": _BYTES,
+        "maxItems": limits.MAX_BOOK_FILES,
+        "description": "Each gives whatever parts it holds.",
+    },
+    "book": _BYTES | {"description": "The request so far, as JSON. The files replace its parts."},
+}
+_FORM |= dict.fromkeys(PARTS, _BYTES | {"description": "A file to read this part alone from."})
 FILE_BODY = {
+    "requestBody": {"required": True, "content": {"application/octet-stream": {"schema": _BYTES}}}
+}
+FILES_BODY = {
     "requestBody": {
         "required": True,
-        "content": {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}},
+        "content": {"multipart/form-data": {"schema": {"type": "object", "properties": _FORM}}},
     }
 }

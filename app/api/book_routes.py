@@ -1,18 +1,15 @@
-"""POST /price/book, and the reading of its parts from spreadsheets."""
-
-import json
-from typing import Literal
+"""POST /price/book."""
 
 from fastapi import APIRouter, Request, Response
 
 from app.api import metrics, problems
-from app.api.body import BOOK_BODY, FILE_BODY, BookBody, FileBody
+from app.api.body import BOOK_BODY, BookBody
 from app.api.job_routes import IdempotencyKey, accepted
 from app.api.price_routes import JSON, PrefersAsync
 from app.api.state import direct_runs_of, runtime_of
 from app.books.direct import OverrunError, price_book
 from app.core.stopping import ShouldStop
-from app.schemas.book.result import BookResult, SheetMarkets, SheetPart, SheetTrades
+from app.schemas.book.result import BookResult
 from app.schemas.job import BookJob
 
 router = APIRouter(tags=["Books"])
@@ -52,74 +49,3 @@ async def book(
         return Response(await direct_runs_of(request).run(request, work), media_type=JSON)
     except OverrunError:
         return accepted(await runtime.jobs.submit_book(body, idempotency_key))
-
-
-@router.post(
-    "/price/book/trades",
-    summary="Read trades from a spreadsheet",
-    response_model=SheetTrades,
-    response_description="The rows, as a book's `trades`.",
-    responses=problems.responses(413, 415, 422, 429, 503),
-    openapi_extra=FILE_BODY,
-)
-async def read_trades(request: Request, file: FileBody) -> Response:
-    """The body is a CSV or xlsx file, with a row for each trade and a column for each field.
-
-    A cell that can be read in two ways is refused, with its row and column.
-    """
-
-    def work(_: ShouldStop) -> str:
-        from app.spreadsheets.reading import Trades  # openpyxl is slow to load, and seldom needed.
-
-        read = Trades.read(file)
-        answer = SheetTrades(trades=read.trades, rows=read.table.rows, notes=read.table.notes)
-        return json.dumps(answer.model_dump())  # Pydantic would refuse half a surrogate pair.
-
-    return Response(await direct_runs_of(request).run(request, work), media_type=JSON)
-
-
-@router.post(
-    "/price/book/markets",
-    summary="Read markets from a spreadsheet",
-    response_model=SheetMarkets,
-    response_description="The rows, as a book's `markets`.",
-    responses=problems.responses(413, 415, 422, 429, 503),
-    openapi_extra=FILE_BODY,
-)
-async def read_markets(request: Request, file: FileBody) -> Response:
-    """The body is a CSV or xlsx file, with a row for each market and a column for each field."""
-
-    def work(_: ShouldStop) -> str:
-        from app.spreadsheets.reading import Markets
-
-        read = Markets.read(file)
-        return json.dumps(SheetMarkets(markets=read.markets, notes=read.table.notes).model_dump())
-
-    return Response(await direct_runs_of(request).run(request, work), media_type=JSON)
-
-
-@router.post(
-    "/price/book/parts/{part}",
-    summary="Read another part of a book from a spreadsheet",
-    response_model=SheetPart,
-    response_description="The rows, as that part of a book.",
-    responses=problems.responses(413, 415, 422, 429, 503),
-    openapi_extra=FILE_BODY,
-)
-async def read_part(
-    request: Request,
-    part: Literal["underlyings", "currencies", "correlations", "scenarios"],
-    file: FileBody,
-) -> Response:
-    """The body is a CSV or xlsx file.
-
-    Correlations are a matrix. Scenarios have a row each, and a column for each thing that moves.
-    """
-
-    def work(_: ShouldStop) -> str:
-        from app.spreadsheets.parts import READERS
-
-        value, table = READERS[part](file)
-        return json.dumps(SheetPart(book={part: value}, notes=table.notes).model_dump())
-
-    return Response(await direct_runs_of(request).run(request, work), media_type=JSON)

@@ -20,7 +20,7 @@ _MEANINGS = {
     404: "There is no such job.",
     409: "The request conflicts with an earlier one.",
     413: "The body is past a limit.",
-    415: "The `Content-Type` is not JSON.",
+    415: "The route does not take this `Content-Type`.",
     422: "The request cannot be answered as it is written; `errors` says what to change.",
     429: "The service is full. Try again after `Retry-After` seconds.",
     503: "The service or its store is not ready. Try again after `Retry-After` seconds.",

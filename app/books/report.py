@@ -71,6 +71,7 @@ class BookReport:
             scenarios=self._scenarios(self._every),
             warnings=[
                 *warnings.about_the_total(book, self._every, self._stop_reason),
+                *book.whereabouts.notices(),
                 *warnings.about_the_names(book),
                 *warnings.about_the_tail(book, tail),
             ],
@@ -85,7 +86,8 @@ class BookReport:
         name, seat = self._ids[place], self._seats[place]
         if (estimate := self._estimates.get(place)) is None:
             unreached = NotReachedError("The book's run ended before it came to this trade.")
-            return RefusedTrade(id=name, error=self._problems.get(place) or Problem.of(unreached))
+            problem = self._problems.get(place) or Problem.of(unreached)
+            return RefusedTrade(id=name, error=self._placed(problem))
         values, errors = estimate.values.tolist(), estimate.errors.tolist()
         first, fx, gap = estimate.first_change, estimate.fx, estimate.exercise_gap
         grid = estimate.time_steps and Discretization(
@@ -111,6 +113,14 @@ class BookReport:
             exercise_gap=Measure(value=gap[0], standard_error=gap[1]) if gap else None,
             warnings=list(self._trade_warnings(name, estimate)),
         )
+
+    def _error(self, part: object) -> Problem | None:
+        return self._placed(Problem.of(part)) if isinstance(part, InvalidRequestError) else None
+
+    def _placed(self, problem: Problem) -> Problem:
+        place = self._book.whereabouts.place
+        errors = [e.model_copy(update={"place": place(e.pointer)}) for e in problem.errors]
+        return problem.model_copy(update={"errors": errors})
 
     def _total(self, places: Iterable[int]) -> Total:
         places = list(places)
@@ -138,7 +148,7 @@ class BookReport:
                 **dict(self._total(trades[name])),
                 greeks=self._greeks(self._names, greeks.get(name, []), like) if like else {},
                 scenarios=self._scenarios(estimates),
-                error=Problem.of(model) if isinstance(model, InvalidRequestError) else None,
+                error=self._error(model),
             )
 
         return {name: market(name) for name in markets}
@@ -160,7 +170,7 @@ class BookReport:
             name: UnderlyingRisk(
                 greeks=self._greeks(names, greeks[name]) if name in greeks else {},
                 complete=all(place in self._estimates for place in trades[name]),
-                error=Problem.of(e) if isinstance(e := stated.get(name), Exception) else None,
+                error=self._error(stated.get(name)),
             )
             for name in self._book.places.names
         }

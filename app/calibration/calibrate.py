@@ -39,7 +39,7 @@ def calibrate(request: CalibrationRequest, most_seconds: float = math.inf) -> Ca
     parameters = Parameters.read(request.model, request.parameters)
     market = Market.read(request.market, request.weighting, reading)
     typical = np.atleast_1d(np.median(market.quoted.quotes.volatilities))
-    reading.warn_of_percentage("volatility", typical, UNUSUAL_VOLATILITY)
+    reading.warn_of_percentage("volatility", typical, UNUSUAL_VOLATILITY, market.quoted.pointer)
 
     if request.model == "local_volatility":
         own, verdicts = _local_volatility(market, reading, is_late, seconds)

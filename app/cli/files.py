@@ -1,32 +1,18 @@
 """What the commands share in reading and writing files."""
 
-import json
 import os
 import tempfile
-from collections.abc import Collection, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection, Iterable
 from pathlib import Path
 from typing import BinaryIO
 
 import typer
 
 from app.cli import display
-from app.errors import Fault, InvalidRequestError, NeymanError
 
 
 def name_of(file: BinaryIO) -> str:
     return str(getattr(file, "name", "<stdin>"))
-
-
-@contextmanager
-def in_file(name: str) -> Iterator[None]:
-    """Any error from within says which file it is in."""
-    try:
-        yield
-    except NeymanError as error:
-        faults = getattr(error, "faults", [Fault("", error.detail)])
-        first, *others = [Fault("", f"{name}: {fault.detail}") for fault in faults]
-        raise InvalidRequestError(*first, others=others) from None
 
 
 def check_output(path: Path, endings: Collection[str], inputs: Iterable[str]) -> None:
@@ -55,9 +41,3 @@ def write_whole(path: Path, content: bytes) -> bool:
         display.show_error(f"{path} cannot be written: {error.strerror}.")
         return False
     return True
-
-
-def is_json(name: str, data: bytes) -> bool:
-    start = data[:400].decode(json.detect_encoding(data), errors="ignore").lstrip("\ufeff \t\r\n")
-    looks_so = start.startswith("{") or "".join(start.split()).startswith(("[{", "[]"))
-    return looks_so or name.lower().endswith(".json")

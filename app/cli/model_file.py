@@ -3,9 +3,9 @@
 from typing import Any, BinaryIO
 
 from app import limits
-from app.cli.files import in_file, name_of
+from app.cli.files import name_of
 from app.errors import InvalidRequestError
-from app.schemas.decoding import decode
+from app.schemas.decoding import decode, in_file
 from app.schemas.request import Dated
 from app.schemas.validation import validate
 

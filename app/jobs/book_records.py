@@ -13,21 +13,27 @@ from typing import Any, Literal, Self
 
 from dbos import WorkflowStatus
 from pydantic import BaseModel
+from pydantic_core import from_json
 
 from app.books.ledger import seed_for
 from app.schemas.book import Book
+from app.schemas.book.result import Total
 from app.schemas.decoding import parse
 from app.schemas.job import BookSummary
 from app.schemas.result import Progress
 from app.version import VERSION
+
+_START_LETTERS = 4096
 
 
 def packed(text: str) -> str:
     return base64.b64encode(zlib.compress(text.encode(), 1)).decode()
 
 
-def unpacked(text: str) -> str:
+def unpacked(text: str, *, whole: bool = True) -> str:
     try:
+        if not whole:
+            return zlib.decompressobj().decompress(base64.b64decode(text)).decode(errors="ignore")
         return zlib.decompress(base64.b64decode(text)).decode()
     except zlib.error as error:
         raise ValueError(f"A record is damaged: {error}") from None
@@ -78,8 +84,14 @@ class BookCheckpoint(BaseModel):
 
 
 class BookOutput(BaseModel):
-    progress: Progress  # All that a list of jobs shows of the result.
+    progress: Progress
     result: str  # The JSON of a `BookResult`, packed.
+
+    @property
+    def total(self) -> Total:
+        """It stands at the start of the result, so the rest need not be unpacked."""
+        start = unpacked(self.result[:_START_LETTERS], whole=False)[:_START_LETTERS]
+        return Total.model_validate(from_json(start, allow_partial=True)["total"])
 
 
 class Pieces(BaseModel):

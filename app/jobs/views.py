@@ -94,6 +94,7 @@ def _book_job(job: WorkflowStatus, report: Report, event: Callable[[str], Any]) 
         kind="book",
         book=submission.summary,
         progress=output.progress if output else _progress(status, report.progress, None),
+        total=output and output.total,
         result=None,
     )
     return PackedBookJob(shown, unpack if output or saved else None)

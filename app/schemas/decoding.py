@@ -1,10 +1,19 @@
 """From the bytes of a body or a file to JSON values, within limits."""
 
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from app import limits
-from app.errors import BodyTooLargeError, InvalidRequestError, MalformedJsonError
+from app.errors import (
+    BodyTooLargeError,
+    Fault,
+    InvalidRequestError,
+    MalformedJsonError,
+    NeymanError,
+)
+from app.schemas.spelling import printable
 
 
 class Repeated:
@@ -15,23 +24,23 @@ class Repeated:
     """
 
 
-def check_size(size: int) -> None:
-    if size > limits.MAX_BODY_BYTES:
+def check_size(size: int, *, is_result: bool = False) -> None:
+    if size > (most := limits.MAX_RESULT_BYTES if is_result else limits.MAX_BODY_BYTES):
         raise BodyTooLargeError(
-            f"The body is past the limit of {limits.MAX_BODY_BYTES:,} bytes. "
+            f"The body is past the limit of {most:,} bytes. "
             "Split a batch, or write long schedules as rules."
         )
 
 
-def decode(data: bytes) -> Any:
+def decode(data: bytes, *, is_result: bool = False) -> Any:
     """The JSON value in `data`, which is UTF-8, -16 or -32, with or without a byte-order mark.
 
     NaN and infinities pass as floats, for validation to refuse where they stand.
     """
-    check_size(len(data))
-    text = _text(data)
-    if sum(map(text.count, ",[{")) > limits.MAX_VALUES:
-        raise BodyTooLargeError(f"The body is past the limit of {limits.MAX_VALUES:,} values.")
+    check_size(len(data), is_result=is_result)
+    text, most = _text(data), limits.MAX_RESULT_VALUES if is_result else limits.MAX_VALUES
+    if sum(map(text.count, ",[{")) > most:
+        raise BodyTooLargeError(f"The body is past the limit of {most:,} values.")
     try:
         value = _DECODER.decode(text)
     except json.JSONDecodeError as error:
@@ -45,6 +54,24 @@ def decode(data: bytes) -> Any:
 def parse(text: str) -> Any:
     """As `decode`, for JSON of our own writing, which is within the limits."""
     return _DECODER.decode(text)
+
+
+@contextmanager
+def in_file(name: str, within: str = "") -> Iterator[None]:
+    """Any error from within says which file it is in."""
+    try:
+        yield
+    except NeymanError as error:
+        faults = getattr(error, "faults", [Fault("", error.detail)])
+        start = printable(name + within)
+        first, *others = [Fault("", f"{start}: {fault.detail}") for fault in faults]
+        raise InvalidRequestError(*first, others=others) from None
+
+
+def is_json(name: str, data: bytes) -> bool:
+    start = data[:400].decode(json.detect_encoding(data), errors="ignore").lstrip("\ufeff \t\r\n")
+    looks_so = start.startswith("{") or "".join(start.split()).startswith(("[{", "[]"))
+    return looks_so or name.lower().endswith(".json")
 
 
 def _text(data: bytes) -> str:

@@ -1,11 +1,17 @@
 """Greeks as a result gives them, and as a flat list of figures."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any
+from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, Field, TypeAdapter
 
 from app.core.greeks.figures import BUCKETS, BY_ASSET, BY_PAIR, Figure
+
+T = TypeVar("T")
+
+# A book's result may be sent back to be written as a file. A bad one must not pile up errors.
+Many = Annotated[list[T], Field(fail_fast=True)]
+ByName = Annotated[dict[str, T], Field(fail_fast=True)]
 
 
 class Interval(BaseModel):
@@ -38,8 +44,8 @@ class ParameterGreek(Greek):
     name: str = Field(description="As in the model, such as `kappa` or `jumps.mean`.")
 
 
-Shaped = Greek | list[Bucket] | list[ParameterGreek] | list[list[Greek]] | list[Greek]
-GreeksByName = dict[str, Shaped]
+Shaped = Greek | Many[Bucket] | Many[ParameterGreek] | Many[Many[Greek]] | Many[Greek]
+GreeksByName = ByName[Shaped]
 
 Row = tuple[Figure, float, float, float]  # With its value, its error and its interval's half-width.
 

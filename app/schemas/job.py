@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
-from app.schemas.book.result import BookResult
+from app.schemas.book.result import BookResult, Total
 from app.schemas.request import PriceRequest
 from app.schemas.result import PriceResult, Progress
 
@@ -63,6 +63,9 @@ class BookJob(_Stored):
 
     kind: Literal["book"] = Field(description="It prices a book.")
     book: BookSummary = Field(description="In brief. `/jobs/{id}/request` has it whole.")
+    total: Total | None = Field(
+        default=None, description="That of `result` once it has succeeded, in a list of jobs too."
+    )
     result: BookResult | None = Field(
         description="Set once it has succeeded. A cancelled job has its last estimate here, "
         "or null if it had priced nothing. A list of jobs leaves it out."

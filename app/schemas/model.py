@@ -20,17 +20,17 @@ from app.schemas.market import (
     Rates,
     Volatilities,
 )
-from app.schemas.quantities import FRACTION, NUMBER, Correlation, Label, Price, Time, not_in_percent
+from app.schemas.quantities import FRACTION, Correlation, Label, Price, Time, not_in_percent
 from app.schemas.spelling import quote
 from app.schemas.surfaces import AnyQuotes, LocalVolatilities
 from app.schemas.validation import validate
 
 Variance = Annotated[float, Field(ge=0, le=limits.MAX_VOLATILITY**2), FRACTION]
-MeanReversion = Annotated[float, Field(ge=0, le=limits.MAX_MEAN_REVERSION), NUMBER]
+MeanReversion = Annotated[float, Field(ge=0, le=limits.MAX_MEAN_REVERSION), FRACTION]
 VolOfVol = Annotated[
     float, Field(ge=0, le=limits.MAX_VOL_OF_VOL), not_in_percent(limits.MAX_VOL_OF_VOL)
 ]
-Intensity = Annotated[float, Field(ge=0, le=limits.MAX_JUMP_INTENSITY), NUMBER]
+Intensity = Annotated[float, Field(ge=0, le=limits.MAX_JUMP_INTENSITY), FRACTION]
 JumpSize = Annotated[float, Field(le=limits.MAX_JUMP_SIZE), not_in_percent(limits.MAX_JUMP_SIZE)]
 Stickiness = Annotated[Sticky, any_spelling(Sticky, delta="moneyness")]
 

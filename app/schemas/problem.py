@@ -13,6 +13,11 @@ class FieldError(BaseModel):
 
     pointer: str = Field(description="A JSON pointer (RFC 6901) to it; empty for the whole.")
     detail: str = Field(description="What is wrong there, and what to write instead.")
+    place: str | None = Field(
+        default=None,
+        exclude_if=lambda place: place is None,
+        description="Its file, row and column. Absent unless a book's `sources` tell.",
+    )
 
 
 class Problem(BaseModel):
@@ -23,18 +28,24 @@ class Problem(BaseModel):
     status: int = Field(description="The HTTP status.")
     code: str = Field(description="A stable name for programs.")
     detail: str = Field(description="What happened, for people.")
-    errors: list[FieldError] = Field(default=[], description="For a 422, what to change.")
+    errors: list[FieldError] = Field(
+        default=[], fail_fast=True, description="For a 422, what to change."
+    )
 
     @classmethod
     def of(cls, error: Exception) -> Self:
         """The problem to show for `error`. An unforeseen one gives nothing of itself away."""
         if not isinstance(error, NeymanError):
             error = NeymanError("The service failed unexpectedly. Its log says why.")
-        faults = error.faults if isinstance(error, InvalidRequestError) else []
+        errors = []
+        if isinstance(error, InvalidRequestError):
+            for pointer, detail in error.faults:
+                place = error.places.get(pointer)
+                errors.append(FieldError(pointer=pointer, detail=detail, place=place))
         return cls(
             title=HTTPStatus(error.status).phrase,
             status=error.status,
             code=error.code,
             detail=error.detail,
-            errors=[FieldError(pointer=pointer, detail=detail) for pointer, detail in faults],
+            errors=errors,
         )

@@ -17,6 +17,11 @@ class Notice(BaseModel):
 
     code: str = Field(description="A stable name for programs.")
     message: str = Field(description="What was seen, and what to do about it.")
+    pointer: str | None = Field(
+        default=None,
+        exclude_if=lambda pointer: pointer is None,
+        description="A JSON pointer to the field of the request that it is about, if there is one.",
+    )
 
 
 class Measure(BaseModel):

@@ -6,7 +6,7 @@ What cannot be read is passed on as text, for the request's own validation to ex
 import json
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable
 from datetime import date
 
 from app import limits
@@ -14,14 +14,16 @@ from app.errors import NeymanError
 from app.schemas.decoding import decode
 from app.spreadsheets.conventions import Conventions
 from app.spreadsheets.shapes import Shape
-from app.spreadsheets.sheet import Cell
+from app.spreadsheets.sheet import Cell, Percentage
 
 _NOTHING = {"", "-", "\u2013", "\u2014", "n/a", "na", "null", "none"}
 _FLAGS = dict.fromkeys(["true", "yes", "y", "1", "wahr", "vrai"], True) | dict.fromkeys(
     ["false", "no", "n", "0", "falsch", "faux"], False
 )
+_AXES = {"time", "times", "strikes", "levels", "moneyness", "deltas", "quotes", "discount_factor"}
 _ITEMS = re.compile(r"[;|\r\n]+")
 _KEPT_AS_TEXT = re.compile(r'="(.*)"', re.DOTALL)  # How exports keep Excel from reading 007 as 7.
+_ERROR = re.compile(r"#(N/[AD]|NV|[¡¿]?[^\W\d][\w/]*[!?]|#{2,})|Err:\d+")  # In any language.
 
 
 def text_of(cell: Cell) -> str:
@@ -36,11 +38,20 @@ def is_blank(cell: Cell) -> bool:
     return text_of(cell).lower() in _NOTHING
 
 
-def scalars_in(cell: Cell) -> Iterator[str]:
-    """The numbers and dates that a cell spells out, for `Conventions` to learn from."""
-    if isinstance(cell, str) and not _is_json(text := text_of(cell)):
-        for item in _ITEMS.split(text):
-            yield from map(str.strip, item.split("="))
+def is_error(cell: Cell) -> bool:
+    """Whether it is what a broken formula shows, such as `#REF!`."""
+    return bool(_ERROR.fullmatch(text_of(cell)))
+
+
+def conventions_of(cells: Iterable[Cell], separator: str | None) -> Conventions:
+    """As the numbers and dates that these cells spell out show them."""
+    whole, listed = list[str](), list[str]()
+    for text in map(text_of, {cell for cell in cells if isinstance(cell, str)}):
+        if len(items := _ITEMS.split(text.replace("=", ";"))) == 1:
+            whole.append(text)
+        elif not _is_json(text):
+            listed += map(str.strip, items)
+    return Conventions.of(whole, separator, listed)
 
 
 def read_cell(cell: Cell, shape: Shape, conventions: Conventions) -> object:
@@ -50,16 +61,30 @@ def read_cell(cell: Cell, shape: Shape, conventions: Conventions) -> object:
     elif _is_json(text := text_of(cell)):
         return _json(text)
     elif shape.is_named and shape.values:
-        return _by_name(text, shape.values, conventions)
+        return _by_name(text, shape.values, conventions.in_a_list)
     elif shape.items and (items := _items(text, conventions)):
-        return _listed(items, shape, conventions)
+        return _listed(items, shape, conventions.in_a_list)
     else:
         value = _scalar(text, shape if shape.scalars else shape.items or shape, conventions)
     is_lone_item = not shape.scalars or (isinstance(value, date) and "date" not in shape.scalars)
     return [_plain(value)] if shape.items and is_lone_item else _plain(value)
 
 
+def as_percent(value: object) -> object:
+    """A value under a heading such as `volatility (%)`. Times and strikes stay as they are."""
+    if isinstance(value, list):
+        return [as_percent(item) for item in value]
+    if isinstance(value, dict):
+        return {
+            "fraction" if key == "amount" else key: item if key in _AXES else as_percent(item)
+            for key, item in value.items()
+        }
+    return f"{value!r}%" if type(value) in (int, float) else value
+
+
 def _typed(cell: Cell, shape: Shape) -> object:
+    if isinstance(cell, Percentage):
+        return f"{float(cell.points)!r}%"
     if shape.scalars == {"boolean"}:
         return _FLAGS.get(text_of(cell).lower(), cell)
     return str(cell) if isinstance(cell, float) and not math.isfinite(cell) else cell

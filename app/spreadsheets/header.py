@@ -1,117 +1,175 @@
 """Which row of a file is the header, and which field each of its columns holds."""
 
-import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 
+from app import limits
 from app.schemas.spelling import quote
 from app.spreadsheets.cells import text_of
 from app.spreadsheets.shapes import Path, Shape, squashed
 from app.spreadsheets.sheet import Cell, Row, Sheet, SpreadsheetError, letter
+from app.spreadsheets.units import is_in_percent, without_unit
 
 _ROWS_SEARCHED = 100
-_WIDEST = 2_000
-_UNIT = re.compile(r"(.+?)\s*(?:[(\[](.*)[)\]]|(%))", re.DOTALL)
-_PLAIN_UNIT = re.compile(r"[a-z]{3}|years?|units?|date|currency|[$€£¥]", re.IGNORECASE)
-_SCALES = {"bps", "pct", "mio", "mln", "mil", "day", "ths"}  # Three letters, but no currency.
+_OWN_NAME, _ALIAS, _SPARE = range(3)  # Of two headings for one field, the earlier kind is read.
 
 
 @dataclass(frozen=True)
 class Column:
     place: int
     heading: str
-    path: Path
+    path: Path = ()  # Empty for one that is ignored.
     in_percent: bool = False
 
     def __str__(self) -> str:
-        return f"column {letter(self.place)} ({self.heading})"
+        return f"column {letter(self.place)}" + (f" ({self.heading[:200]})" if self.heading else "")
+
+    def cell(self, row: Row) -> Cell:
+        return row.cells[self.place] if self.place < len(row.cells) else None
 
 
 @dataclass(frozen=True)
 class Layout:
-    """What a table of some kind of thing looks like."""
+    """What a table of some kind of thing looks like. Its keys are all squashed headings."""
 
     things: str  # As in "trades".
     shape: Shape
     labels: tuple[str, ...]  # The fields that are names, and so stay text.
-    required: tuple[str, ...]
-    aliases: Mapping[str, str]  # From a squashed heading to the field that it often means.
+    required: tuple[str, ...]  # "a|b" is either of two fields.
+    aliases: Mapping[str, str]  # From a heading to the field that it often means.
+    # Looser aliases, the likeliest first. One counts only if no other column gives its field.
+    spares: Mapping[str, str] = field(default_factory=dict)
+    rivals: Mapping[str, str] = field(default_factory=dict)  # Nor if one gives that field's rival.
+    # Headings that mean one of some fields, or none: the one whose `words` their cells have.
+    claims: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    words: Mapping[str, Collection[str]] = field(default_factory=dict)
     # Fields that count only if one of the `deciding` columns has one of their words. Elsewhere a
     # column of that name is the user's own, and is passed over.
     needs: Mapping[str, frozenset[str]] = field(default_factory=dict)
     deciding: tuple[str, ...] = ()
     # Fields whose near misses are only ignored, as such headings have always been accepted.
     lenient: frozenset[str] = frozenset()
+    # From a pattern for the words of a heading to fields. If a row has a figure under such a
+    # heading and none of those fields, the figure is likely one of them, and cannot be ignored.
+    telling: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     named: Callable[[str], Path | None] | None = None  # Reads a heading that is a user's own name.
     corner: str | None = None  # The heading that stands for an empty first cell of a matrix.
 
-    def narrowed(self, sheet: Sheet, header: Row) -> "Layout":
+    def count_headings(self, cells: Sequence[Cell]) -> int:
+        return len(self.fields(self._with_corner(Row(0, list(cells))).cells))
+
+    def fields(self, cells: Sequence[Cell]) -> set[str | int]:
+        """Those that these cells would name, as headings."""
+        texts = (text_of(cell) for cell in cells[: limits.MAX_COLUMNS] if isinstance(cell, str))
+        return {path[0] for _, path in map(self.meaning, texts) if path}
+
+    def header_of(self, sheet: Sheet) -> Row | None:
+        rows = map(self._with_corner, sheet.rows[:_ROWS_SEARCHED])
+        return next((row for row in rows if not self._missing(row)), None)
+
+    def likeliest_header(self, sheets: Sequence[Sheet]) -> tuple[int, Row]:
+        """The row that names the most fields, after their number."""
+        rows = (self._with_corner(row) for each in sheets for row in each.rows[:_ROWS_SEARCHED])
+        scored = ((len(self.fields(row.cells)), row) for row in rows)
+        return max(scored, key=lambda each: each[0], default=(0, Row(0, [])))
+
+    def find_header(self, sheets: Sequence[Sheet]) -> tuple[Sheet, Row]:
+        found = [(sheet, row) for sheet in sheets if (row := self.header_of(sheet))]
+        named = [each for each in found if squashed(each[0].name) == self.things]
+        if len(found) == 1 or named:
+            return (named or found)[0]
+        if found:
+            raise SpreadsheetError(
+                "",
+                f"The sheets {' and '.join(quote(sheet.name) for sheet, _ in found)} each hold "
+                f'{self.things}. Give the one to read the name "{self.things}".',
+            )
+        count, row = self.likeliest_header(sheets)
+        where = f"Row {row.number} looks like the header, but lacks a column"
+        if count < 2:
+            where, row = "No row is a header", Row(0, [])
+        missing = ", ".join(map(quote, self._missing(row)))
+        raise SpreadsheetError("", f"{where}: {self.things} need {missing}.")
+
+    def columns(self, sheet: Sheet, header: Row) -> tuple[list[Column], list[Column]]:
+        """Those that hold a field, and the others that have a heading."""
+        headed = [Column(at, text) for at, c in enumerate(header.cells) if (text := text_of(c))]
+        if len(headed) > limits.MAX_COLUMNS:
+            raise SpreadsheetError(
+                "", f"The header is past the limit of {limits.MAX_COLUMNS:,} columns."
+            )
+        below = [row for row in sheet.rows if row.number > header.number]
+        claimed = {each: claim for each in headed if (claim := self._claim(each, below))}
+        layout = self._narrowed(headed, claimed, below)
+        meanings = {each: claimed.get(each) or layout.meaning(each.heading) for each in headed}
+        chosen: dict[Path, Column] = {}
+        for column, (rank, path) in sorted(meanings.items(), key=lambda each: each[1][0]):
+            if path and rank >= _SPARE and (self.rivals.get(str(path[0])),) in chosen:
+                continue
+            other = chosen.setdefault(path, column) if path else column
+            if other is not column and meanings[other][0] == rank < _SPARE:
+                fault = f"{quote(column.heading)} repeats {other}. Keep one."
+                raise SpreadsheetError("", f"{_where(header, column)}: {fault}")
+        read, ignored = [], []
+        for column, (_, path) in meanings.items():
+            if path and chosen.get(path) is column:
+                in_percent = self._is_in_percent(_where(header, column), column.heading, path)
+                read.append(replace(column, path=path, in_percent=in_percent))
+            else:
+                if not path:
+                    layout._refuse_a_misspelling(_where(header, column), column.heading, chosen)
+                ignored.append(column)
+        return read, ignored
+
+    def meaning(self, heading: str) -> tuple[int, Path | None]:
+        """How surely it means a field, 0 being the surest, and where that field is."""
+        key = squashed(name := without_unit(heading))
+        if key in self.aliases:
+            return _ALIAS, (self.aliases[key],)
+        if self.named and key and key not in self.shape.fields:
+            return _OWN_NAME, self.named(name)
+        if (path := self.shape.path(key) or self.shape.named_path(name)) or key not in self.spares:
+            return _OWN_NAME, path
+        return _SPARE + list(self.spares).index(key), (self.spares[key],)
+
+    def check_units(self, row: Row, columns: list[Column]) -> None:
+        """A row of units below the header may be passed over, unless one scales its column."""
+        for column in columns:
+            where, unit = f"Row {row.number}, {column}", text_of(column.cell(row))
+            heading = f"{without_unit(column.heading)} {unit}"
+            if unit.startswith(("(", "[")) and self._is_in_percent(where, heading, column.path):
+                raise SpreadsheetError("", f"{where}: move the unit into the heading.")
+
+    def _is_in_percent(self, where: str, heading: str, path: Path) -> bool:
+        """Words have no unit: the brackets of `Side (B/S)` only explain them."""
+        holds_words = self.shape.at(path) == Shape({"string"}) or path[0] in self.words
+        return not holds_words and is_in_percent(where, heading)
+
+    def _claim(self, column: Column, below: list[Row]) -> tuple[int, Path] | None:
+        if not (names := self.claims.get(key := squashed(without_unit(column.heading)))):
+            return None
+        held = {squashed(text) for text in {text_of(column.cell(row)) for row in below}}
+        name = next((name for name in names if not held.isdisjoint(self.words[name])), None)
+        return None if name is None else (_OWN_NAME if name == key else _SPARE, (name,))
+
+    def _narrowed(
+        self, headed: list[Column], claimed: Mapping[Column, tuple[int, Path]], below: list[Row]
+    ) -> "Layout":
         """Without the fields that no row of this sheet could have."""
-        paths = (self._path(text_of(cell)) for cell in header.cells[:_WIDEST])
-        places = [at for at, path in enumerate(paths) if path and path[0] in self.deciding]
-        below = (row.cells for row in sheet.rows if row.number > header.number)
-        texts = {text_of(cells[at]) for cells in below for at in places if at < len(cells)}
-        words = set(map(squashed, texts))
-        fields = self.shape.fields.items()
+        paths = {each: (claimed.get(each) or self.meaning(each.heading))[1] for each in headed}
+        deciding = [each for each, path in paths.items() if path and path[0] in self.deciding]
+        words = set(map(squashed, {text_of(each.cell(row)) for each in deciding for row in below}))
         kept = {
             name: each
-            for name, each in fields
+            for name, each in self.shape.fields.items()
             if name not in self.needs or self.needs[name] & words
         }
         return replace(self, shape=replace(self.shape, fields=kept))
 
-    def count_headings(self, cells: Sequence[Cell]) -> int:
-        return len(self._fields(self._with_corner(Row(0, list(cells))).cells))
-
-    def find_header(self, sheets: Sequence[Sheet]) -> tuple[Sheet, Row]:
-        candidates = [
-            (sheet, row, self._fields(row.cells))
-            for sheet in sheets
-            for row in map(self._with_corner, sheet.rows[:_ROWS_SEARCHED])
-        ]
-        found: dict[str, tuple[Sheet, Row]] = {}
-        for sheet, row, fields in candidates:
-            if fields >= set(self.required):
-                found.setdefault(sheet.name, (sheet, row))
-        named = [each for name, each in found.items() if squashed(name) == self.things]
-        if len(found) == 1 or named:
-            return (named or list(found.values()))[0]
-        if found:
-            raise SpreadsheetError(
-                "",
-                f"The sheets {' and '.join(map(quote, found))} each hold {self.things}. Give the "
-                f'one to read the name "{self.things}".',
-            )
-        best = max(candidates, key=lambda each: len(each[2]), default=None)
-        if best is None or len(best[2]) < 2:
-            where, missing = "No row is a header", list(self.required)
-        else:
-            where = f"Row {best[1].number} looks like the header, but lacks a column"
-            missing = [name for name in self.required if name not in best[2]]
-        raise SpreadsheetError("", f"{where}: {self.things} need {', '.join(map(quote, missing))}.")
-
-    def columns(self, header: Row) -> tuple[list[Column], list[str]]:
-        """Those that hold a field, and the headings of the others."""
-        headings = {at: text for at, cell in enumerate(header.cells) if (text := text_of(cell))}
-        if len(headings) > _WIDEST:
-            raise SpreadsheetError("", f"The header is past the limit of {_WIDEST:,} columns.")
-        given = {self.shape.path(squashed(_name(text))) for text in headings.values()}
-        columns: dict[Path, Column] = {}
-        ignored = []
-        for place, heading in headings.items():
-            where = f"Row {header.number}, column {letter(place)}"
-            key = squashed(_name(heading))
-            if key in self.aliases and (self.aliases[key],) in given:
-                ignored.append(heading)
-            elif not (path := self._path(heading)):
-                self._refuse_a_misspelling(where, heading, given)
-                ignored.append(heading)
-            elif other := columns.get(path):
-                raise SpreadsheetError("", f"{where}: {quote(heading)} repeats {other}. Keep one.")
-            else:
-                columns[path] = Column(place, heading, path, _in_percent(where, heading))
-        return list(columns.values()), ignored
+    def _missing(self, row: Row) -> list[str]:
+        fields, choices = self.fields(row.cells), (each.split("|") for each in self.required)
+        return [names[0] for names in choices if fields.isdisjoint(names)]
 
     def _with_corner(self, row: Row) -> Row:
         first = next((at for at, cell in enumerate(row.cells) if text_of(cell)), 0)
@@ -119,23 +177,11 @@ class Layout:
             return row
         return Row(row.number, [*row.cells[: first - 1], self.corner, *row.cells[first:]])
 
-    def _path(self, heading: str) -> Path | None:
-        key = squashed(_name(heading))
-        if key in self.aliases:
-            return (self.aliases[key],)
-        if self.named and key and key not in self.shape.fields:
-            return self.named(_name(heading))
-        return self.shape.path(key) or self.shape.named_path(_name(heading))
-
-    def _fields(self, cells: Sequence[Cell]) -> set[str | int]:
-        paths = (self._path(text_of(cell)) for cell in cells[:_WIDEST] if isinstance(cell, str))
-        return {path[0] for path in paths if path}
-
-    def _refuse_a_misspelling(self, where: str, heading: str, given: set[Path | None]) -> None:
+    def _refuse_a_misspelling(self, where: str, heading: str, given: Collection[Path]) -> None:
         """To ignore it would price the trades without that term."""
         names = (name for name in self.shape.fields if name not in self.lenient)
         absent = {squashed(name): name for name in names if (name,) not in given}
-        if near := get_close_matches(squashed(_name(heading)), absent, n=1, cutoff=0.8):
+        if near := get_close_matches(squashed(without_unit(heading)), absent, n=1, cutoff=0.8):
             raise SpreadsheetError(
                 "",
                 f'{where}: {quote(heading)} is not known. Did you mean "{absent[near[0]]}"? If '
@@ -143,25 +189,10 @@ class Layout:
             )
 
 
-def check_units(row: Row, columns: list[Column]) -> None:
-    """A row of units below the header may be passed over, unless one of them scales its column."""
-    for column in columns:
-        where = f"Row {row.number}, {column}"
-        unit = text_of(row.cells[column.place]) if column.place < len(row.cells) else ""
-        if unit.startswith(("(", "[")) and _in_percent(where, f"{_name(column.heading)} {unit}"):
-            raise SpreadsheetError("", f"{where}: move the unit into the heading.")
+def inverted(aliases: Mapping[str, str]) -> dict[str, str]:
+    """From each of a field's headings, which spaces part, to the field."""
+    return {alias: name for name, each in aliases.items() for alias in each.split()}
 
 
-def _name(heading: str) -> str:
-    found = _UNIT.fullmatch(heading[:200])
-    return found[1] if found else heading[:200]
-
-
-def _in_percent(where: str, heading: str) -> bool:
-    found = _UNIT.fullmatch(heading[:200])
-    unit = (found[2] or found[3] or "").strip() if found else ""
-    if unit in ("", "%") or (_PLAIN_UNIT.fullmatch(unit) and unit.lower() not in _SCALES):
-        return unit == "%"
-    raise SpreadsheetError(
-        "", f"{where}: the unit in {quote(heading)} is not known. Give plain values, and remove it."
-    )
+def _where(header: Row, column: Column) -> str:
+    return f"Row {header.number}, column {letter(column.place)}"

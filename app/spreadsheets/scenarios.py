@@ -8,7 +8,7 @@ from app.schemas.book import Scenario
 from app.spreadsheets.header import Layout
 from app.spreadsheets.shapes import Path, Shape
 from app.spreadsheets.sheet import SpreadsheetError
-from app.spreadsheets.table import Record, Table
+from app.spreadsheets.table import Readable, Record, Table
 
 _ALIASES = dict.fromkeys(["date", "day", "scenario", "name"], "id") | {"vol": "volatility"}
 _GAP = r"[\s._:]+"
@@ -18,8 +18,8 @@ _OF_A_PAIR = re.compile(r"(?is)corr(?:elation)?s?[\s._:]([^/]+)/([^/]+)")
 _MANY_ROWS = 20  # So many moves of one thing are not all upward.
 
 
-def read_scenarios(data: bytes) -> Table:
-    table = Table.read(data, _layout(), limits.MAX_BOOK_SCENARIOS)
+def read_scenarios(data: Readable) -> Table:
+    table = Table.read(data, scenarios_layout(), limits.MAX_BOOK_SCENARIOS)
     for column in table.columns:
         moves = [_at(record, column.path) for record in table.records]
         numbers = [each for each in moves if isinstance(each, int | float | str) and each != ""]
@@ -52,5 +52,5 @@ def _path_of(heading: str) -> Path:
 
 
 @cache
-def _layout() -> Layout:
+def scenarios_layout() -> Layout:
     return Layout("scenarios", Shape.of(Scenario), ("id",), ("id",), _ALIASES, named=_path_of)

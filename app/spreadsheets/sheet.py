@@ -1,6 +1,6 @@
 """A grid of cells, whatever file it came from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
 
@@ -14,7 +14,19 @@ class Uncalculated:
     """Stands for a formula whose value the file does not hold."""
 
 
-Cell = str | float | bool | date | Uncalculated | None
+@dataclass(frozen=True)
+class Percentage:
+    """A workbook's number that is shown with a percent sign."""
+
+    points: float
+
+    def __str__(self) -> str:
+        """No convention for marks can read it in another way, as one might `1.125%`."""
+        text = repr(float(self.points))
+        return f"{text}0%" if text[-4:-3] == "." and "e" not in text else f"{text}%"
+
+
+Cell = str | float | bool | date | Percentage | Uncalculated | None
 
 
 class SpreadsheetError(InvalidRequestError):
@@ -33,6 +45,9 @@ class Sheet:
     name: str
     rows: list[Row]  # Those that are not empty.
     separator: str | None = None  # Of a text file.
+    notes: tuple[str, ...] = ()  # What had to be assumed to read it.
+    hidden_rows: set[int] = field(default_factory=set)  # By their numbers.
+    hidden_columns: set[int] = field(default_factory=set)  # From 0.
 
 
 def letter(column: int) -> str:

@@ -11,6 +11,9 @@ from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font
 
+from app import limits
+from app.core.stopping import allow_stop
+from app.errors import BodyTooLargeError, InvalidRequestError
 from app.schemas.book.result import BookResult, PricedTrade, RefusedTrade, ScenarioChange, Total
 from app.schemas.greeks import Shaped, buckets, headings
 from app.schemas.problem import Problem
@@ -25,6 +28,24 @@ _FORMULA_STARTS = ("=", "+", "-", "@")
 _NAMES = "kind", "id", "market", "underlying", "currency", "asset", "time", "strike"
 _FIRST = (*_NAMES, "quantity", "price", "price_se", "value", "value_se")
 _LAST = ("samples", "complete", "warnings", "error")
+
+
+def check_writable(result: BookResult) -> None:
+    """For a result that a client sent back, which may have been changed."""
+    priced = [trade for trade in result.trades if isinstance(trade, PricedTrade)]
+    if any(len(trade.changes) != len(result.scenarios) for trade in priced):
+        raise InvalidRequestError("/trades", "Each needs one of `changes` for each scenario.")
+    sums = [*result.markets.values(), *result.underlyings.values(), *result.currencies.values()]
+    held: list[Mapping[str, Shaped]] = [dict(each)["greeks"] for each in (*priced, *sums)]
+    held += [each.greeks for each in result.pairs]
+    names = {name for greeks in held for name, _ in headings(greeks)}
+    names |= {each.id for market in result.markets.values() for each in market.scenarios}
+    lines = len(result.trades) + len(held) + sum(1 for greeks in held for _ in buckets(greeks))
+    if lines * (len(names) + len(result.scenarios)) > limits.MAX_WRITTEN_FIGURES:
+        raise BodyTooLargeError(
+            f"The table is past the limit of {limits.MAX_WRITTEN_FIGURES:,} figures, the empty "
+            "ones included. Write it with `neyman book --output`."
+        )
 
 
 def as_csv(result: BookResult) -> bytes:
@@ -52,8 +73,9 @@ def as_xlsx(result: BookResult) -> bytes:
         for each in result.scenarios
     ]
     workbook = Workbook(write_only=True)
-    tables = {
+    tables: dict[str, list[Line]] = {
         "Total": [total],
+        "Warnings": [{"id": each.code, "warnings": each.message} for each in result.warnings],
         "Underlyings": _underlyings(result),
         "Pairs": _pairs(result),
         "Buckets": _buckets(result),
@@ -142,6 +164,8 @@ def _greeks(greeks: Mapping[str, Shaped], held: float = 1) -> Line:
 
 def _book(result: BookResult) -> Line:
     line = _stated(currency=result.currency) | _sum(result.total, result.scenarios)
+    if result.has_no_price:  # A sum of nothing is not a value of 0.
+        line = dict.fromkeys(line) | {"complete": False}
     for name in ("value_at_risk", "expected_shortfall"):
         if loss := getattr(result, name):
             line |= _figure(name, loss.value, loss.standard_error)
@@ -164,7 +188,7 @@ def _warnings(warnings: list[Notice]) -> str | None:
 
 
 def _error(problem: Problem) -> str:
-    faults = [f"{e.pointer}: {e.detail}" if e.pointer else e.detail for e in problem.errors]
+    faults = [": ".join(filter(None, [e.place or e.pointer, e.detail])) for e in problem.errors]
     return " ".join(faults) or problem.detail
 
 
@@ -177,6 +201,7 @@ def _grid(lines: Sequence[Line]) -> Iterator[list[Value]]:
     names = sorted(dict.fromkeys(name for line in lines for name in line), key=rank)
     yield [printable(name) for name in names]
     for line in lines:
+        allow_stop()
         values = map(line.get, names)
         yield [printable(value) if isinstance(value, str) else value for value in values]
 

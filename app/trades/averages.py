@@ -69,11 +69,13 @@ def _discrete(option: AsianOption, fixings: Schedule, reading: Reading) -> Avera
             "repeated_fixing",
             "A time stands more than once in the schedule, and counts that often in the average. "
             "Remove the repeats if that is not meant.",
+            "/option/fixings",
         )
     if option.fixing_weights and not is_in_order(fixings, reading.timeline):
         reading.warn(
             "unordered_fixings",
             '"fixings" is not in date order, but "fixing_weights" was taken to be. Sort both.',
+            "/option/fixings",
         )
     past_weights, weights = _weights(option.fixing_weights, count, len(upcoming.times))
     if len(past) < count:

@@ -56,7 +56,7 @@ def read_calendar(
             raise InvalidRequestError(at, str(error)) from None
         found.append(exchange := exchanges.exchange_of(name))
         _check_listed(exchange, at, first.year, last.year)
-        warnings += _warnings(name, exchange, first.year, last.year)
+        warnings += _warnings(name, exchange, first.year, last.year, at)
     return Calendar(tuple(sorted(set(found))), frozenset(holidays)), warnings
 
 
@@ -91,10 +91,10 @@ def _check_listed(exchange: str, pointer: str, *years: int) -> None:
             )
 
 
-def _warnings(name: str, exchange: str, first: int, last: int) -> Iterable[Notice]:
+def _warnings(name: str, exchange: str, first: int, last: int, pointer: str) -> Iterable[Notice]:
     if name in exchanges.SHARED_NAMES:
         message = f'The calendar "{name}" was read as {exchanges.SHARED_NAMES[name]}.'
-        yield Notice(code="ambiguous_calendar", message=message)
+        yield Notice(code="ambiguous_calendar", message=message, pointer=pointer)
     sure = exchanges.sure_years(exchange)
     if doubtful := [year for year in range(first, last + 1) if year not in sure]:
         years = f"{doubtful[0]} to {doubtful[-1]}" if doubtful[1:] else doubtful[0]
@@ -103,4 +103,5 @@ def _warnings(name: str, exchange: str, first: int, last: int) -> Iterable[Notic
             message=f"The holidays of {name} for {years} may be estimated, wrong or missing. "
             'Check "terms.fixing_dates" against the exchange\'s own list, and add what is missing '
             'under "holidays".',
+            pointer=pointer,
         )

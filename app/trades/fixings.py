@@ -76,6 +76,7 @@ def _by_date(
             "unused_past_fixings",
             '"past_fixings" has dates that are off the schedule or after valuation, and they were '
             f"left out of the average: {_name(unused)}.",
+            "/option/past_fixings",
         )
     return np.array([values[day] for day in fixed], dtype=float), schedule.after(len(fixed))
 

@@ -60,6 +60,7 @@ class History:
                 "past_monitoring",
                 'Some of a continuous window is past, and "past_fixings" stand for it. Make sure '
                 "that they include its lowest and highest prices.",
+                "/option/past_fixings",
             )
         return list(found.values())
 

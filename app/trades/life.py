@@ -26,7 +26,9 @@ def read_timeline(request: PriceRequest) -> tuple[Timeline, list[Notice]]:
             f'"{maturity:.0f}D" for days or "{maturity:.0f}M" for months, or "{maturity:.0f}Y" to '
             "confirm the years."
         )
-        warnings.append(Notice(code="unusual_maturity", message=message))
+        warnings.append(
+            Notice(code="unusual_maturity", message=message, pointer="/option/maturity")
+        )
     return timeline, warnings
 
 
@@ -70,4 +72,6 @@ def _time_of_day_warnings(valuation: date | None, maturity: date) -> list[Notice
         if isinstance(valuation, datetime)
         else '"valuation_date" has no time of day, so it was read as the start of that day.'
     )
-    return [Notice(code="time_of_day_assumed", message=f"{message} Give both one, or neither.")]
+    pointer = "/option/maturity" if isinstance(valuation, datetime) else "/valuation_date"
+    message += " Give both one, or neither."
+    return [Notice(code="time_of_day_assumed", message=message, pointer=pointer)]

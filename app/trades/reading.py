@@ -64,5 +64,5 @@ class Reading:
         self.past_count, self.upcoming = past_count, schedule.after(past_count)
         self.days |= zip(schedule.times.tolist(), schedule.dates or [], strict=False)
 
-    def warn(self, code: str, message: str) -> None:
-        self.warnings.append(Notice(code=code, message=message))
+    def warn(self, code: str, message: str, pointer: str) -> None:
+        self.warnings.append(Notice(code=code, message=message, pointer=pointer))

@@ -73,6 +73,7 @@ def _read(option: Option, begin: Callable[[], Reading]) -> tuple[Payoff, Reading
             "The request does not fit its calendar's days with a published price, or the rule for "
             "month ends, so the schedule keeps dates that they would move or drop. Check it in "
             f'"terms". The misfit is at {error.detail}',
+            error.pointer,
         )
         return contract, reading
 

@@ -121,6 +121,7 @@ def _on_calendar(schedule: CalendarSchedule, pointer: str, reading: Reading) -> 
             "schedule_ends_early",
             f"The last date of {pointer} is {dates[-1]}, as the next, {missed}, is just after its "
             'end. If one more is meant, move "end" or list the dates.',
+            pointer,
         )
     return _listed(dates, pointer, reading.timeline)
 
@@ -139,6 +140,7 @@ def _date_rule(schedule: CalendarSchedule, pointer: str, reading: Reading) -> Da
             "ambiguous_calendar",
             f"BUS/252 counts Brazil's business days, but {pointer} has another calendar. To count "
             'that one, name it in "day_count_calendar".',
+            f"{pointer}/calendar",
         )
     if schedule.end_of_month and not calendar.ends_month(start):
         raise InvalidRequestError(

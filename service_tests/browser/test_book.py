@@ -13,12 +13,6 @@ MARKETS = {"ACME": {"type": "black_scholes", "spot": 100, "rate": 0.05, "volatil
 CALL = {"type": "european", "right": "call", "strike": 100, "maturity": 1}
 CALL_PRICE = 10.450584  # By the Black-Scholes formula; 17.662954 at a spot of 110.
 
-DROP = """files => {
-  const dataTransfer = new DataTransfer();
-  for (const [name, text] of Object.entries(files)) dataTransfer.items.add(new File([text], name));
-  document.body.dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true}));
-}"""
-
 
 def total(bench):
     return numbers(bench.page.locator("#book-total").inner_text())[0]
@@ -30,7 +24,7 @@ def test_a_dropped_book_shows_its_totals_and_ladder_and_what_is_left_out(bench):
         {"id": "<i>x</i>", "market": "ACME", "option": CALL | {"strike": "high"}},
     ]
     book = {"markets": MARKETS, "trades": trades, "greeks": ["delta"]}
-    bench.page.evaluate(DROP, {"book.json": json.dumps(book)})
+    bench.drop({"book.json": json.dumps(book)})
 
     assert total(bench) == pytest.approx(-10 * CALL_PRICE)
     result = bench.page.get_by_role("region", name="Result of the book")
@@ -41,8 +35,8 @@ def test_a_dropped_book_shows_its_totals_and_ladder_and_what_is_left_out(bench):
     move, change = numbers(bench.read_chart("Spot ladder", 0.75))[:2]
     assert (move, change) == (10, pytest.approx(-10 * (17.662954 - CALL_PRICE), abs=0.01))
     rows = list(csv.DictReader(bench.download("CSV").splitlines()))
-    assert [row["id"] for row in rows] == ["'=1+1", "<i>x</i>"]
-    assert float(rows[0]["change: Spot +10%"]) == pytest.approx(change, abs=0.01)
+    assert [row["id"] for row in rows] == ["'=1+1", "<i>x</i>", "", ""]
+    assert float(rows[0]["change[Spot +10%]"]) == pytest.approx(change, abs=0.01)
 
     link = bench.copy_link()
     bench.field("Scenarios, row 1, spot").fill("-3")
@@ -58,9 +52,9 @@ def test_a_dropped_book_shows_its_totals_and_ladder_and_what_is_left_out(bench):
 
 def test_a_sheet_of_trades_waits_for_its_markets(bench):
     sheet = "Id;Market;Quantity;Type;Right;Strike;Maturity\nA;ACME;2,5;european;call;100;1\n"
-    bench.page.evaluate(DROP, {"trades.csv": sheet})
+    bench.drop({"trades.csv": sheet})
     expect(bench.page.get_by_text("Now drop the markets")).to_be_visible()
-    bench.page.evaluate(DROP, {"markets.json": "{"})
+    bench.drop({"markets.json": "{"})
     expect(bench.alert).to_contain_text("markets.json")
 
     text = json.dumps(MARKETS).encode()
@@ -83,19 +77,25 @@ def test_the_example_sheets_are_priced_whole(bench):
     assert [row[0] for row in bench.table("Markets")] == list(result["markets"])
 
 
-def test_a_books_job_is_opened_from_the_list(bench, client):
+def test_a_books_job_is_opened_from_the_list_with_its_request(bench, client):
     book = {
         "markets": MARKETS,
         "trades": [{"id": "A", "market": "ACME", "option": CALL}],
-        "scenarios": [{"id": "up", "spot": 0.1}, {"id": "calm", "volatility": -0.05}],
+        "scenarios": [{"id": "up", "spot": 0.1}, {"id": "down", "spot": -0.1}],
+        "valuation_date": "2025-03-04",
     }
     client.post("/price/book", json=book, headers={"Prefer": "respond-async"}).raise_for_status()
     bench.open("Jobs")
     bench.page.get_by_role("link", name="Book of 1 trade").first.click()
     assert total(bench) == pytest.approx(CALL_PRICE)
-    change = numbers(bench.read_chart("Change by scenario", 0))[0]
-    assert change == pytest.approx(17.662954 - CALL_PRICE, abs=1e-5)
-    assert json.loads(bench.download("JSON"))["result"]["total"]["complete"]
+    move, change = numbers(bench.read_chart("Spot ladder", 1))
+    assert (move, change) == (10, pytest.approx(17.662954 - CALL_PRICE, abs=1e-5))
+    expect(bench.field("Valuation date")).to_have_value("2025-03-04")
+    assert json.loads(bench.download("JSON"))["request"]["trades"] == book["trades"]
+
+    bench.field("Scenarios, row 2, volatility").fill("-0.05")
+    bench.button("Price book").click()
+    assert numbers(bench.read_chart("Change by scenario", 0))[0] == change
 
 
 def test_a_desks_sheets_show_risk_by_underlying_and_the_scenarios_distribution(bench):
@@ -104,10 +104,10 @@ def test_a_desks_sheets_show_risk_by_underlying_and_the_scenarios_distribution(b
     files = {name: (ROOT / "examples/book" / name).read_text() for name in names}
     settings = {"currency": "USD", "value_at_risk": {"confidence": 0.99}, "currencies": {}}
     settings |= {"greeks": ["delta", "vega_by_expiry"], "sampling": {"samples": 4096}}
-    bench.page.evaluate(DROP, files | {"settings.json": json.dumps(settings)})
+    bench.drop(files | {"settings.json": json.dumps(settings)})
     expect(bench.page.get_by_text("Now drop the trades")).to_be_visible()
     with bench.page.expect_response("**/price/book") as answer:
-        bench.page.evaluate(DROP, {"positions.csv": f"{header}A,ACME,10,european,call,100,1\n"})
+        bench.drop({"positions.csv": f"{header}A,ACME,10,european,call,100,1\n"})
     result = answer.value.json()
 
     expect(bench.page.get_by_text("1 trade on 5 underlyings, with 250 scenarios")).to_be_visible()

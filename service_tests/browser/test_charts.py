@@ -123,3 +123,31 @@ def test_a_number_is_read_as_the_service_reads_it(bench):
     spellings = ["50", "0,05", "1,234.5", "1.234,5", "1 000", "1'000.5", "1,234,567", "-5 %", "1e3"]
     script = "async texts => texts.map((await import('/workbench/spelling.js')).readNumber)"
     assert bench.page.evaluate(script, spellings) == [read_fraction(each) for each in spellings]
+
+
+def test_a_notes_calls_are_listed_by_date(charted):
+    dates = ["2025-09-04", "2026-03-04"]
+    request = example("autocallable") | QUICK | {"greeks": [], "valuation_date": "2025-03-04"}
+    request["option"] |= {"observations": dates, "maturity": dates[-1]}
+    charted.write(request)
+    first, second = (100 * e["value"] for e in charted.price()["note"]["call_probabilities"])
+    rows = charted.table("Calls by date")
+
+    assert [row[0] for row in rows] == dates
+    shown = [numbers(cell)[0] for cell in rows[1][1:]]
+    assert shown == pytest.approx([second, first + second], abs=0.1)
+
+
+def test_the_smile_is_drawn_at_quoted_expiries_with_their_quotes(charted):
+    quotes = {"times": ["3M", "1Y"], "moneyness": [0.9, 1, 1.1]}
+    quotes["values"] = [[0.25, 0.21, 0.19], [0.23, 0.2, 0.18]]
+    model = {"type": "local_volatility", "spot": 100, "rate": 0, "implied_volatilities": quotes}
+    option = {"type": "european", "right": "call", "strike": 100, "maturity": 0.9}
+    chart_without_a_clock(charted, "european")
+    charted.write({"option": option, "model": model} | QUICK)
+    charted.price()
+    charted.figures()
+
+    strike, at_a_year, *_ = numbers(told := charted.read_chart("Smile", 0.5))
+    assert (strike, at_a_year) == (100, pytest.approx(20, abs=0.2))
+    assert told.endswith("quoted 20%, quoted 21%")

@@ -224,3 +224,26 @@ def test_vega_by_quote_is_a_map_and_each_figure_is_in_the_download(charted):
     lines = [line.split(",")[:3] for line in charted.download("CSV").splitlines()]
     assert ["vega_by_quote", "1_2_130", repr(greeks["vega_by_quote"][-1]["value"])] in lines
     assert charted.figures() == ["Price and payoff", "Smile", "Chance of a call"]
+
+
+def test_a_warning_about_a_term_marks_its_field_until_that_is_edited(bench):
+    bench.choose("autocallable")
+    barrier = bench.field("Knock-in barrier")
+    barrier.fill("140%")
+    bench.price()
+    expect(barrier).to_have_attribute("data-warned", "true")
+    expect(barrier).to_have_accessible_description(re.compile("140% of the initial level"))
+    barrier.fill("60%")
+    expect(bench.page.locator("[data-warned], .warned")).to_have_count(0)
+
+
+def test_a_margin_is_half_the_interval_at_the_level_asked_for(bench):
+    bench.choose("asian")
+    bench.write(bench.request() | {"sampling": {"seed": 1, "samples": 4096, "confidence": 0.5}})
+    bench.button("Compare methods").click()
+    expect(bench.estimate).to_be_visible()
+    assert bench.table("Methods compared")[-1][1] == bench.estimate.inner_text()
+
+    script = "async ends => (await import('/workbench/result/figures.js')).quantileOf(ends)"
+    exact = {"standard_error": 0, "confidence_interval": {"level": 0.99, "lower": 1, "upper": 1}}
+    assert bench.page.evaluate(script, exact) == pytest.approx(2.5758293)

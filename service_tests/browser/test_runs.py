@@ -1,11 +1,13 @@
 """Long runs, the API key, and a server that goes away."""
 
+import json
 import re
 
 import pytest
 from playwright.sync_api import expect
 
 from app.schemas.examples import example
+from service_tests.books.books import book, lookback
 from service_tests.browser.workbench import Workbench
 from service_tests.support import forks
 from service_tests.support.trades import ENDLESS, asian
@@ -126,3 +128,59 @@ def test_swagger_ui_takes_the_key_and_prices_an_example(visit, locked):
     # By density recursion, this trade is worth 1.8454136698.
     assert answer.value.json()["price"] == pytest.approx(1.8454136698, abs=1e-5)
     expect(page.locator(".live-responses-table")).to_contain_text('"price": 1.8454')
+
+
+def test_the_chosen_files_wait_for_the_key(visit, locked):
+    bench = Workbench(visit(locked.url))
+    bench.drop({"book.json": json.dumps(book(lookback("a", 1), samples=256))})
+    expect(bench.alert).to_contain_text("needs its API key")
+    bench.page.keyboard.type(f"{KEY}\n")
+    expect(bench.page.locator("#book-total")).to_contain_text("±")
+
+
+def test_a_cancel_that_fails_says_so_and_the_job_is_still_followed(bench):
+    bench.write(asian(samples=ENDLESS))
+    bench.button("Price").click()
+    expect(bench.progress).to_contain_text("Asian call")
+    bench.page.route("**/cancel", lambda route: route.abort(), times=2)
+    bench.button("Cancel").click()
+    expect(bench.alert).to_contain_text("Not cancelled")
+    expect(bench.progress).to_contain_text("Estimate so far")
+
+    bench.open("Jobs")
+    row = bench.page.get_by_role("table", name="Jobs").locator("tbody tr").first
+    expect(row).to_contain_text(re.compile(r"1\.845\d* \(s\.e\. [^±]* so far"))
+    row.get_by_role("button", name="Cancel").click()
+    for _ in range(2):  # The list goes on asking, and must not erase the message.
+        bench.page.wait_for_event("response", lambda response: "kind=all" in response.url)
+    expect(bench.alert).to_contain_text("Not cancelled")
+    row.get_by_role("button", name="Cancel").click()
+    expect(row).to_contain_text("Cancelled")
+    expect(bench.alert).to_be_hidden()
+
+
+def test_the_list_shows_new_books_and_which_totals_are_not_whole(bench, client):
+    def submit(*trades, **sampling):
+        headers = {"Prefer": "respond-async"}
+        job = client.post("/price/book", json=book(*trades, **sampling), headers=headers)
+        return job.headers["location"]
+
+    rows = bench.page.get_by_role("table", name="Jobs").locator("tbody tr")
+    submit(lookback("a", 1), samples=256)
+    bench.open("Jobs")
+    expect(rows.first).to_contain_text(re.compile(r"Book of 1 tradeSucceeded[\d.]+ ± [\d.]+256"))
+    submit(lookback("a", 1), lookback("b", "many"), samples=256)
+    expect(rows.first).to_contain_text(re.compile(r"Book of 2 trades.*± [\d.]+ \(incomplete\)"))
+    endless = submit(lookback("a", 1), samples=ENDLESS)
+    expect(rows.first).to_contain_text("so far")
+    client.post(f"{endless}/cancel")
+    expect(rows.first).to_contain_text("(cancelled, may lack trades)")
+
+
+def test_a_reload_after_copying_a_link_keeps_later_edits(bench):
+    bench.price()
+    bench.copy_link()
+    bench.field("Strike").fill("123")
+    bench.page.reload()
+    expect(bench.field("Strike")).to_have_value("123")
+    assert "trade=" not in bench.page.url

@@ -30,9 +30,9 @@ def test_a_range_pasted_on_a_number_becomes_its_curve_list_or_matrix(bench):
     bench.paste("Volatility", [[0.25, 0.5, 1], [0.3, 0.2, 0.25]])
     bench.paste("Fixings", [["Date"], ["Mar 4, 2026"], ["2026-04-07"]])
     model = bench.request()["model"]
-    assert model["rate"] == curve((0.5, "2%"), ("2026-03-04", "0,04"))
+    assert model["rate"] == curve((0.5, "2%"), ("2026-03-04", 0.04))
     assert model["volatility"] == curve((0.25, 0.3), (0.5, 0.2), (1, 0.25))
-    assert bench.request()["option"]["fixings"] == ["Mar 4, 2026", "2026-04-07"]
+    assert bench.request()["option"]["fixings"] == ["2026-03-04", "2026-04-07"]
 
     bench.choose("basket")
     bench.paste("Asset weights", [[0.5], [0.3], [0.2]])
@@ -91,3 +91,52 @@ def test_a_sheet_loses_nothing_that_it_cannot_hold(bench):
     bench.field("Past fixings, row 2, date").fill("2025-01-15")
     expect(bench.field("Past fixings")).to_contain_text("A date stands twice")
     assert bench.price()["errors"][0]["pointer"] == "/option/past_fixings/2025-01-15"
+
+
+def test_pasted_headings_say_where_their_columns_go(bench):
+    bench.choose("basket")
+    bench.paste("Assets, row 1, spot", [["Spot", "Vol", "Div yield"], [90, "25%", "2%"]])
+    assets = [{"spot": 90, "dividend_yield": "2%", "volatility": "25%"}]
+    assert bench.request()["model"]["assets"] == assets
+
+    bench.paste("Assets, row 1, spot", [["Spot", "Vol", "Beta"], [80, 0.3, 1.1]])
+    expect(bench.field("Assets")).to_contain_text('Not pasted. The heading "Beta" is not known')
+    assert bench.request()["model"]["assets"] == assets
+
+    bench.choose("asian")
+    bench.paste("Rate", [["Tenor", "Discount factor"], ["1Y", 0.96]])
+    assert bench.request()["model"]["rate"] == [{"time": "1Y", "discount_factor": 0.96}]
+
+
+def test_names_go_to_their_column_and_put_a_matrix_in_order(bench):
+    bench.choose("basket")
+    bench.paste("Assets, row 1, spot", [["X", 90], ["Y", 80], ["Z", 70]])
+    triangle = [["", "Z", "Y", "X"], ["Z", 1], ["Y", 0.3, 1], ["X", 0.2, 0.1, 1]]
+    bench.paste("Correlation", triangle, "Model")
+    model = bench.request()["model"]
+    assert model["assets"][1] == {"spot": 80, "name": "Y"}
+    assert model["correlation"] == [[1, 0.1, 0.2], [0.1, 1, 0.3], [0.2, 0.3, 1]]
+
+
+def test_a_blank_keeps_its_place(bench):
+    bench.choose("asian")
+    bench.paste("Rate", [[1, "1%"], [2, "2%"], [3, "3%"]])
+    bench.paste("Rate, row 1, value", [["4%"], [""], ["6%"]])
+    assert bench.request()["model"]["rate"] == [*curve((1, "4%")), {"time": 2}, *curve((3, "6%"))]
+
+    bench.choose("currency-smile")
+    bench.paste("At the money", [["8%", "", "9%"]])
+    bench.paste("Butterflies, row 1, column 1", [[0.01, 0.02], ["", ""], [0.03, 0.04]])
+    quotes = bench.request()["model"]["implied_volatilities"]
+    assert quotes["at_the_money"] == ["8%", None, "9%"]
+    assert quotes["butterflies"] == [[0.01, 0.02], [None, None], [0.03, 0.04]]
+
+
+def test_a_paste_is_undone_by_its_button_or_by_the_keys(bench):
+    bench.choose("asian")
+    for undo in (bench.button("Undo paste").click, lambda: bench.page.keyboard.press("Control+z")):
+        bench.paste("Rate", [[1, "1%"], [2, "2%"]])
+        assert bench.request() != example("asian")
+        undo()
+        expect(bench.field("Rate")).to_have_value("0.05")
+        assert bench.request() == example("asian")

@@ -7,6 +7,13 @@ from playwright.sync_api import expect
 
 from app.schemas.examples import TITLES
 
+_DROP = """files => {
+  const dataTransfer = new DataTransfer();
+  for (const [name, bytes] of Object.entries(files))
+    dataTransfer.items.add(new File([new Uint8Array(bytes)], name));
+  document.body.dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true}));
+}"""
+
 
 class Workbench:
     def __init__(self, page):
@@ -50,6 +57,12 @@ class Workbench:
         text = "".join("\t".join(map(str, row)) + "\r\n" for row in rows)
         self.page.evaluate("text => navigator.clipboard.writeText(text)", text)
         self.field(label, group).press("ControlOrMeta+v")
+        expect(self.page.locator(".pasted[aria-busy=true]")).to_have_count(0)
+
+    def drop(self, files):
+        """Drop files on the page. Each is its text or its bytes, by its name."""
+        listed = {k: list(v.encode() if isinstance(v, str) else v) for k, v in files.items()}
+        self.page.evaluate(_DROP, listed)
 
     def open(self, name):
         """Go to a tab of the result, or to a view of the page."""
@@ -62,9 +75,12 @@ class Workbench:
         expect(link).to_have_attribute("aria-current", "page")
 
     def download(self, name):
+        return self.download_bytes(name).decode("utf-8-sig")
+
+    def download_bytes(self, name):
         with self.page.expect_download() as download:
             self.button(f"Download {name}").click()
-        return download.value.path().read_text("utf-8-sig")
+        return download.value.path().read_bytes()
 
     def copy_link(self):
         self.button("Copy link").click()

@@ -77,6 +77,8 @@ def test_a_maturity_on_a_closed_day_rolls_back_with_the_last_observation():
     [
         (NOTE | {"coupon": 0.08, "observations": 12}, "unusual_terms"),
         (NOTE | {"initial_levels": [1]}, "unusual_terms"),
+        (NOTE | {"knock_in_barrier": 1.4}, "unusual_terms"),
+        (NOTE | {"autocall_barrier": 0.5, "knock_in_barrier": 0.7}, "unusual_terms"),
         (NOTE | {"observations": {"start": 0, "end": 1, "count": 5}}, "unusual_terms"),
         (NOTE | {"knock_in_barrier": None, "put_strike": 0.7}, "unusual_terms"),
         (NOTE | {"initial_levels": [90], "knock_in_monitoring": "continuous"}, "barrier_breached"),

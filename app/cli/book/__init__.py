@@ -16,7 +16,8 @@ def book(
         typer.FileBinaryRead,
         typer.Argument(
             metavar="TRADES",
-            help="CSV or xlsx with a row for each trade, or JSON. - is standard input.",
+            help="CSV or xlsx with a row for each trade, a workbook of the whole book, or JSON. "
+            "- is standard input.",
         ),
     ],
     markets: Annotated[
@@ -65,6 +66,7 @@ def book(
     from app.cli.book.pricing import price_files
     from app.cli.book.settings import BookOptions
     from app.cli.pricing import open_pricer
+    from app.schemas.book.sources import PARTS
 
     settings = BookOptions(
         currency=currency,
@@ -82,10 +84,9 @@ def book(
             "seed": seed,
         },
     )
-    parts = {"trades": trades, "markets": markets, "underlyings": underlyings}
-    parts |= {"currencies": currencies, "correlations": correlations, "scenarios": scenarios}
+    parts = trades, markets, underlyings, currencies, correlations, scenarios
     if scenarios and (ladder or scenario):
         raise typer.BadParameter("Put every scenario in the file.", param_hint="--scenarios")
-    files = {part: file for part, file in parts.items() if file}
+    files = {part: file for part, file in zip(PARTS, parts, strict=True) if file}
     with closing(open_pricer(url, api_key, threads)) as pricer:
         raise typer.Exit(price_files(files, settings, output or [], pricer, as_json))

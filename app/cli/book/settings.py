@@ -60,6 +60,8 @@ class BookOptions:
             "scenarios": scenarios or None,
             "sampling": in_file | sampling if isinstance(in_file, dict) else None,
         }
+        if scenarios:
+            document["sources"].pop("scenarios", None)
         return document | _given(parts)
 
 

@@ -17,10 +17,13 @@ _MOST_IDS_NAMED = 3
 
 def show_book(result: BookResult) -> None:
     _show_trades(result.trades)
-    _show_markets(result)
-    show_risk(result)
-    show_scenarios(result)
-    _show_total(result)
+    if result.has_no_price:
+        out.print("No trade was priced, so there is no total.", style="bold")
+    else:
+        _show_markets(result)
+        show_risk(result)
+        show_scenarios(result)
+        _show_total(result)
     _show_warnings(result)
 
 
@@ -97,4 +100,5 @@ def _show_warnings(result: BookResult) -> None:
         others += f" and {more:,} more" if more > 0 else ""
         warn(f"{first}: {message}" + (f" Likewise {others}." if others else ""))
     for warning in result.warnings:
-        warn(warning.message)
+        if warning.code != "input_note" or not out.is_terminal:  # It showed those before the run.
+            warn(warning.message)

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Any, BinaryIO, Self
 
 from app import limits
-from app.cli.files import in_file, is_json, name_of
+from app.cli.files import name_of
 from app.errors import InvalidRequestError
 from app.schemas.calibration import Chain, ChainOptions
-from app.schemas.decoding import decode
+from app.schemas.decoding import decode, in_file, is_json
 from app.schemas.spelling import quote
 from app.schemas.validation import validate
 from app.spreadsheets.chains.reading import read_chain

@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field, SkipValidation, model_validator
 from app import limits
 from app.schemas.base import Input, refuse
 from app.schemas.book.parts import BookUnderlying, ByCurrency, ByUnderlying, Code, Currency, by_name
+from app.schemas.book.sources import Sources
 from app.schemas.model import AnyModel
 from app.schemas.option import AnyOption
 from app.schemas.quantities import FRACTION, NUMBER, Correlation, Day, Flag, Label, not_in_percent
@@ -152,6 +153,10 @@ class BookRequest(Input):
         default=None,
         description="With it, paths go to the scenarios in the tail, and the others' changes are "
         "only rough.",
+    )
+    sources: Sources = Field(
+        default={},
+        description="By part, the file that it came from, as `POST /price/book/files` says.",
     )
     diagnostics: Flag = Field(default=False, description="Ignored: a book's answer has none.")
     valuation_date: Day | None = Field(

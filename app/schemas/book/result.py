@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic import BaseModel, Field
 
-from app.schemas.greeks import Greek, GreeksByName, Interval
+from app.schemas.greeks import ByName, Greek, GreeksByName, Interval, Many
 from app.schemas.problem import Problem
 from app.schemas.result import Discretization, Measure, Notice, StopReason
 
@@ -14,7 +14,7 @@ class PricedTrade(BaseModel):
 
     id: str = Field(description="As in the request.")
     market: str | None = Field(description="As in the request; null if it is on `underlyings`.")
-    underlyings: list[str] = Field(default=[], description="The names of its assets, if any.")
+    underlyings: Many[str] = Field(default=[], description="The names of its assets, if any.")
     currency: str | None = Field(default=None, description="What it pays in; null if unstated.")
     fx: float = Field(default=1.0, description="What one unit of that buys of the book's currency.")
     quantity: float = Field(description="As in the request.")
@@ -23,7 +23,7 @@ class PricedTrade(BaseModel):
     standard_error: float = Field(description="Of `price`, for the paths really drawn.")
     samples: int = Field(description="The paths that the price averages; 0 if it is exact.")
     greeks: GreeksByName = Field(description="Of `price`, as `POST /price` gives them.")
-    changes: list[Measure] = Field(
+    changes: Many[Measure] = Field(
         description="The change in one unit's value under each scenario, in the book's currency."
     )
     discretization: Discretization | None = Field(description="Null where paths are exact.")
@@ -32,7 +32,7 @@ class PricedTrade(BaseModel):
         description="The most that a better rule for exercise could change `price`; null if "
         "nobody has a choice.",
     )
-    warnings: list[Notice] = Field(description="Empty when there is nothing to watch for.")
+    warnings: Many[Notice] = Field(description="Empty when there is nothing to watch for.")
 
 
 class RefusedTrade(BaseModel):
@@ -72,7 +72,7 @@ class MarketTotal(Total):
     """The sum of the trades on one market."""
 
     greeks: GreeksByName = Field(description="Of `value`.")
-    scenarios: list[ScenarioChange] = Field(description="In the order of the request.")
+    scenarios: Many[ScenarioChange] = Field(description="In the order of the request.")
     error: Problem | None = Field(description="Set if the market itself is not valid.")
 
 
@@ -90,14 +90,14 @@ class UnderlyingRisk(BaseModel):
 class PairRisk(BaseModel):
     """The risk of all the trades that are on both of two underlyings."""
 
-    underlyings: list[str] = Field(description="The two names.")
-    greeks: dict[str, Greek] = Field(description="`cross_gamma` and `correlation`, if asked for.")
+    underlyings: Many[str] = Field(description="The two names.")
+    greeks: ByName[Greek] = Field(description="`cross_gamma` and `correlation`, if asked for.")
 
 
 class CurrencyTotal(Total):
     """The sum of the trades that pay in one currency, in the book's currency."""
 
-    greeks: dict[str, Greek] = Field(description="`rho` and `theta`, if asked for.")
+    greeks: ByName[Greek] = Field(description="`rho` and `theta`, if asked for.")
 
 
 class TailLoss(Greek):
@@ -108,7 +108,7 @@ class TailLoss(Greek):
         description="From the paths drawn. It says nothing of how well the scenarios foretell."
     )
     confidence: float = Field(description="The quantile, as in the request.")
-    scenarios: list[str] = Field(description="The ids of those that make it, the worst first.")
+    scenarios: Many[str] = Field(description="The ids of those that make it, the worst first.")
 
 
 class BookResult(BaseModel):
@@ -116,19 +116,23 @@ class BookResult(BaseModel):
 
     currency: str | None = Field(default=None, description="Of every sum; null if none is stated.")
     total: Total = Field(description="Of all the trades.")
-    underlyings: dict[str, UnderlyingRisk] = Field(default={}, description="By name.")
-    pairs: list[PairRisk] = Field(default=[], description="Each that some trade is on.")
-    currencies: dict[str, CurrencyTotal] = Field(default={}, description="By code.")
+    underlyings: ByName[UnderlyingRisk] = Field(default={}, description="By name.")
+    pairs: Many[PairRisk] = Field(default=[], description="Each that some trade is on.")
+    currencies: ByName[CurrencyTotal] = Field(default={}, description="By code.")
     value_at_risk: TailLoss | None = Field(default=None, description="Null unless asked for.")
     expected_shortfall: TailLoss | None = Field(default=None, description="It comes with that.")
-    markets: dict[str, MarketTotal] = Field(description="By name.")
-    scenarios: list[ScenarioChange] = Field(description="Of the total, in the request's order.")
-    warnings: list[Notice] = Field(description="About the total. Each trade has its own too.")
+    markets: ByName[MarketTotal] = Field(description="By name.")
+    scenarios: Many[ScenarioChange] = Field(description="Of the total, in the request's order.")
+    warnings: Many[Notice] = Field(description="About the total. Each trade has its own too.")
     samples: int = Field(description="The paths that the prices average, over all the trades.")
     seed: int = Field(description="Send it back as `sampling.seed` to get the same digits.")
     stop_reason: StopReason = Field(description="Why the run ended.")
     version: str = Field(description="The release of Neyman that priced it.")
-    trades: list[PricedTrade | RefusedTrade] = Field(description="In the order of the request.")
+    trades: Many[PricedTrade | RefusedTrade] = Field(description="In the order of the request.")
+
+    @property
+    def has_no_price(self) -> bool:
+        return bool(self.trades) and all(isinstance(each, RefusedTrade) for each in self.trades)
 
 
 class SheetTrades(BaseModel):

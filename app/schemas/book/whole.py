@@ -7,11 +7,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
+from pydantic import TypeAdapter, ValidationError
+
 from app import limits
 from app.core.greeks.figures import BY_ASSET, BY_PAIR
 from app.errors import InvalidRequestError
 from app.schemas.book.places import Places, Seat, asset_count
 from app.schemas.book.request import BookRequest, BookTrade
+from app.schemas.book.sources import Sources, Whereabouts
 from app.schemas.book.underlyings import relocated
 from app.schemas.decoding import Repeated, decode
 from app.schemas.model import AnyModel
@@ -20,6 +23,7 @@ from app.schemas.request import PriceRequest
 from app.schemas.validation import validate
 
 _MOST_PARAMETERS = 8  # Of a model's own.
+_SOURCES: TypeAdapter[Sources] = TypeAdapter(Sources)
 
 
 class Holding(NamedTuple):
@@ -46,8 +50,14 @@ class Book:
     @classmethod
     def of(cls, document: Any) -> Self:
         """Raises only if the book as a whole is wrong, or past a limit."""
-        request = validate(BookRequest, document)
-        book = cls(request, Places(request), document)
+        try:
+            request = validate(BookRequest, document)
+            book = cls(request, Places(request), document)
+        except InvalidRequestError as error:
+            with suppress(ValidationError, LookupError, TypeError):
+                place = Whereabouts(_SOURCES.validate_python(document["sources"]), document).place
+                error.places = {pointer: place(pointer) for pointer, _ in error.faults}
+            raise
         if (figures := book._figures()) > limits.MAX_BOOK_FIGURES:
             raise InvalidRequestError(
                 "/trades",
@@ -94,6 +104,10 @@ class Book:
         request = self._template.model_copy(update={"option": trade.option, "model": model})
         pointers = {"/option": f"{at}/option"} | pointers
         return Holding(trade, seat, self.places.fx(seat.currency), request, pointers)
+
+    @cached_property
+    def whereabouts(self) -> Whereabouts:
+        return Whereabouts(self.request.sources, self.document)
 
     @cached_property
     def _template(self) -> PriceRequest:

@@ -16,8 +16,9 @@ from app.spreadsheets.cells import text_of
 from app.spreadsheets.chains.header import Header, count_headings
 from app.spreadsheets.chains.rows import Option, bare_date
 from app.spreadsheets.conventions import Conventions
+from app.spreadsheets.ignored import some
 from app.spreadsheets.sheet import Row, Sheet, SpreadsheetError
-from app.spreadsheets.table import sheets_of, some
+from app.spreadsheets.source import Spreadsheet
 
 Json = dict[str, Any]
 
@@ -27,7 +28,8 @@ _LABELLED = re.compile(r"(last|spot|date|as of)\s*:\s*(.+)", re.IGNORECASE)
 def read_chain(data: bytes, options: ChainOptions) -> Chain:
     """Raises SpreadsheetError at the first cell that cannot be read."""
     reader = _Reader(options)
-    listed = [each for sheet in sheets_of(data, count_headings) for each in reader.options(sheet)]
+    sheets = Spreadsheet(data).sheets(count_headings)
+    listed = [each for sheet in sheets for each in reader.options(sheet)]
     if not listed:
         _refuse(
             "No quotes were found. A chain needs a header with a strike or an option's symbol, and "
@@ -49,6 +51,7 @@ class _Reader:
             raise BodyTooLargeError(
                 f"The file is past the limit of {limits.MAX_CHAIN_ROWS:,} rows."
             )
+        self.notes += sheet.notes
         texts = {cell for row in sheet.rows for cell in row.cells if isinstance(cell, str)}
         conventions = Conventions.of(map(bare_date, map(text_of, texts)), sheet.separator)
         header, remarks = None, []

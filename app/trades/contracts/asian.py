@@ -13,10 +13,10 @@ def read_asian(option: AsianOption, reading: Reading) -> Asian:
     asset_weights = reading.per_asset(option.asset_weights, "asset_weights", default=[1.0])
     average = read_average(option, reading)
 
+    history = "past_fixings" if option.accrued_average is None else "accrued_average"
     geometric = option.average == "geometric"
     if geometric:
         reading.require_one_asset("A geometric Asian")
-        history = "past_fixings" if option.accrued_average is None else "accrued_average"
         _require_positive(asset_weights, "/option/asset_weights")
         _require_positive(average.past, f"/option/{history}")
     elif (average.past <= 0).any() and asset_weights.min() >= 0:  # Oil has fixed below zero.
@@ -24,6 +24,7 @@ def read_asian(option: AsianOption, reading: Reading) -> Asian:
             "unusual_past_fixing",
             f"A past fixing of {average.past.min():g} went into the average. Check that it is no "
             "gap in the data.",
+            f"/option/{history}",
         )
     return Asian(
         **life,

@@ -67,6 +67,7 @@ def read_autocallable(option: AutocallableOption, reading: Reading) -> Payoff:
                 "pending_payment",
                 "A past observation is still to be paid, and the price leaves that payment out. "
                 'Give "past_fixings" to have it counted.',
+                "/option/past_fixings",
             )
     if past.repaid is not None:
         if past.count == len(schedule.times):

@@ -34,6 +34,7 @@ def barrier_monitoring(option: BarrierOption | TouchOption, reading: Reading) ->
             "past_monitoring",
             "Some of the monitoring is past, and the price assumes no hit in it. Set "
             '"already_hit" to true or false to say which it was.',
+            "/option/already_hit",
         )
     if not (option.already_hit or watch.has_ended or watch.opens_later):
         _warn_if_breached(option, watch.is_on_now, reading)
@@ -53,4 +54,5 @@ def _warn_if_breached(
             "barrier_breached",
             f"The spot, {spot:g}, is at or past the {name} barrier, {level:g}, so {outcome}. A "
             'barrier is a price: "lower" is hit from above, and "upper" from below.',
+            f"/option/{name}",
         )

@@ -73,12 +73,14 @@ def _warn(option: CliquetOption, start: float, reading: Reading) -> None:
             "past_state_assumed",
             "Some periods have ended, and the price assumes that they earned nothing. Set "
             '"accrued_return", if only to 0.',
+            "/option/accrued_return",
         )
     if start > 0 and isinstance(option.resets, int) and option.resets > 1:
         reading.warn(
             "unusual_terms",
             'A count of resets divides the time from 0 to maturity, not from "start", so the first '
             "period is shorter than the others. For equal periods, list the resets.",
+            "/option/resets",
         )
     for name in ("global_floor", "global_cap", "accrued_return"):
         if abs(value := getattr(option, name) or 0) >= _UNUSUAL_RETURN:
@@ -86,4 +88,5 @@ def _warn(option: CliquetOption, start: float, reading: Reading) -> None:
                 "unusual_terms",
                 f'"{name}" is {value:g}, which is {100 * value:g}%. If {value:g}% was meant, write '
                 f"{as_fraction(value)}.",
+                f"/option/{name}",
             )

@@ -20,6 +20,7 @@ def read_lookback(option: LookbackOption, reading: Reading) -> Lookback:
             "spot_counted",
             "The monitoring has ended, but today's price still counts toward the extreme. Set "
             '"includes_spot" to false to leave it out.',
+            "/option/includes_spot",
         )
     return Lookback(
         **life,

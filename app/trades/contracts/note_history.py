@@ -97,7 +97,11 @@ def ended_note(note: Autocallable, past: Past, reading: Reading) -> Payoff:
     times = names["times"] + names["repaid"]
     reading.maturity, reading.payment = 0.0, max(times, default=0.0)
     left = "is that of its last payments" if times else "is 0, as it has been paid"
-    reading.warn("note_ended", f'By "past_fixings" the note has ended, so its price {left}.')
+    reading.warn(
+        "note_ended",
+        f'By "past_fixings" the note has ended, so its price {left}.',
+        "/option/past_fixings",
+    )
     source = Source(_ENDED, partial(InvalidRequestError, "/option"))
     terms = {**names, "notional": note.notional, "put": past.put}
     return as_contract(unrolled(source, terms, reading, times), reading)

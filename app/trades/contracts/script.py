@@ -108,10 +108,12 @@ def _warn(script: Script, given: list[str], reading: Reading) -> None:
             "unused_terms",
             f"The script never reads {listed}, so that has no effect on the price. Use it in the "
             "script, or remove it.",
+            "/option/script",
         )
     if not (script.payments or script.choices):
         reading.warn(
             "no_payment",
             "The script pays nothing from valuation on, so its price is 0. It has ended, or it "
             "reaches no `pay`.",
+            "/option/script",
         )

@@ -52,6 +52,7 @@ def filled_in(
                 reading.warn(
                     "past_state_assumed",
                     f'The trade has begun, but today\'s prices stand in for "{name}". Give it.',
+                    f"/option/parameters/{name}",
                 )
         names[name] = _parameter(name, parameter, given, counts)
     return names

@@ -42,6 +42,7 @@ def read_correlation(
         "correlation_repaired",
         f"The correlation matrix is not quite valid: {fault}. The nearest valid one was used. "
         f"Its largest change moves {change}.",
+        _POINTER,
     )
     return nearest
 

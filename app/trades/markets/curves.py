@@ -46,7 +46,7 @@ def read_rates(
             f"{largest:g} a year for {reading.horizon:g} years is past the limit of "
             f"{limits.MAX_ACCRUAL} on rate times time.",
         )
-    reading.warn_of_percentage(name, curve.values, unusual)
+    reading.warn_of_percentage(name, curve.values, unusual, pointer)
     return curve
 
 
@@ -55,7 +55,7 @@ def read_volatilities(quotes: Quotes, pointer: str, reading: MarketReading) -> C
     if not isinstance(quotes, float | int):
         _check_variance_rises(curve, quotes, pointer, reading)
     reading.check_variance(curve.total_variance(np.array([reading.horizon]))[0], pointer)
-    reading.warn_of_percentage("volatility", curve.values, UNUSUAL_VOLATILITY)
+    reading.warn_of_percentage("volatility", curve.values, UNUSUAL_VOLATILITY, pointer)
     return curve
 
 

@@ -70,6 +70,7 @@ def _heston(
                 "unusual_variance",
                 f'"{name}" is a variance, so {value:g} was read as a volatility of '
                 f"{100 * value**0.5:.3g}%. If {100 * value:g}% was meant, write {value**2:g}.",
+                f"/model/{name}",
             )
     share_of_v0 = exprel(-model.kappa * reading.horizon)  # In the mean variance to the horizon.
     parts = {"v0": share_of_v0 * model.v0, "theta": (1 - share_of_v0) * model.theta}

@@ -33,10 +33,10 @@ class MarketReading:
                 f"of {limits.MAX_TOTAL_VARIANCE}. For 2%, write 0.02.",
             )
 
-    def warn(self, code: str, message: str) -> None:
-        self.warnings.append(Notice(code=code, message=message))
+    def warn(self, code: str, message: str, pointer: str | None = None) -> None:
+        self.warnings.append(Notice(code=code, message=message, pointer=pointer))
 
-    def warn_of_percentage(self, name: str, values: Floats, unusual: float) -> None:
+    def warn_of_percentage(self, name: str, values: Floats, unusual: float, pointer: str) -> None:
         """For values that are allowed, but more likely to be percentages typed as spoken.
 
         One such warning is enough for a market.
@@ -47,6 +47,7 @@ class MarketReading:
                 "unusual_market",
                 f"A {name} of {value:g} was read as {100 * value:g}% a year. "
                 f"If {value:g}% was meant, write {value / 100:g}.",
+                pointer,
             )
 
 

@@ -78,6 +78,7 @@ def fitted(quoted: Quoted, rate: Curve, reading: MarketReading, strikes_at: str)
             f"`max_seconds` ran out before {quoted.pointer} was fitted, so its quotes stand in for "
             "the local volatilities. The price may be off by far more than its interval. Allow "
             "more time.",
+            quoted.pointer,
         )
         return Fit(_unfitted(quoted.quotes), Verdicts.matching(quoted.quotes))
     if not quoted.quotes.weights.any():
@@ -99,13 +100,14 @@ def _check_units(
     asset: Asset, prices: Floats, values: Floats, pointer: str, reading: MarketReading
 ) -> None:
     typical = np.atleast_1d(np.median(values))  # A far wing may honestly be high.
-    reading.warn_of_percentage("volatility", typical, UNUSUAL_VOLATILITY)
+    reading.warn_of_percentage("volatility", typical, UNUSUAL_VOLATILITY, pointer)
     low, high = prices.min(), prices.max()
     if low < high and not low / 2 <= asset.spot <= 2 * high:
         reading.warn(
             "spot_off_surface",
             f"The spot, {asset.spot:g}, is far from the prices of {pointer}, which run from "
             f"{low:g} to {high:g}. They are read in currency, and not as shares of the spot.",
+            pointer,
         )
 
 
@@ -116,4 +118,5 @@ def _check_reach(last: float, pointer: str, reading: MarketReading) -> None:
             f"The trade runs for {reading.maturity:.4g} years, and the quotes of {pointer} end at "
             f"{last:.4g}. The last local volatilities are taken to hold from then on, which no "
             "quote supports. Add later quotes.",
+            pointer,
         )

@@ -43,6 +43,9 @@ export const getTemplates = async () => (await send("templates")).json();
 
 export const getJob = async (id, signal) => (await send(jobPath(id), { signal })).json();
 
+export const getJobRequest = async (id, signal) =>
+  (await send(`${jobPath(id)}/request`, { signal })).text();
+
 /** `address` is a page's `next`, which starts at the root. */
 export const listJobs = async (address = "/jobs?kind=all") => (await send(address.slice(1))).json();
 
@@ -79,20 +82,26 @@ export async function* jobEvents(id, signal) {
   }
 }
 
-function postFile(path, body, signal) {
-  const headers = { "Content-Type": "application/octet-stream" };
-  return send(path, { method: "POST", headers, body, signal });
-}
+/** The text of the request that a book's files make. */
+export const postBookFiles = async (body, signal) =>
+  (await send("price/book/files", { method: "POST", body, signal })).text();
 
-/** What a CSV or xlsx file holds, as JSON text. `part` is "trades" or "markets". */
-export const postSheet = async (part, file, signal) =>
-  (await postFile(`price/book/${part}`, file, signal)).text();
+const postJson = (path, value) =>
+  send(path, { method: "POST", headers: JSON_BODY, body: JSON.stringify(value) });
+
+/** A book's result as a file. `format` is "csv" or "xlsx". */
+export const postExport = async (format, result) =>
+  (await postJson(`price/book/export/${format}`, result)).blob();
+
+export const postPaste = async (paste) => (await postJson("paste", paste)).json();
 
 /** What a chain's file or text holds. An option that is undefined is left out. */
 export async function postChain(content, options, signal) {
   const given = Object.entries(options).filter(([, value]) => value !== undefined);
   const query = new URLSearchParams(given.map(([name, value]) => [name, value.text ?? value]));
-  return (await postFile(`calibrate/chain?${query}`, content, signal)).json();
+  const headers = { "Content-Type": "application/octet-stream" };
+  const file = { method: "POST", headers, body: content, signal };
+  return (await send(`calibrate/chain?${query}`, file)).json();
 }
 
 export const postCalibration = async (body, signal) =>

@@ -38,5 +38,10 @@ export function showAddress(address) {
   if (address !== location.href) history.pushState(null, "", address);
 }
 
+/** After an edit, a reload must not open the link or the job again in its place. */
+export function leaveLink(view) {
+  if (linked(view) || linked("job")) showAddress(viewAddress(view));
+}
+
 /** The address of a view that shows nothing in particular. */
 export const viewAddress = (view) => addressOf({}) + (view === "trade" ? "" : `#${view}`);

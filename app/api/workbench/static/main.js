@@ -56,8 +56,10 @@ function listen() {
     trade.refresh();
   });
   byId("api-key").addEventListener("change", () => {
-    if (wasRefused) followAddress();
+    if (!wasRefused) return;
     wasRefused = false;
+    followAddress();
+    book.resume();
   });
   addEventListener("hashchange", followAddress);
   // A file may be dropped on any view. It is a book, unless the view is that of a chain.

@@ -4,22 +4,39 @@ import { Problem } from "./api.js";
 import { byId, el, fill, withCode } from "./dom.js";
 import { markLine } from "./form/code.js";
 
+const MARKED = "[aria-invalid], [data-warned]";
+
 /** Show an error in `box` and, where it concerns fields, by each of them. */
 export function showProblem(error, box = byId("problem"), title = "Not priced") {
   if (!(error instanceof Problem)) reportError(error);
   clearProblems(box);
-  const locate = box.id === "problem" ? fieldFault : faultIn(box.id.split("-")[0]);
-  const faults = error.status === 401 ? [keyFault()] : (error.faults ?? []).map(locate);
+  const faults = error.status === 401 ? [keyFault()] : (error.faults ?? []).map(locator(box));
   const placed = faults.filter(({ control }) => control);
   for (const fault of placed) mark(fault);
   const item = ({ control, name, detail }) => {
     const link = control && el("button", { class: "link", onclick: () => reveal(control) }, name);
-    return el("li", {}, link ?? el("code", {}, name), " ", withCode(detail));
+    return el("li", {}, link ?? (name && el("code", {}, name)), " ", withCode(detail));
   };
   const body = faults.length > 0 ? el("ul", {}, faults.map(item)) : el("p", {}, error.message);
   fill(box, el("h2", {}, title), body);
   if (placed.length > 0) reveal(placed[0].control);
 }
+
+/** Mark the fields of faults that a result lists itself, each once. */
+export function markFields(faults, box) {
+  const byPointer = new Map(faults.map((fault) => [fault.pointer, fault]));
+  for (const fault of [...byPointer.values()].map(locator(box))) if (fault.control) mark(fault);
+}
+
+/** A warning about a term marks its field as an error does, but in its own colour. */
+export function markWarnings(warnings) {
+  for (const { pointer, message: detail } of warnings.filter(({ pointer }) => pointer)) {
+    const { control } = fieldFault({ pointer, detail });
+    if (control.id !== "json") mark({ control, detail }, true);
+  }
+}
+
+const locator = (box) => (box.id === "problem" ? fieldFault : faultIn(box.id.split("-")[0]));
 
 export function clearProblems(box = byId("problem")) {
   fill(box);
@@ -34,9 +51,10 @@ export function clearMark(id) {
   if (node === null) return;
   for (const error of node.querySelectorAll(".error")) error.remove();
   for (const line of node.querySelectorAll(".faulty")) line.classList.remove("faulty");
-  for (const control of [node, ...node.querySelectorAll("[aria-invalid]")]) {
-    if (!control.hasAttribute("aria-invalid")) continue;
+  for (const control of [node, ...node.querySelectorAll(MARKED)]) {
+    if (!control.matches(MARKED)) continue;
     control.removeAttribute("aria-invalid");
+    control.removeAttribute("data-warned");
     control.setAttribute("aria-describedby", `${control.id}:hint`);
   }
 }
@@ -57,21 +75,21 @@ function fieldFault({ pointer, detail }) {
 /** A book's markets and trades have no controls, and nor have a chain's quotes. */
 const faultIn =
   (view) =>
-  ({ pointer, detail }) => ({
+  ({ pointer, place, detail }) => ({
     control: pointer ? byId(`/${view}${pointer}`) : null,
-    name: pointer,
+    name: place ?? pointer,
     detail,
   });
 
-function mark({ control, detail }) {
+function mark({ control, detail }, isWarning = false) {
   const id = `${control.id}:error`;
   const place = control.closest(".field:not(fieldset), .scroller") ?? control;
-  if (!byId(id)) place.after(el("div", { id, class: "error" }));
+  if (!byId(id)) place.after(el("div", { id, class: isWarning ? "error warned" : "error" }));
   const name = control.labels?.[0]?.textContent ?? control.getAttribute("aria-label");
   byId(id).append(el("p", {}, name && el("b", {}, `${name}: `), withCode(detail)));
-  control.setAttribute("aria-invalid", "true");
+  control.setAttribute(isWarning ? "data-warned" : "aria-invalid", "true");
   control.setAttribute("aria-describedby", `${id} ${control.id}:hint`);
-  markLine(control, detail);
+  if (!isWarning) markLine(control, detail);
   control.closest("details")?.setAttribute("open", "");
 }
 

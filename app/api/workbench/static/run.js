@@ -59,11 +59,11 @@ export class Run {
     }
   }
 
-  /** A job keeps its last estimate. A direct run stops when its client hangs up. */
+  /** A job keeps its last estimate, and goes on if this throws. A direct run just stops. */
   async cancel() {
-    this.cancelled = true;
     if (this.job === null) this.#controller.abort(tooEarly());
-    else await cancelJob(this.job.id).catch((error) => this.#controller.abort(error));
+    else await cancelJob(this.job.id);
+    this.cancelled = true;
   }
 
   /** Stop waiting. A job goes on. */

@@ -18,7 +18,7 @@ export class Runner {
   #title = el("h2");
   #bar = el("progress", { "aria-label": "Progress" });
   #details = el("div");
-  #cancel = el("button", { onclick: () => this.running.cancel() }, "Cancel");
+  #cancel = el("button", { onclick: () => this.#stop() }, "Cancel");
   running = null;
 
   /** Takes the ids of its two elements. `onChange()` is called as a run begins, moves and ends. */
@@ -51,6 +51,13 @@ export class Runner {
       this.#panel.parentNode.focus({ preventScroll: true });
     this.#panel.hidden = true;
     this.#onChange();
+  }
+
+  async #stop() {
+    clearProblems(this.#problem);
+    await this.running.cancel().catch((error) => {
+      showProblem(error, this.#problem, "Not cancelled: the job goes on");
+    });
   }
 
   /** Without a job there is nothing to measure, and the bar only shows that work goes on. */

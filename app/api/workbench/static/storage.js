@@ -5,6 +5,7 @@ export function remember(name, value) {
     sessionStorage.setItem(`neyman.${name}`, JSON.stringify(value));
   } catch (error) {
     console.warn(error);
+    if (value !== null) remember(name, null); // What was stored before is out of date.
   }
 }
 

@@ -5,8 +5,8 @@ import { byId, copyOnClick, el, fill } from "./dom.js";
 import { curlCommand } from "./form/curl.js";
 import { Editor } from "./form/editor.js";
 import { parseRequest, pretty, requestText } from "./json.js";
-import { jobAddress, linkedRequest, showAddress, viewAddress } from "./link.js";
-import { clearMark, clearProblems } from "./problems.js";
+import { jobAddress, leaveLink, linkedRequest, showAddress, viewAddress } from "./link.js";
+import { clearMark, clearProblems, markWarnings } from "./problems.js";
 import { compare } from "./result/compare.js";
 import { hideResult, showResult } from "./result/result.js";
 import { Runner } from "./runner.js";
@@ -18,14 +18,17 @@ export class TradeView {
   #runner = new Runner("progress", "problem", () => this.refresh());
   /** The text of the trade that the output belongs to. */
   #shownText = null;
+  #isOpening = true;
 
   constructor(schema) {
     this.#editor = new Editor(schema, (id) => {
       if (id) clearMark(id);
       else clearProblems();
+      if (!this.#isOpening) leaveLink("trade");
       this.refresh();
     });
     this.#editor.load();
+    this.#isOpening = false;
     this.#listen();
     this.#offer(STARTERS.map((name) => schema.examples[name]).filter(Boolean));
   }
@@ -52,9 +55,8 @@ export class TradeView {
     if (this.#runner.running?.job?.id === job.id) return;
     this.#start(async (run) => {
       const text = requestText(job.request);
-      this.#editor.open(`Job ${job.id.slice(0, 8)}`, text);
-      this.#clear(text);
-      showResult({ text, result: await run.follow("Pricing", job), jobId: job.id });
+      this.#openLinked(`Job ${job.id.slice(0, 8)}`, text);
+      this.#show({ text, result: await run.follow("Pricing", job), jobId: job.id });
     });
   }
 
@@ -62,12 +64,11 @@ export class TradeView {
   openLink() {
     this.#start(async (run) => {
       const text = await linkedRequest("trade");
-      this.#editor.open("From a link", text);
-      this.#clear(text);
+      this.#openLinked("From a link", text);
       if (byId("fields").disabled) throw new Problem({ detail: "The link holds no request." });
       const [{ result, error }] = await postBatch([text], run.signal);
       if (error) throw new Problem(error);
-      showResult({ text, result });
+      this.#show({ text, result });
     });
   }
 
@@ -79,6 +80,18 @@ export class TradeView {
       this.#editor.open("On the fitted model", pretty({ ...request, ...fitted }));
       return this.#price(run, this.#editor.text);
     });
+  }
+
+  #openLinked(title, text) {
+    this.#isOpening = true;
+    this.#editor.open(title, text);
+    this.#isOpening = false;
+    this.#clear(text);
+  }
+
+  #show(shown) {
+    showResult(shown);
+    if (shown.text === this.#editor.text) markWarnings(shown.result.warnings);
   }
 
   #start(work) {
@@ -109,7 +122,7 @@ export class TradeView {
     };
     const result = await run.price("Pricing", text, { asJob: byId("as-job").checked, onJob });
     this.#clear(text);
-    showResult({ text, result, jobId });
+    this.#show({ text, result, jobId });
   };
 
   #compare = (run, text) => {

@@ -67,6 +67,7 @@ class Listed:
                 "forwards_assumed",
                 f"No call and put of {self.pointer} share a strike, so parity gives no forward. "
                 'Their prices were read with no yield. Give "dividend_yield", even if it is 0.',
+                self.pointer,
             )
         check_forwards(markets.times, growth, self.pointer)
 
@@ -125,6 +126,7 @@ class Listed:
                 f"The calls and puts of {self.pointer} set the forwards, in place of the "
                 f"request's own. At the time {parity.times[worst]:.4g} they give "
                 f"{parity.values[worst]:.6g}, and not {own[worst]:.6g}.",
+                self.pointer,
             )
 
 

@@ -69,7 +69,7 @@ def report_left_out(
     if impossible:
         names = ", ".join(map(quoted.name_of, impossible))
         parts.append(f"Crossed, or at a price that no volatility gives: {names}.")
-    reading.warn("quotes_left_out", " ".join(parts))
+    reading.warn("quotes_left_out", " ".join(parts), quoted.pointer)
 
 
 def report_repairs(quoted: Quoted, verdicts: Verdicts, reading: MarketReading) -> None:
@@ -83,6 +83,7 @@ def report_repairs(quoted: Quoted, verdicts: Verdicts, reading: MarketReading) -
             "The quotes hold noise or a small arbitrage, so a smooth surface that is free of "
             "arbitrage was fitted through them. Its largest change moves "
             f"{quoted.pointer_to(worst)} by {_move(quoted, verdicts, worst)}.",
+            quoted.pointer,
         )
 
 

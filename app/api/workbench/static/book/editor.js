@@ -3,11 +3,14 @@
 import { byId, fill } from "../dom.js";
 import { Form } from "../form/form.js";
 import { plural } from "../format.js";
-import { isObject, parseRequest, pretty } from "../json.js";
+import { isObject, oneLine, parseRequest, pretty } from "../json.js";
 import { PARTS } from "./files.js";
 import { heldOn } from "./result.js";
 
-const WITHOUT_CONTROLS = [...PARTS.filter((part) => part !== "scenarios"), "sampling", "diagnostics"];
+const WITHOUT_CONTROLS = [
+  ...PARTS.filter((part) => part !== "scenarios"),
+  ...["sampling", "sources", "diagnostics"],
+];
 /** More scenarios than these come from a file, and are too many to edit in the form. */
 const MOST_EDITED = 50;
 const SAMPLING = ["samples", "abs_tolerance", "rel_tolerance", "max_seconds", "confidence", "seed"];
@@ -37,11 +40,16 @@ export class BookEditor {
 
   /** Its controls' ids start with /book, as those of the trade's form have the plain pointers. */
   get book() {
-    return this.#form.request.book;
+    return this.#form.request?.book ?? {};
   }
 
   get text() {
     return (this.#text ??= pretty(this.book));
+  }
+
+  /** What is sent: without its indents, or as it was typed if that cannot be read. */
+  get body() {
+    return byId("book-fields").disabled ? this.text : oneLine(this.book);
   }
 
   /** While the text cannot be read the form is locked, as an edit there would overwrite it. */
@@ -69,7 +77,9 @@ export class BookEditor {
     const [markets, underlyings] = [book.markets, book.underlyings].map((e) => isObject(e) && e);
     const trades = Array.isArray(book.trades) ? book.trades : [];
     byId("book-holds").textContent =
-      `${plural(trades.length, "trade")} on ${heldOn({ markets, underlyings })}` +
+      (trades.length > 0 || markets || underlyings
+        ? `${plural(trades.length, "trade")} on ${heldOn({ markets, underlyings })}`
+        : "No book yet") +
       (scenarios > MOST_EDITED ? `, with ${plural(scenarios, "scenario")}` : "");
   }
 

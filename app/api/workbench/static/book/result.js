@@ -1,10 +1,10 @@
 // A book's result: its total, its risk, its scenarios and its trades.
 
+import { postExport } from "../api.js";
 import { announce, byId, el, factList, fill, withCode } from "../dom.js";
 import { count, label, margin, number, percent, plural } from "../format.js";
 import { bookName } from "../names.js";
 import { figure, greek, headline, quantileOf, summaryCard, warnings } from "../result/figures.js";
-import { flatGreeks } from "../result/greeks.js";
 import { shareButtons } from "../share.js";
 import { greekCells, greekNames, listing } from "./listing.js";
 import { riskCards } from "./risk.js";
@@ -20,21 +20,47 @@ export function heldOn({ markets, underlyings }) {
   return parts.filter(Boolean).join(" and ");
 }
 
-/** `text` is the request, which is unknown for a job that was sent from elsewhere. */
+/** `text` is the request. */
 export function showBook({ text, result, jobId }) {
   const { total, trades, currency } = result;
+  const { scenarios, valuation_date: date } = JSON.parse(text);
   const name = bookName(trades.length);
   const quantile = quantileOf(total);
   const refused = trades.filter(({ error }) => error);
-  const summary = summaryCard(
-    [
-      el("h2", {}, name),
-      el("p", { class: "muted" }, `Total value${currency ? ` in ${currency}` : ""}, on ${heldOn(result)}`),
-      !text && el("p", { class: "muted" }, `From job ${jobId.slice(0, 8)}, not from the form.`),
-      !total.complete &&
-        el("p", { class: "caution" }, `Incomplete: ${plural(refused.length, "trade")} left out.`),
-    ],
-    shareButtons({ kind: "book", name, text, result, jobId, rows: () => csvRows(result) }),
+  const hasPrice = refused.length === 0 || refused.length < trades.length;
+  const files = Object.fromEntries(
+    ["csv", "xlsx"].map((format) => [format, () => postExport(format, result)]),
+  );
+  const about = [currency && ` in ${currency}`, date && ` at ${date}`].filter(Boolean).join("");
+  const names = [
+    el("h2", {}, name),
+    el("p", { class: "muted" }, `Total value${about}, on ${heldOn(result)}`),
+    !total.complete &&
+      el("p", { class: "caution" }, `Incomplete: ${plural(refused.length, "trade")} left out.`),
+  ];
+  const nothing = el("p", { id: "book-total", class: "estimate caution" }, "No trade was priced");
+  fill(
+    byId("book-result"),
+    summaryCard(
+      names,
+      shareButtons({ kind: "book", name, text, result, jobId, files }),
+      hasPrice ? totals(result, quantile) : el("div", { class: "headline" }, nothing),
+    ),
+    warnings(result.warnings),
+    refused.length > 0 && leftOut(refused),
+    hasPrice && [scenarioCards(scenarios, result, quantile), riskCards(result)],
+    priced(
+      trades.filter(({ error }) => !error),
+      quantile,
+    ),
+  );
+  byId("book-result").hidden = false;
+  announce(`${name}: ${byId("book-total").textContent}.`);
+}
+
+function totals(result, quantile) {
+  const { total } = result;
+  return [
     headline("book-total", total.value, total.confidence_interval, result.stop_reason),
     factList([
       ...["value_at_risk", "expected_shortfall"]
@@ -49,25 +75,16 @@ export function showBook({ text, result, jobId }) {
       ["Exercise gap", total.exercise_gap && margin(total.exercise_gap)],
       ["Seed", String(result.seed)],
     ]),
-  );
-  fill(
-    byId("book-result"),
-    summary,
-    warnings(result.warnings),
-    refused.length > 0 && leftOut(refused),
-    scenarioCards(text && JSON.parse(text).scenarios, result, quantile),
-    riskCards(result),
-    priced(
-      trades.filter(({ error }) => !error),
-      quantile,
-    ),
-  );
-  byId("book-result").hidden = false;
-  announce(`${name}: ${byId("book-total").textContent}.`);
+  ];
 }
 
 const reason = ({ errors, detail }) =>
-  errors.length > 0 ? errors.map((fault) => `${fault.pointer}: ${fault.detail}`).join(" ") : detail;
+  errors.map((fault) => [placeOf(fault), fault.detail].filter(Boolean).join(": ")).join(" ") ||
+  detail;
+
+/** Its row and column; or else the name of one of the book's own settings. */
+const placeOf = ({ place, pointer }) =>
+  place ?? (/^\/\w+$/.test(pointer) ? label(pointer.slice(1)) : pointer);
 
 function leftOut(refused) {
   const row = ({ id, error }) => [
@@ -93,36 +110,4 @@ function priced(trades, quantile) {
   return (
     trades.length > 0 && listing("Trades", "price and Greeks of one unit", headings, trades, row)
   );
-}
-
-/** A row for each trade. A Greek of several assets takes a column for each. */
-function csvRows({ trades, scenarios }) {
-  const cells = ({ id, market, quantity, price, standard_error, value, error, ...trade }) => {
-    const greeks = flatGreeks(trade.greeks)
-      .filter(([name]) => !name.startsWith("vega_by"))
-      .map(([name, item, each]) => [item === null ? name : `${name}_${item}`, each.value]);
-    const moves = (trade.changes ?? []).map((each, index) => [
-      `change: ${scenarios[index].id}`,
-      quantity * each.value,
-    ]);
-    const remarks = {
-      warnings: trade.warnings?.map(({ code }) => code).join(" "),
-      error: error && reason(error),
-    };
-    return {
-      id,
-      market,
-      ...(trade.underlyings?.length > 0 && { underlyings: trade.underlyings.join("; ") }),
-      ...(trade.currency && { currency: trade.currency }),
-      quantity,
-      price,
-      standard_error,
-      value,
-      ...remarks,
-      ...Object.fromEntries([...greeks, ...moves]),
-    };
-  };
-  const rows = trades.map(cells);
-  const headings = [...new Set(rows.flatMap(Object.keys))];
-  return [headings, ...rows.map((row) => headings.map((name) => row[name]))];
 }

@@ -10,14 +10,14 @@ import { listing } from "./listing.js";
 const MANY = 50;
 const BINS = 30;
 
-/** `asked` are the request's scenarios, if it is known. */
+/** `asked` are the request's scenarios. */
 export function scenarioCards(asked, result, quantile) {
   const { scenarios } = result;
   if (scenarios.length === 0) return false;
   const areMany = scenarios.length > MANY;
   const drawing = areMany
     ? distribution(result)
-    : (asked && ladder(asked, scenarios, quantile)) || bars(scenarios, quantile);
+    : ladder(asked, scenarios, quantile) || bars(scenarios, quantile);
   const listed = areMany ? scenarios.toSorted((a, b) => a.change - b.change) : scenarios;
   const row = ({ id, change, standard_error: error }) => [id, figure(change, quantile * error)];
   const headings = ["Scenario", "Change in the total"];
@@ -81,7 +81,7 @@ function ladder(asked, scenarios, quantile) {
   });
 }
 
-/** Scenarios whose moves are unknown, or make no ladder, stand in their order. */
+/** Scenarios that make no ladder stand in their order. */
 function bars(scenarios, quantile) {
   const describe = ({ id, change, standard_error: error }) =>
     `${id}: ${withMargin(change, quantile * error)}`;

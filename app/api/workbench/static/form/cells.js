@@ -1,4 +1,4 @@
-// Between what is typed or pasted, and the values of a request.
+// Between what is typed, and the values of a request.
 
 import { oneLine, parse } from "../json.js";
 
@@ -22,24 +22,6 @@ export function readCell(typed) {
     return text;
   }
 }
-
-/** The rows of a range copied from a spreadsheet; null for a single cell, or for JSON. */
-export function pastedRange({ clipboardData }) {
-  const text = clipboardData.getData("text/plain");
-  if (/^\s*[[{]/.test(text)) return null;
-  const lines = text.split(/\r\n?|\n/).filter((line) => line.trim() !== "");
-  const rows = lines.map((line) => line.split(/[\t;]/).map(readCell));
-  return rows.flat().length > 1 ? rows : null;
-}
-
-const MONTH_FIRST = /^(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)\w*\W+\d+\w*\W+\d/i;
-
-const isWord = (cell) =>
-  typeof cell === "string" && /^\p{L}/u.test(cell) && !MONTH_FIRST.test(cell);
-
-/** Whether these cells name the others, and hold no data themselves. */
-export const isHeading = (cells) =>
-  cells.some(isWord) && cells.every((c) => isWord(c) || isBlank(c));
 
 export const widthOf = (rows) => rows.reduce((most, row) => Math.max(most, row.length), 0);
 

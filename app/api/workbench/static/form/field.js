@@ -3,10 +3,11 @@
 import { byId, el, withCode } from "../dom.js";
 import { label } from "../format.js";
 import { isNested } from "../json.js";
-import { isBlank, pastedRange, transposed, written } from "./cells.js";
+import { transposed, widthOf, written } from "./cells.js";
 import { codeEditor } from "./code.js";
 import { box, menu, ticks } from "./controls.js";
 import { layoutOf } from "./layouts.js";
+import { isLine, pastedRange, Paster } from "./paste.js";
 import { fits, shapeOf, startingValue, titleOf } from "./shapes.js";
 import { Sheet } from "./sheet.js";
 
@@ -22,6 +23,7 @@ export class Field {
   #id;
   #shape;
   #sheet;
+  #paster = new Paster();
   /** The values of the shapes that it had before. */
   #setAside = new Map();
 
@@ -39,7 +41,10 @@ export class Field {
     return this.#form.get(this.#path);
   }
 
-  #set = (value) => this.#form.set(this.#path, value);
+  #set = (value) => {
+    this.#paster.forget();
+    this.#form.set(this.#path, value);
+  };
 
   #build() {
     const [id, name, shape] = [this.#id, this.#field.title || label(this.#field.name), this.#shape];
@@ -50,12 +55,13 @@ export class Field {
     const hint = el("p", { id: `${id}:hint`, class: "hint" }, withCode(text));
     const title = isSingle ? el("label", { for: id }, name) : el("span", {}, name);
     const head = el("div", { class: "head" }, title, this.#tools(name));
+    const [onkeydown, content] = [this.#paster.onKey, [head, editor, this.#paster.node, hint]];
     if (!isSingle) {
       const style = shape.kind === "constant" ? "field" : `field wide ${shape.kind}`;
-      return el("fieldset", { ...described, class: style, "aria-label": name }, head, editor, hint);
+      return el("fieldset", { ...described, class: style, "aria-label": name, onkeydown }, content);
     }
     const isWide = isNested(this.#value) && written(this.#value).length > 14;
-    return el("div", { class: isWide ? "field wide" : "field" }, head, editor, hint);
+    return el("div", { class: isWide ? "field wide" : "field", onkeydown }, content);
   }
 
   #redraw(focusId) {
@@ -70,11 +76,10 @@ export class Field {
     const attributes = { ...described, "aria-required": field.required && "true" };
     if (shape.kind === "choice") return menu(shape, field, this.#value, this.#set, attributes);
     if (shape.kind === "code") return codeEditor(this.#value, this.#set, attributes);
-    const onpaste = (event) => this.#pasted(event);
     return box(shape, this.#value, this.#set, {
       ...attributes,
       placeholder: field.fallback,
-      onpaste,
+      onpaste: this.#pasted,
     });
   }
 
@@ -84,7 +89,7 @@ export class Field {
     if (shape.kind === "set") return ticks(shape.choices, this.#value, this.#set);
     if (shape.kind === "rows") return this.#rows();
     if (shape.kind === "object") return this.#form.fields(this.#path, shape.fields);
-    this.#sheet = new Sheet(name, layoutOf(shape, this.#id), this.#value, this.#set);
+    this.#sheet = new Sheet(name, layoutOf(shape, this.#id), this.#value, this.#set, this.#pasted);
     return this.#sheet.nodes;
   }
 
@@ -129,20 +134,53 @@ export class Field {
   }
 
   /** A range pasted on a number turns it into its curve, matrix or list. */
-  #pasted(event) {
-    const rows = pastedRange(event);
-    if (!rows) return;
-    const isLine = rows.length === 1 || rows.every((row) => row.length === 1);
-    const sheet = this.#field.shapes.find((shape) => layoutOf(shape));
-    if (isLine && this.#shape.takesList && sheet?.kind !== "column") {
-      event.preventDefault();
-      this.#set(rows.flat().filter((cell) => !isBlank(cell)));
+  #pasted = (event, top = 0, left = 0) => {
+    const text = pastedRange(event);
+    const targets = text ? this.#targets(text, top, left) : [];
+    if (targets.length === 0) return;
+    event.preventDefault();
+    const [shape, value] = [this.#shape, this.#value];
+    this.#paster.paste(text, targets, () => {
+      this.#shape = shape;
+      this.#set(value);
       this.#redraw(this.#id);
-    } else if (sheet) {
-      event.preventDefault();
-      this.#reshape(sheet);
-      this.#sheet.paste(rows);
+      this.node.querySelector("input, textarea")?.focus();
+    });
+  };
+
+  /** The shapes that a range may be for, the likeliest first. */
+  #targets(text, top, left) {
+    const field = this.#field.name;
+    const sheets = this.#shapes.filter((shape) => layoutOf(shape));
+    const isInSheet = sheets.includes(this.#shape);
+    if (!isInSheet && isLine(text) && this.#shape.takesList && sheets[0]?.kind !== "column") {
+      const put = ({ rows }) => {
+        this.#set(rows.flat());
+        this.#redraw(this.#id);
+      };
+      return [{ as: { into: "line", field }, put }];
     }
+    const isAtStart = top === 0 && left === 0;
+    const others = sheets.filter(({ kind }) => !isInSheet || (isAtStart && kind === "table"));
+    return [...new Set(isInSheet ? [this.#shape, ...others] : others)].map((shape) => {
+      const { pasted, headings } = layoutOf(shape);
+      const put = (read) => {
+        const [width, room] = [widthOf(read.rows), (headings?.length ?? Infinity) - left];
+        if (!read.columns && width > room)
+          throw new Error(`It has ${width} columns, and there is room for ${room}.`);
+        if (shape !== this.#shape) this.#reshape(shape);
+        this.#sheet.paste(read, top, left);
+      };
+      const as = headings || isAtStart ? pasted : { into: "grid" };
+      return { as: { ...as, field, assets: this.#assetNames }, put };
+    });
+  }
+
+  /** They are known only if every asset has one. */
+  get #assetNames() {
+    const { assets, contracts } = this.#form.get(this.#path.slice(0, -1)) ?? {};
+    const names = [assets ?? contracts ?? []].flat().map((each) => written(each?.name));
+    return names.every(Boolean) ? names : [];
   }
 
   #rows() {

@@ -1,32 +1,19 @@
 // How each kind of value lies in a sheet.
 //
 // `fits(value)` says whether the sheet can hold it and lose nothing. `cells` and `value` go to the
-// sheet and back, `pointer` names a cell's value, and `tidy` prepares a pasted range.
+// sheet and back, `pointer` names a cell's value, and `pasted` tells the service what a range
+// that is pasted at the first cell is for. In a `positional` sheet, a blank row keeps its place.
 
 import { label } from "../format.js";
 import { isNested, isObject } from "../json.js";
-import { isNamed } from "../spelling.js";
-import { isBlank, isHeading, transposed, widthOf, written } from "./cells.js";
+import { isBlank, written } from "./cells.js";
 
 const isFlat = (value) => Array.isArray(value) && !value.some(isNested);
 const isGrid = (value) => Array.isArray(value) && value.every(isFlat);
 const hasOnly = (value, names) =>
   isObject(value) && Object.keys(value).every((k) => names.includes(k));
+const isOfWords = ({ name, shapes }) => name === "name" || shapes[0].kind === "choice";
 const orNull = (cells) => cells.map((cell) => cell ?? null);
-
-/** A range for these columns: upright, in their order if it names them, and without its heading. */
-function underHeadings(headings) {
-  return (pasted, _top, left) => {
-    const liesFlat = widthOf(pasted) > headings.length && pasted.length <= headings.length;
-    const isOneRow = pasted.length === 1 && headings.length > 1;
-    const rows = liesFlat && !isOneRow ? transposed(pasted) : pasted;
-    if (!isHeading(rows[0])) return rows;
-    const [names, ...data] = rows;
-    const order = headings.map((heading) => names.findIndex((name) => isNamed(name, heading)));
-    const allKnown = order.filter((index) => index >= 0).length === widthOf(rows);
-    return allKnown && left === 0 ? data.map((row) => order.map((index) => row[index])) : data;
-  };
-}
 
 function column(_shape, id) {
   const headings = ["Date, or years"];
@@ -36,7 +23,7 @@ function column(_shape, id) {
     cells: (list) => list.map((item) => [item]),
     value: (cells) => cells.flat(),
     pointer: (row) => `${id}/${row}`,
-    tidy: underHeadings(headings),
+    pasted: { into: "table", columns: ["time"] },
   };
 }
 
@@ -51,7 +38,7 @@ function table({ columns }, id) {
     cells: (list) => list.map((each) => names.map((name) => each[name])),
     value: (cells) => cells.map((row) => Object.fromEntries(item(row))),
     pointer: (row, at) => `${id}/${row}/${names[at]}`,
-    tidy: underHeadings(headings),
+    pasted: { into: "table", columns: names, words: columns.filter(isOfWords).map((c) => c.name) },
   };
 }
 
@@ -71,13 +58,14 @@ function dated(_shape, id) {
     },
     trouble: (cells) => new Set(dates(cells)).size < cells.length && "A date stands twice.",
     pointer: (_row, at, [date]) => at === 1 && `${id}/${written(date).replaceAll("/", "~1")}`,
-    tidy: underHeadings(headings),
+    pasted: { into: "table", columns: ["time", "value"] },
   };
 }
 
 function matrix(_shape, id) {
   return {
     mirrored: true,
+    positional: true,
     least: 1,
     fits: isGrid,
     cells: (rows) => rows.map((row) => [...row]),
@@ -85,22 +73,20 @@ function matrix(_shape, id) {
     value: (cells) => cells.map((row, i) => orNull(row.map((cell, j) => cell ?? cells[j]?.[i]))),
     pointer: (row, at) => `${id}/${row}/${at}`,
     without: (cells, row) => cells.toSpliced(row, 1).map((each) => each.toSpliced(row, 1)),
-    tidy: (pasted) => {
-      const rows = isHeading(pasted[0]) ? pasted.slice(1) : pasted;
-      return isHeading(rows.map(([first]) => first)) ? rows.map((row) => row.slice(1)) : rows;
-    },
+    pasted: { into: "matrix" },
   };
 }
 
 /** Rows of numbers, whose meaning other fields give. */
 function grid(_shape, id) {
   return {
+    positional: true,
     least: 1,
     fits: isGrid,
     cells: (rows) => rows.map((row) => [...row]),
     value: (cells) => cells.map(orNull),
     pointer: (row, at) => `${id}/${row}/${at}`,
-    tidy: (pasted) => pasted,
+    pasted: { into: "grid" },
   };
 }
 
@@ -130,11 +116,7 @@ function surface({ down, across }, id) {
       return at === 0 ? `${id}/${down}/${row - 1}` : `${id}/values/${row - 1}/${at - 1}`;
     },
     placeholder: (row, at) => (row === 0 ? (at ? one(across) : "paste") : at === 0 && one(down)),
-    tidy: ([first, ...rest], top, left) => {
-      if (top > 0 || left > 0) return [first, ...rest];
-      const hasCorner = first.length >= widthOf(rest);
-      return [[undefined, ...first.slice(hasCorner ? 1 : 0)], ...rest];
-    },
+    pasted: { into: "surface" },
   };
 }
 

@@ -1,8 +1,8 @@
 // A small spreadsheet. It keeps a blank row to type in, and takes a range pasted at any cell.
 
-import { announce, el, fill } from "../dom.js";
+import { el, fill } from "../dom.js";
 import { count } from "../format.js";
-import { isBlank, pastedRange, readCell, widthOf, written } from "./cells.js";
+import { isBlank, readCell, transposed, widthOf, written } from "./cells.js";
 
 /** More inputs than this make typing slow. The rows past them stay in the request. */
 const MOST_CELLS = 2500;
@@ -13,16 +13,21 @@ export class Sheet {
   #layout;
   #cells;
   #onChange;
+  #onPaste;
   #inputs;
   #body = el("tbody");
   #note = el("p", { class: "caution" });
 
-  /** `layout` is one of those in layouts.js. `onChange` gets the value, or undefined if blank. */
-  constructor(name, layout, value, onChange) {
+  /**
+   * `layout` is one of those in layouts.js. `onChange` gets the value, or undefined if blank, and
+   * `onPaste` the event with the row and the column of its cell.
+   */
+  constructor(name, layout, value, onChange, onPaste) {
     this.name = name;
     this.#layout = layout;
     this.#cells = isBlank(value) ? [] : layout.cells(value);
     this.#onChange = onChange;
+    this.#onPaste = onPaste;
     const heading = (text) => el("th", { scope: "col" }, text);
     const head = layout.headings && el("thead", {}, el("tr", {}, layout.headings.map(heading)));
     const table = el("table", { class: `sheet ${layout.style ?? ""}` }, head, this.#body);
@@ -38,19 +43,15 @@ export class Sheet {
   }
 
   /** A table pasted at the first cell takes the place of what was there. */
-  paste(pasted, top = 0, left = 0) {
-    const { headings, tidy } = this.#layout;
-    const rows = tidy(pasted, top, left);
-    const [width, room] = [widthOf(rows), (headings?.length ?? Infinity) - left];
-    if (width > room) {
-      this.#note.textContent = `Not pasted: it has ${width} columns, and there is room for ${room}.`;
-      return announce(this.#note.textContent);
-    }
-    const isWhole = top === 0 && left === 0 && (width > 1 || room === 1);
+  paste({ rows, columns }, top, left) {
+    const { headings, pasted } = this.#layout;
+    const width = widthOf(rows);
+    const isWhole = top === 0 && left === 0 && (width > 1 || headings?.length === 1);
+    const placeOf = (across) => (columns ? pasted.columns.indexOf(columns[across]) : left + across);
     this.rearrange((before) => {
       const cells = isWhole ? [] : before;
       rows.forEach((row, down) =>
-        row.forEach((v, across) => put(cells, top + down, left + across, v)),
+        row.forEach((value, across) => put(cells, top + down, placeOf(across), value ?? undefined)),
       );
       return cells;
     });
@@ -115,12 +116,7 @@ export class Sheet {
         if (twin) twin.value = node.value;
         this.#changed();
       },
-      onpaste: (event) => {
-        const rows = pastedRange(event);
-        if (!rows) return;
-        event.preventDefault();
-        this.paste(rows, row, column);
-      },
+      onpaste: (event) => this.#onPaste(event, row, column),
       onkeydown: (event) => {
         const step = { ArrowUp: -1, ArrowDown: 1, Enter: 1 }[event.key];
         if (!step || event.ctrlKey || event.metaKey) return;
@@ -132,14 +128,15 @@ export class Sheet {
     return node;
   }
 
-  /** The indexes of the rows and columns that are sent: blank ones are not. */
+  /** The indexes of the rows and columns that are sent: blank ones are not, if nothing shifts. */
   #kept() {
-    const { headings, style } = this.#layout;
-    const keep = (index, cells) => (index === 0 && style === "surface") || !cells.every(isBlank);
-    const rows = range(this.#cells.length).filter((row) => keep(row, this.#cells[row]));
-    const cellsOf = (column) => this.#cells.map((row) => row[column]);
-    const columns = range(headings?.length ?? widthOf(this.#cells));
-    return [rows, headings ? columns : columns.filter((column) => keep(column, cellsOf(column)))];
+    const { headings, style, positional } = this.#layout;
+    const kept = (lines) => {
+      const isFilled = lines.map((cells) => !cells.every(isBlank));
+      const upTo = positional ? isFilled.lastIndexOf(true) : style === "surface" ? 0 : -1;
+      return range(lines.length).filter((index) => index <= upTo || isFilled[index]);
+    };
+    return [kept(this.#cells), headings ? range(headings.length) : kept(transposed(this.#cells))];
   }
 
   /** A cell's id is the JSON pointer of its value, which is how errors find it. */

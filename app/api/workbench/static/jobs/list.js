@@ -16,13 +16,16 @@ const HEADINGS = ["Trade", "Status", "Price", "Paths", "Submitted", "Action"];
 let trail = [undefined];
 let timer;
 let asked = 0;
+/** Whether the box of problems tells of a failed action, which a good listing must not erase. */
+let hasFailedAction = false;
 
 export function openJobs() {
   trail = [undefined];
+  hasFailedAction = false;
   refresh();
 }
 
-/** It asks again for as long as the view is open and a job on it may change. */
+/** It asks again for as long as the view is open, as a job may come from elsewhere. */
 async function refresh() {
   clearTimeout(timer);
   if (byId("jobs-view").hidden) return;
@@ -30,10 +33,11 @@ async function refresh() {
   try {
     const page = await listJobs(trail.at(-1));
     if (turn !== asked) return;
-    clearProblems(byId("jobs-problem"));
+    if (!hasFailedAction) clearProblems(byId("jobs-problem"));
     draw(page);
-    if (page.jobs.every(isFinal)) return;
   } catch (error) {
+    if (turn !== asked) return;
+    hasFailedAction = false;
     showProblem(error, byId("jobs-problem"), "Not listed");
     if (error.status < 500) return;
   }
@@ -74,9 +78,11 @@ function row(job) {
   const [name, act] = isFinal(job) ? ["Delete", deleteJob] : ["Cancel", cancelJob];
   const onclick = async () => {
     if (isFinal(job) && !confirm(`Delete this job and its result?\n${jobName(job)}`)) return;
-    await act(job.id).then(refresh, (error) =>
-      showProblem(error, byId("jobs-problem"), "Not done"),
-    );
+    hasFailedAction = false;
+    await act(job.id).then(refresh, (error) => {
+      hasFailedAction = true;
+      showProblem(error, byId("jobs-problem"), isFinal(job) ? "Not deleted" : "Not cancelled");
+    });
   };
   return [
     el("a", { href: jobAddress(job.id) }, jobName(job)),

@@ -1,7 +1,7 @@
 // A job's state and estimate, in a line.
 
 import { el } from "../dom.js";
-import { duration, halfWidth, label, withMargin } from "../format.js";
+import { duration, estimate, halfWidth, label, margin, withMargin } from "../format.js";
 
 export function status({ status: name, progress: { fraction, eta_seconds: left }, error }) {
   if (name !== "running")
@@ -13,9 +13,17 @@ export function status({ status: name, progress: { fraction, eta_seconds: left }
   ];
 }
 
-/** A result has an interval. A job's progress has only a standard error, and says so. */
-export function outcome({ result, progress: { price, standard_error: error } }) {
-  if (result === null) return price === null ? "" : `${withMargin(price, error)} s.e.`;
-  const { value = result.price, confidence_interval: ends } = result.total ?? result;
-  return withMargin(value, halfWidth(ends));
+/** A list of jobs has a book's `total` in place of its result, and none if it was cancelled. */
+export function outcome({ status: name, book, total, result, progress }) {
+  const whole = total ?? result?.total ?? result;
+  const caution = (words) => el("span", { class: "caution" }, ` ${words}`);
+  const cancelled = name === "cancelled" && caution(book ? "(cancelled, may lack trades)" : "so far");
+  if (!whole) {
+    const { price, standard_error: error } = progress;
+    if (price === null) return "";
+    return [`${estimate(price, error)} (s.e. ${margin(error)})`, cancelled || " so far"];
+  }
+  const { value = whole.price, confidence_interval: ends, complete = true } = whole;
+  if (!complete && value === 0) return caution("Incomplete: no total");
+  return [withMargin(value, halfWidth(ends)), complete ? cancelled : caution("(incomplete)")];
 }

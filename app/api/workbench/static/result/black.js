@@ -17,16 +17,22 @@ function black(sign, forward, strike, deviation) {
   return sign * (forward * normal(sign * d) - strike * normal(sign * (d - deviation)));
 }
 
-/** The volatility that gives an undiscounted `price`, by bisection; null if none does. */
-export function impliedVolatility(price, { right, forward, strike, time }) {
-  const priceAt = (volatility) =>
-    black(right === "call" ? 1 : -1, forward, strike, volatility * Math.sqrt(time));
-  let [low, high] = [1e-4, 10];
-  if (!(priceAt(low) < price && price < priceAt(high))) return null;
+/** Where a function that rises from `low` to `high` is `value`, by bisection. */
+function inverse(rising, value, low, high) {
   while (high - low > 1e-9) {
     const middle = (low + high) / 2;
-    if (priceAt(middle) < price) low = middle;
+    if (rising(middle) < value) low = middle;
     else high = middle;
   }
   return (low + high) / 2;
+}
+
+export const normalQuantile = (chance) => inverse(normal, chance, -8, 8);
+
+/** The volatility that gives an undiscounted `price`; null if none does. */
+export function impliedVolatility(price, { right, forward, strike, time }) {
+  const priceAt = (volatility) =>
+    black(right === "call" ? 1 : -1, forward, strike, volatility * Math.sqrt(time));
+  const [low, high] = [1e-4, 10];
+  return priceAt(low) < price && price < priceAt(high) ? inverse(priceAt, price, low, high) : null;
 }

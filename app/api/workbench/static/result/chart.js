@@ -20,9 +20,9 @@ const STYLES = {
     width: points > 150 ? 1 : 0,
     paths: points > 150 ? undefined : uPlot.paths.bars({ size: [points > 50 ? 1 : 0.8, 48] }),
   }),
-  line: (points, { colour: index = 0 }) => {
+  line: (points, { colour: index = 0, bare }) => {
     const stroke = colour(`series-${index}`);
-    return { stroke, width: 2, points: { show: points <= 16, size: 5, fill: stroke } };
+    return { stroke, width: 2, points: { show: points <= 16 && !bare, size: 5, fill: stroke } };
   },
   curve: () => ({ stroke: colour("series-0"), width: 1.5 }),
   dots: (points, { colour: index }) => {
@@ -56,8 +56,9 @@ matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => {
 
 /**
  * `x` is `{label, values, log, whole, room, write, marks}`, where a mark is `{at, name}`, and `y` is
- * `{log, write, floating}`. A series is `{values, style, colour, name}`: one with a name is in the
- * legend, and a null is a gap. Two `edge` series come first, and bound a band.
+ * `{log, write, floating}`. A series is `{values, style, colour, name, bare}`: one with a name is in the
+ * legend, a null is a gap, and a line runs on past an undefined value. Two `edge` series come first,
+ * and bound a band.
  * `caption` stands under the plot until the pointer asks for `describe(index)`.
  */
 export function chart({ title, caption, describe, x, y = {}, series }) {
@@ -73,7 +74,7 @@ export function chart({ title, caption, describe, x, y = {}, series }) {
   const unit = y.log ? 1 : unitOf(series);
   // On a log scale a zero drops out of sight below the axis, and the line stays whole.
   const scaled = (value) => (y.log ? Math.max(value, 1e-30) : value / unit);
-  const drawn = ({ values }) => values.map((value) => (value === null ? null : scaled(value)));
+  const drawn = ({ values }) => values.map((value) => (value ?? null) === null ? value : scaled(value));
   const options = {
     width: 300,
     height: HEIGHT,
@@ -121,7 +122,7 @@ function drawMarks(plot, marks) {
 
 /** uPlot finds no ticks for the tiny values of a far tail, so it draws them in this unit. */
 function unitOf(series) {
-  const sizes = series.map(({ values }) => Math.max(...values.map(Math.abs)));
+  const sizes = series.map(({ values }) => Math.max(...values.map((value) => Math.abs(value ?? 0))));
   return 10 ** magnitude(Math.max(...sizes)) || 1;
 }
 

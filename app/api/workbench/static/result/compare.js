@@ -1,8 +1,9 @@
 // One trade priced five ways, with the same number of paths and the same seed.
 
 import { byId, el, fill, table } from "../dom.js";
-import { count, duration, estimate, halfWidth, margin, ratio } from "../format.js";
+import { count, duration, halfWidth, margin, ratio } from "../format.js";
 import { isObject, oneLine, parse } from "../json.js";
+import { figure } from "./figures.js";
 
 /** The user's strata and vectors apply to the paper's method, and would spoil the other two. */
 const UNTUNED = { strata: null, drift: null, direction: null };
@@ -66,18 +67,17 @@ function draw(rows, show) {
   const gain = (result) => variance(plain) / variance(result);
   const best = Math.max(10, ...rows.map(({ result }) => gain(result)).filter(Number.isFinite));
   const cells = (row) => {
-    const { price, diagnostics, warnings } = row.result;
-    const error = halfWidth(diagnostics.realized_interval);
+    const { price, confidence_interval: ends, diagnostics, warnings } = row.result;
     return [
       el("button", { class: "link", onclick: () => show(row) }, row.name),
-      estimate(price, error),
-      margin(error),
+      figure(price, halfWidth(ends)),
+      margin(diagnostics.realized_standard_error),
       gainBar(gain(row.result), best),
       duration(diagnostics.elapsed_seconds),
       warnings.length > 0 ? el("span", { class: "caution" }, warnings.length) : "none",
     ];
   };
-  const headings = ["Method", "Price", "±", "Gain", "Time", "Warnings"];
+  const headings = ["Method", "Price", "Realized s.e.", "Gain", "Time", "Warnings"];
   fill(
     byId("comparison"),
     el("h2", {}, `${count(plain.samples)} paths each, seed ${plain.seed}`),
@@ -85,7 +85,7 @@ function draw(rows, show) {
     el(
       "p",
       { class: "note" },
-      "± is half the realized interval; gain is plain's variance over the method's (log bars). ",
+      "Gain is plain's realized variance over the method's (log bars). ",
       "Choose a method to see where its paths went.",
     ),
   );

@@ -2,6 +2,7 @@
 
 import { el, withCode } from "../dom.js";
 import { estimate, halfWidth, interval, label, margin, percent } from "../format.js";
+import { normalQuantile } from "./black.js";
 
 const STOP_REASONS = {
   tolerance: "Tolerance met",
@@ -19,9 +20,14 @@ export function figure(value, error) {
 
 export const greek = ({ value, confidence_interval: ends }) => figure(value, halfWidth(ends));
 
-/** Standard errors in half an interval of the result's level. It is 1.96 if nothing was sampled. */
+/** Standard errors in half an interval of the result's level. Every ± on the page is such a half. */
 export const quantileOf = ({ standard_error: error, confidence_interval: ends }) =>
-  halfWidth(ends) / error || 1.96;
+  halfWidth(ends) / error || normalQuantile((1 + ends.level) / 2);
+
+/** An estimate of a result as its value and its ±, in any `unit`. */
+export const scaler =
+  (result) =>
+  ({ value, standard_error: error }, unit = 1) => [unit * value, unit * quantileOf(result) * error];
 
 export function headline(id, value, ends, reason) {
   const [digits, error] = figure(value, halfWidth(ends));

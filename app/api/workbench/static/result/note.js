@@ -1,19 +1,39 @@
 // What becomes of an autocallable: when it is called, and what each of its legs is worth.
 
 import { card, factList, table } from "../dom.js";
-import { percent, withMargin, years } from "../format.js";
+import { number, percent, withMargin, years } from "../format.js";
 import { chart } from "./chart.js";
-import { figure, quantileOf } from "./figures.js";
+import { figure, scaler } from "./figures.js";
 
 const LEGS = { redemption: "Redemption", coupons: "Coupons", put: "Knock-in put" };
 
+const isCallable = (note) => note.call_probabilities.some(({ value }) => value > 0);
+
+const dateOf = (terms, index) => terms.fixing_dates?.[index] ?? years(terms.fixing_times[index]);
+
+function runningSums(chances) {
+  let sum = 0;
+  return chances.map(({ value }) => (sum += value));
+}
+
+export function callTable(result) {
+  const { note, terms } = result;
+  const soFar = runningSums(note.call_probabilities);
+  const row = (chance, index) => [
+    dateOf(terms, index),
+    figure(...scaler(result)(chance, 100)),
+    number(100 * soFar[index], 4),
+  ];
+  const [title, headings] = ["Calls by date", ["Observation", "On the date, %", "By then, %"]];
+  return (
+    isCallable(note) &&
+    card(title, "under the pricing measure", table(title, headings, note.call_probabilities.map(row)))
+  );
+}
+
 export function noteCards(result) {
   const { note, terms } = result;
-  const quantile = quantileOf(result);
-  const scaled = ({ value, standard_error: error }, unit = 1) => [
-    unit * value,
-    unit * quantile * error,
-  ];
+  const scaled = scaler(result);
   const leg = ([key, name]) => [name, figure(...scaled(note.legs[key]))];
   const outcomes = [
     ["Chance of a loss of capital, %", figure(...scaled(note.loss_probability, 100))],
@@ -21,20 +41,18 @@ export function noteCards(result) {
   ];
   const legs = table("Legs", ["Leg", "Present value"], Object.entries(LEGS).map(leg));
   return [
-    note.call_probabilities.some(({ value }) => value > 0) && callChances(note, terms, scaled),
+    isCallable(note) && callChances(note, terms, scaled),
     card("Legs and outcomes", "under the pricing measure", legs, factList(outcomes)),
   ];
 }
 
 function callChances({ call_probabilities: chances }, terms, scaled) {
-  let sum = 0;
-  const soFar = chances.map(({ value }) => (sum += value));
-  const when = (index) => terms.fixing_dates?.[index] ?? years(terms.fixing_times[index]);
+  const soFar = runningSums(chances);
   return chart({
     title: "Chance of a call",
-    caption: `Under the pricing measure, the note is called with a chance of ${percent(sum)}.`,
+    caption: `Under the pricing measure, the note is called with a chance of ${percent(soFar.at(-1))}.`,
     describe: (index) =>
-      `At ${when(index)}: ${withMargin(...scaled(chances[index], 100))}%, and ${percent(soFar[index])} by then`,
+      `At ${dateOf(terms, index)}: ${withMargin(...scaled(chances[index], 100))}%, and ${percent(soFar[index])} by then`,
     x: { label: "Observation to come", whole: true, values: chances.map((_, index) => index + 1) },
     y: { write: percent },
     series: [

@@ -4,11 +4,11 @@ import { announce, byId, card, el, factList, fill } from "../dom.js";
 import { count, duration, halfWidth, label, margin, number, years } from "../format.js";
 import { setAt } from "../json.js";
 import { marketTerms, tradeName, tradeTerms } from "../names.js";
-import { shareButtons } from "../share.js";
+import { csvOf, shareButtons } from "../share.js";
 import { recall, remember } from "../storage.js";
 import { figure, headline, quantileOf, summaryCard, warnings } from "./figures.js";
 import { flatGreeks, greekCards } from "./greeks.js";
-import { noteCards } from "./note.js";
+import { callTable, noteCards } from "./note.js";
 import { samplingPanel } from "./sampling.js";
 import { cashFlowTable, exerciseCharts, exerciseFacts, scriptCards } from "./script.js";
 import { tabs } from "./tabs.js";
@@ -34,14 +34,14 @@ export function showResult({ text, result, jobId, method }) {
     Sampling: () => samplingPanel(result),
     JSON: () => el("pre", { class: "card" }, JSON.stringify(result, null, 2)),
   };
-  const rows = () => csvRows(result);
+  const files = { csv: () => csvOf(csvRows(result)) };
   const summary = summaryCard(
     [
       el("h2", {}, name, method && [" ", el("span", { class: "badge" }, method)]),
       el("p", {}, tradeTerms(request, result.terms)),
       el("p", { class: "muted" }, marketTerms(request)),
     ],
-    shareButtons({ kind: "trade", name, text, result, jobId, rows }),
+    shareButtons({ kind: "trade", name, text, result, jobId, files }),
     headline("estimate", result.price, result.confidence_interval, result.stop_reason),
     effort(result),
   );
@@ -104,6 +104,7 @@ function tradePanel(request, result, signal) {
       result.script && scriptCards(result),
       result.exercise && exerciseCharts(result),
     ),
+    result.note && callTable(result),
     result.script && cashFlowTable(result),
     terms(result.terms),
   ];

@@ -1,7 +1,7 @@
 // How a price was reached, and where its paths went.
 
 import { card, disclosure, el, factList, table } from "../dom.js";
-import { bounds, count, halfWidth, label, margin, number, percent, ratio } from "../format.js";
+import { bounds, count, interval, label, number, percent, ratio } from "../format.js";
 import { allocationCharts } from "./allocation.js";
 
 const ALLOCATIONS = {
@@ -31,11 +31,7 @@ function method(d) {
     ["Points", d.points === "sobol" ? "Scrambled Sobol" : "Pseudorandom"],
     ["Strata", count(d.strata.length)],
     ["Allocation", isStratified && ALLOCATIONS[d.allocation]],
-    [
-      "Realized interval",
-      `± ${margin(halfWidth(d.realized_interval))}`,
-      "For the paths really drawn",
-    ],
+    ["Realized interval", interval(d.realized_interval), "For the paths really drawn"],
     ["Gain over plain", maybe(d.gain_over_plain, ratio), "Plain Monte Carlo's variance over this"],
     [
       "Over proportional",

@@ -3,14 +3,9 @@
 import { card, disclosure, table } from "../dom.js";
 import { interval, margin, number, percent, withMargin, years } from "../format.js";
 import { chart } from "./chart.js";
-import { figure, quantileOf } from "./figures.js";
+import { figure, scaler } from "./figures.js";
 
 const when = ({ date, time }) => date ?? years(time);
-
-/** An estimate as its value and the half-width of its interval. */
-const scaler =
-  (result) =>
-  ({ value, standard_error: error }, unit = 1) => [unit * value, unit * quantileOf(result) * error];
 
 /** Bars need room on both sides, so the axis reaches half a gap beyond the first and the last. */
 function timeAxis(times) {

@@ -1,5 +1,6 @@
 // The model's smile: the Black volatilities of its prices for options out of the money.
 
+import { postCalibration } from "../api.js";
 import { number, percent, withMargin, years } from "../format.js";
 import { isNamed } from "../spelling.js";
 import { impliedVolatility } from "./black.js";
@@ -20,19 +21,28 @@ const LONGEST_MODEL = 150_000;
 export const hasSmile = (model) =>
   !isLognormal(model) && JSON.stringify(model).length <= LONGEST_MODEL;
 
-/** One asset at the trade's maturity and at a quarter of it, or several at the maturity. */
-export async function smileChart({ model }, { terms: { maturity } }, price) {
+/**
+ * One asset at the trade's maturity and at a quarter of it, or several at the maturity. An asset
+ * with quotes is drawn at the nearest expiry that has some, with them.
+ */
+export async function smileChart(request, { terms: { maturity } }, price, signal) {
+  const { model } = request;
   // A quanto's smile is that of the options in its own currency.
   const alone = ({ quanto, ...asset }) => ({
     ...asset,
     type: model.type.replace(/[\s_-]*multi\s*$/i, ""),
     rate: quanto?.rate ?? model.rate,
   });
-  const curves = model.assets
-    ? model.assets
-        .slice(0, MOST_ASSETS)
-        .map((asset, at) => ({ name: `asset ${at + 1}`, model: alone(asset), time: maturity }))
-    : [maturity, maturity / 4].map((time) => ({ name: years(time), model: alone(model), time }));
+  const assets = model.assets?.slice(0, MOST_ASSETS) ?? [model];
+  const curves = [];
+  for (const [at, asset] of assets.map(alone).entries()) {
+    const all = await quotesOf(asset, request, signal);
+    const wanted = model.assets ? [maturity] : [maturity, maturity / 4];
+    for (const time of new Set(wanted.map((each) => nearestExpiry(all, each)))) {
+      const name = model.assets ? `${assets[at].name ?? `asset ${at + 1}`}, ${years(time)}` : years(time);
+      curves.push({ name, model: asset, time, quoted: all.filter((each) => each.time === time) });
+    }
+  }
   const reach = Math.min(Math.max(1.5 * spread(model, maturity), 0.02), 0.4);
   const factors = Array.from(
     { length: STRIKES },
@@ -55,26 +65,67 @@ export async function smileChart({ model }, { terms: { maturity } }, price) {
   const write = model.assets ? percent : (strike) => number(strike, 5);
   const told = (estimate) =>
     estimate ? `${withMargin(...estimate.map((v) => 100 * v))}%` : "unknown";
-  const line = (smile, at) => ({
+  // The lines and the quotes share one axis, so each skips the others' strikes.
+  const dots = curves.map(({ model: own, quoted }) => {
+    const shares = quoted.map((each) => [round(each.strike / priceOf(own)), each.quoted]);
+    return new Map(shares.filter(([share]) => Math.abs(share - 1) <= reach + 1e-9));
+  });
+  const lines = smiles.map((smile) => new Map(smile.map((each, at) => [round(factors[at]), each])));
+  const shares = [...new Set([...lines, ...dots].flatMap((each) => [...each.keys()]))].toSorted(
+    (a, b) => a - b,
+  );
+  const hasQuotes = dots.some((each) => each.size > 0);
+  const line = (points, at) => ({
     style: "line",
     colour: at,
     name: curves[at].name,
-    values: smile.map((each) => each && each[0]),
+    bare: hasQuotes,
+    values: shares.map((share) => points.get(share) && points.get(share)[0]),
   });
+  const quotedAt = (share) => dots.filter((each) => each.has(share)).map((each) => each.get(share));
+  const describe = (share) =>
+    [
+      ...(lines[0].has(share) ? lines.map((points) => told(points.get(share))) : []),
+      ...quotedAt(share).map((each) => `quoted ${percent(each, 4)}`),
+    ].join(", ");
   return chart({
     title: "Smile",
-    caption: `The implied volatility of the model's European prices${model.assets ? ` at ${years(maturity)}` : ""}.`,
-    describe: (at) =>
-      `Strike ${write(unit * factors[at])}: ${smiles.map((smile) => told(smile[at])).join(", ")}`,
+    caption: `The implied volatility of the model's European prices.${hasQuotes ? " The dots are the quotes." : ""}`,
+    describe: (at) => `Strike ${write(unit * shares[at])}: ${describe(shares[at])}`,
     x: {
       label: model.assets ? "Strike, as a share of the spot" : "Strike",
-      values: factors.map((factor) => unit * factor),
+      values: shares.map((share) => unit * share),
       marks: [{ at: unit, name: "spot" }],
       write,
     },
     y: { write: percent, floating: true },
-    series: smiles.map(line),
+    series: [
+      ...lines.map(line),
+      ...dots.map((each, at) => ({ style: "dots", colour: at, values: shares.map((s) => each.get(s)) })),
+    ],
   });
+}
+
+const round = (share) => Number(share.toFixed(9));
+
+/** Each with its time in years, its strike and its volatility, however the request spells them. */
+async function quotesOf(asset, { valuation_date, day_count, day_count_calendar }, signal) {
+  const { spot, forwards, rate, dividend_yield, dividends, implied_volatilities } = asset;
+  if (!implied_volatilities) return [];
+  const market = { spot, forwards, rate, dividend_yield, dividends, implied_volatilities };
+  const fit = { model: "local_volatility", market, valuation_date, day_count, day_count_calendar };
+  try {
+    return (await postCalibration(JSON.stringify(fit), signal)).quotes;
+  } catch (error) {
+    if (error.status === 422) return []; // A fit on its own may ask more than a price does.
+    throw error;
+  }
+}
+
+function nearestExpiry(quotes, time) {
+  const gap = (each) => Math.abs(Math.log(each / time));
+  const nearer = (best, each) => (gap(each.time) < gap(best) ? each.time : best);
+  return quotes.reduce(nearer, quotes[0]?.time ?? time);
 }
 
 const european = (right, strike, maturity) => ({ type: "european", right, strike, maturity });

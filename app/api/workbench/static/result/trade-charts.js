@@ -62,7 +62,7 @@ export function tradeCharts(request, result, signal) {
     ladder.draw((priced) => ladderCharts(request, result, only, priced, stress));
   drawLadder();
   const smile = hasSmile(model) && result.terms.maturity > 0 && new Slot(["Smile"], price);
-  if (smile) smile.draw((priced) => smileChart(request, result, priced));
+  if (smile) smile.draw((priced) => smileChart(request, result, priced, signal));
   return [
     model.assets?.length > 1 && assetMenu(model.assets, drawLadder),
     ladder.node,
