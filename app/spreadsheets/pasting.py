@@ -31,6 +31,7 @@ _HEADINGS = {
     "time": _TIMES,
     "expiry": _TIMES,
     "name": "underlying ticker symbol asset contract",
+    "id": "scenario name date",
     "right": "type",
     "discount_factor": "df discount",
     "amount": "dividend dividends cash",
@@ -87,6 +88,7 @@ class _Reader:
         if "" in found:
             self.grid(grid if len(names) > len(self._paste.words) else [])
             _refuse("It has more columns than this table.")
+        self.notes.append(f"It has no headings, so its columns are taken as: {', '.join(found)}.")
         return self._columns([(name, False) for name in found], turned), found
 
     def line(self, grid: _Grid) -> tuple[list[list[Any]], None]:

@@ -39,12 +39,6 @@ def paste(client):
             [["7203", "22.5%", 5300]],
         ),
         ("Name|X|Y / Spot|1|2", ASSETS, ["name", "spot"], [["X", 1], ["Y", 2]]),
-        (
-            "X|1|0.1 / Y|2|",
-            ASSETS,
-            ["name", "spot", "dividend_yield"],
-            [["X", 1, 0.1], ["Y", 2, None]],
-        ),
         ("Zero rate|Tenor / 4%|6M", CURVE, ["value", "time"], [["4%", "6M"]]),
         ("Tenor|6M|1Y / Rate (%)|4|3", CURVE, ["time", "value"], [["6M", "4%"], ["1Y", "3%"]]),
         ("1|2|3 / 4%||2%", CURVE, None, [[1, "4%"], [2, None], [3, "2%"]]),
@@ -91,3 +85,6 @@ def test_what_is_assumed_is_told(paste):
         '"4.125" is read as 4.125, with a decimal point.'
     ]
     assert "X, Y, in that order" in paste("X|Y / 1|0.5", MATRIX | {"assets": []})["notes"][0]
+    unheaded = paste("1|X|0.1 / 2|Y|", ASSETS)
+    assert unheaded["rows"] == [[1, "X", 0.1], [2, "Y", None]]
+    assert unheaded["notes"][0].endswith("taken as: spot, name, dividend_yield.")

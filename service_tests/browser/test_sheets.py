@@ -103,6 +103,9 @@ def test_pasted_headings_say_where_their_columns_go(bench):
     expect(bench.field("Assets")).to_contain_text('Not pasted. The heading "Beta" is not known')
     assert bench.request()["model"]["assets"] == assets
 
+    bench.paste("Assets, row 1, spot", [[80, 0.3, 0.01]])
+    expect(bench.field("Assets")).to_contain_text("taken as: Spot, Dividend yield, Volatility")
+
     bench.choose("asian")
     bench.paste("Rate", [["Tenor", "Discount factor"], ["1Y", 0.96]])
     assert bench.request()["model"]["rate"] == [{"time": "1Y", "discount_factor": 0.96}]
@@ -140,3 +143,10 @@ def test_a_paste_is_undone_by_its_button_or_by_the_keys(bench):
         undo()
         expect(bench.field("Rate")).to_have_value("0.05")
         assert bench.request() == example("asian")
+
+
+def test_a_books_scenarios_are_pasted_with_their_names(bench):
+    bench.open("Book")
+    bench.paste("Scenarios, row 1, id", [["Scenario", "Vol (%)", "Spot (%)"], ["crash", 10, -20]])
+    expect(bench.field("Scenarios, row 1, spot")).to_have_value("-20%")
+    expect(bench.field("Scenarios, row 1, id")).to_have_value("crash")

@@ -26,7 +26,10 @@ export class BookEditor {
   version = 0;
 
   constructor({ book, sections }, onChange) {
-    this.#fields = book.fields.filter(({ name }) => !WITHOUT_CONTROLS.includes(name));
+    // The wide table comes last, so that an error stands right under its own field.
+    this.#fields = book.fields
+      .filter(({ name }) => !WITHOUT_CONTROLS.includes(name))
+      .toSorted((a, b) => (a.name === "scenarios") - (b.name === "scenarios"));
     // Moves by name come from a file. A scenario that has any is shown as JSON.
     const scenarios = this.#fields.find(({ name }) => name === "scenarios");
     scenarios.shapes = scenarios.shapes.filter(({ kind }) => kind === "table");

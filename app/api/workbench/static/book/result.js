@@ -100,7 +100,7 @@ function priced(trades, quantile) {
     el("div", { class: "caution", title: message }, label(code));
   const row = ({ id, market, quantity, price, value, standard_error: error, ...trade }) => [
     [id, trade.warnings.map(warning)],
-    market ?? trade.underlyings.join(", "),
+    market ?? trade.underlyings.map((name) => el("div", {}, name)),
     number(quantity, 12),
     [figure(price, quantile * error), trade.currency && ` ${trade.currency}`],
     figure(value, quantile * error * Math.abs(quantity) * (trade.fx ?? 1)),

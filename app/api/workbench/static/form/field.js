@@ -168,6 +168,10 @@ export class Field {
         const [width, room] = [widthOf(read.rows), (headings?.length ?? Infinity) - left];
         if (!read.columns && width > room)
           throw new Error(`It has ${width} columns, and there is room for ${room}.`);
+        if (!read.columns && width > 1 && headings?.length > 2) {
+          const taken = headings.slice(left, left + width).join(", ");
+          read.notes.push(`It has no headings, so its columns are taken as: ${taken}.`);
+        }
         if (shape !== this.#shape) this.#reshape(shape);
         this.#sheet.paste(read, top, left);
       };

@@ -12,7 +12,7 @@ const isFlat = (value) => Array.isArray(value) && !value.some(isNested);
 const isGrid = (value) => Array.isArray(value) && value.every(isFlat);
 const hasOnly = (value, names) =>
   isObject(value) && Object.keys(value).every((k) => names.includes(k));
-const isOfWords = ({ name, shapes }) => name === "name" || shapes[0].kind === "choice";
+const isOfWords = ({ name, shapes }) => ["name", "id"].includes(name) || shapes[0].kind === "choice";
 const orNull = (cells) => cells.map((cell) => cell ?? null);
 
 function column(_shape, id) {

@@ -29,6 +29,7 @@ export class Paster {
     for (const { as, put } of targets) {
       try {
         const read = await postPaste({ text, ...as });
+        if (!this.node.isConnected) return; // The form has gone on to another trade.
         put(read);
         return this.#done(read, undo);
       } catch (error) {
