@@ -24,6 +24,7 @@ from service_tests.support.pricing import (
     trade,
     within,
 )
+from service_tests.support.random_trades.cases import case
 
 RISING = model("heston", spot=100, v0=0.1, kappa=0.5, theta=0.1, vol_of_vol=1, rho=0.75)
 CALL = trade("european", RISING, strike=120, maturity=8)
@@ -308,3 +309,12 @@ def test_a_jump_too_rare_for_a_pilot_to_meet_is_not_left_out_in_silence():
     exact = exact_price(call)
     results = [priced(call, samples=4096, seed=seed) for seed in range(60)]
     assert not [r for r in results if abs(r.price - exact) > 6 * error_of(r) and not codes(r)]
+
+
+@pytest.mark.parametrize("seed", [138, 1_007_001_300_448])
+def test_a_jump_on_the_edge_of_a_stratum_starves_neither_side(seed):
+    """On these seeds, the first paths of the stratum above the strike all pay."""
+    drawn = case(7_001_300_448).request
+    request = {"option": drawn["option"] | {"maturity": 91 / 365.25}, "model": drawn["model"]}
+    result = priced(request, samples=50_000, seed=seed)
+    assert abs(result.price - exact_price(request)) < 4 * error_of(result)

@@ -66,6 +66,7 @@ def packet_deviations(probabilities: Floats, pilot: Moments, moments: Moments) -
     prior *= (seen.sum() or 1.0) / (prior.sum() or 1.0)
     weights = np.hypot(math.sqrt(_PILOT_PACKETS) * prior, np.sqrt(degrees) * seen)
     weights /= np.sqrt(_PILOT_PACKETS + degrees)
+    weights = np.maximum(weights, probabilities * _unseen_jumps(moments, slice(1))[0])
     fade = min(500 / max(int(moments.counts.sum()), 1), 1.0) ** 0.25
     least = _EVEN_PACKET_SHARE * fade * weights.sum() / len(weights) or 1.0
     return _with_other_outputs(np.maximum(weights, least), probabilities, moments, fade)
@@ -78,7 +79,7 @@ def _with_other_outputs(
     if len(moments.means) > 1:
         others = moments.deviations(slice(1, None))
         if not moments.has_packets:
-            others = np.where(others > 0, others, _unseen_jumps(moments))
+            others = others + _unseen_jumps(moments, slice(1, None))
         others = probabilities * others
         shares = (others / (others.sum(axis=1, keepdims=True) + 1e-300)).max(axis=0)
         allowed = _OTHERS_SHARE * fade * weights.sum()
@@ -87,14 +88,14 @@ def _with_other_outputs(
     return np.asarray(weights / probabilities)
 
 
-def _unseen_jumps(moments: Moments) -> Floats:
-    """The other outputs' deviations, if one draw in each stratum had been like its neighbour's.
+def _unseen_jumps(moments: Moments, outputs: slice) -> Floats:
+    """Where a stratum's paths were all equal, its deviation had one been like its neighbour's.
 
-    A chance that is 0 in one stratum and 1 in the next jumps inside one of them, though all the
-    draws of each may have been equal.
+    A payment that is 0 in one stratum and 1 in the next jumps inside one of them, or inside both.
     """
-    gaps = np.pad(np.abs(np.diff(moments.means[1:], axis=1)), ((0, 0), (1, 1)))
-    return np.asarray(np.maximum(gaps[:, :-1], gaps[:, 1:]) / np.sqrt(moments.counts.clip(1)))
+    gaps = np.pad(np.abs(np.diff(moments.means[outputs], axis=1)), ((0, 0), (1, 1)))
+    unseen = np.maximum(gaps[:, :-1], gaps[:, 1:]) / np.sqrt(moments.paths.clip(1))
+    return np.where(moments.deviations(outputs) > 0, 0.0, unseen)
 
 
 def _telling_draws(seen: Moments) -> float:
