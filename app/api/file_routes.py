@@ -31,6 +31,7 @@ from app.schemas.validation import validate
 
 T = TypeVar("T")
 
+_SMALL_PASTE = 20_000  # Characters. Such a one does not wait behind long runs.
 _MEDIA_TYPES = {
     "csv": "text/csv",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
@@ -179,18 +180,20 @@ async def read_paste(request: Request, body: PasteBody) -> Response:
 
         return read_range(body).model_dump()
 
-    return await _answer(request, work)
+    return await _answer(request, work, is_small=len(body.text) < _SMALL_PASTE)
 
 
-async def _run(request: Request, work: Callable[[], T]) -> T:
+async def _run(request: Request, work: Callable[[], T], *, is_small: bool = False) -> T:
     def stoppably(should_stop: ShouldStop) -> T:
         with stoppable(should_stop):
             return work()
 
-    return await direct_runs_of(request).run(request, stoppably)
+    return await direct_runs_of(request).run(request, stoppably, stoppably if is_small else None)
 
 
-async def _answer(request: Request, work: Callable[[], object]) -> Response:
+async def _answer(
+    request: Request, work: Callable[[], object], *, is_small: bool = False
+) -> Response:
     def text() -> str:
         value = work()
         try:
@@ -199,4 +202,4 @@ async def _answer(request: Request, work: Callable[[], object]) -> Response:
             detail = "The JSON gives a key twice, or a number that is not finite."
             raise InvalidRequestError("", detail) from None
 
-    return Response(await _run(request, text), media_type=JSON)
+    return Response(await _run(request, text, is_small=is_small), media_type=JSON)

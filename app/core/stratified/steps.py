@@ -15,6 +15,7 @@ from app.core.arrays import Counts
 _SHORTEST_BLOCK = 2e-3  # Seconds. Below this, handing a block to a thread costs too much.
 _LONGEST_BLOCK = 2e-2  # Seconds. A run can be stopped between blocks only.
 _BLOCKS_FOR_THREADS = 16
+_WITH_OVERHEAD = 2, 4e-2  # Those two, where each block costs as much as some milliseconds of paths.
 _BLOCKS_IN_BATCH = 64
 
 
@@ -39,13 +40,15 @@ class Step:
     ) -> Self:
         """A step in blocks of some milliseconds each. The cost must be nominal, not measured.
 
-        Blocks are as long as they may be if each `has_overhead`, as a backward pass does.
+        Blocks are fewer and longer if each `has_overhead`, as a backward pass does.
         """
         total = int(draws.sum())
         seconds = total * packet * seconds_per_path
         worthwhile = 2 ** math.floor(math.log2(max(seconds / _SHORTEST_BLOCK, 1)))
-        for_threads = 2 if has_overhead else _BLOCKS_FOR_THREADS
-        blocks = max(min(worthwhile, for_threads), math.ceil(seconds / _LONGEST_BLOCK))
+        for_threads, longest = (
+            _WITH_OVERHEAD if has_overhead else (_BLOCKS_FOR_THREADS, _LONGEST_BLOCK)
+        )
+        blocks = max(min(worthwhile, for_threads), math.ceil(seconds / longest))
         # However dear a path, a block of a few would leave most lanes of the kernel idle.
         return cls(number, draws, max(min(blocks, total * packet // 128, total), 1), packet, extra)
 
