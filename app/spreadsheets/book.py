@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any
 
 from app import limits
 from app.schemas.book.parts import Names
@@ -10,7 +9,7 @@ from app.schemas.book.sources import PARTS, PartName
 from app.schemas.decoding import in_file
 from app.schemas.spelling import quote
 from app.spreadsheets.brokers import HEADINGS
-from app.spreadsheets.files import File, Given, Json, short
+from app.spreadsheets.files import File, Given, Json, short, sources_in
 from app.spreadsheets.ignored import some
 from app.spreadsheets.shapes import squashed
 from app.spreadsheets.sheet import SpreadsheetError
@@ -25,14 +24,14 @@ def read_book(files: Sequence[tuple[PartName | None, File]], before: Json | None
 
     Raises InvalidRequestError. The request is not validated, and may still lack parts.
     """
-    own: dict[PartName, Given] = {}
+    own: dict[PartName, Given] = {}  # These outrank the same parts within a JSON request.
     requests: list[Json] = []
     for role, file in files:
         given, request = file.read(role)
-        for part in sorted(given.keys() & own.keys()):
+        if twice := min(given.keys() & own.keys(), default=None):
             with in_file(file.name):
-                other = quote(own[part].source["file"])
-                raise SpreadsheetError("", f"{other} has {part} too. Give them in one file.")
+                other = quote(own[twice].source["file"])
+                raise SpreadsheetError("", f"{other} has {twice} too. Give them in one file.")
         own |= given
         requests.append(request)
     sources = {part: own[part].source for part in PARTS if part in own}
@@ -42,7 +41,7 @@ def read_book(files: Sequence[tuple[PartName | None, File]], before: Json | None
     for request in requests:
         for part, source in request.get("sources", {}).items():
             if new.get(part) and (old := new["sources"][part]) is not source:
-                _note(source, f"These take the place of the {part} in {_file_of(old)}.")
+                _note(source, f"These take the place of the {part} in {quote(old['file'])}.")
         new |= request | {"sources": new["sources"] | request.get("sources", {})}
     for file in dict.fromkeys(file for _, file in files):
         if unread := file.unread_sheets():
@@ -57,7 +56,7 @@ def read_book(files: Sequence[tuple[PartName | None, File]], before: Json | None
 
 def _kept(before: Json, new: Json, *, is_request: bool) -> Json:
     """Nothing of one book's files lives on in the next, nor its settings under a whole request."""
-    sources = before["sources"] if isinstance(before.get("sources"), dict) else {}
+    sources = sources_in(before)
     is_whole = "trades" in new and not new.keys().isdisjoint(PRICED_ON)
     stale = set[str]()
     if is_whole and "trades" in before:
@@ -70,9 +69,8 @@ def _kept(before: Json, new: Json, *, is_request: bool) -> Json:
 
 def _match_markets(book: Json) -> None:
     """A sheet may name a market in any letter case, and need not name the only one."""
-    source, trades = book["sources"].get("trades"), book.get("trades")
-    columns = source.get("columns") if isinstance(source, dict) else None
-    if not (columns and isinstance(columns, dict) and isinstance(trades, list)):
+    source, trades = book["sources"].get("trades", {}), book.get("trades")
+    if not ((columns := source.get("columns")) and isinstance(trades, list)):
         return
     trades = [trade for trade in trades if isinstance(trade, dict)]
     names = [name for part in PRICED_ON if isinstance(book.get(part), dict) for name in book[part]]
@@ -82,7 +80,7 @@ def _match_markets(book: Json) -> None:
             trade |= {"market": names[0]} if len(names) == 1 else {}
         return
 
-    find, heading = Names(names).find, str(columns.get("/market")).partition("(")[2]
+    find, heading = Names(names).find, columns.get("/market", "").partition("(")[2]
     stated = {name for trade in trades if isinstance(name := trade.get("market"), str)}
     meant = {name: find(name) for name in stated}
     if squashed(heading) in HEADINGS["market"].split():  # A symbol is more than a market's name.
@@ -96,10 +94,5 @@ def _match_markets(book: Json) -> None:
             trade["market"] = meant.get(name) or name
 
 
-def _note(source: Any, note: str) -> None:
-    if isinstance(source, dict) and isinstance(notes := source.get("notes", []), list):
-        source["notes"] = [*notes, short(note)][: limits.MAX_SOURCE_NOTES]
-
-
-def _file_of(source: object) -> str:
-    return quote(source.get("file") if isinstance(source, dict) else source)
+def _note(source: Json, note: str) -> None:
+    source["notes"] = [*source.get("notes", []), short(note)][: limits.MAX_SOURCE_NOTES]

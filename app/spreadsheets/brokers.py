@@ -52,6 +52,11 @@ def translate(table: Table, index: int, trade: Record, option: Record) -> None:
     """Puts a row's side and contract size into its quantity, and its style into its type."""
     if "right" in option:
         option["right"] = _RIGHTS.get(squashed(str(option["right"])), option["right"])
+    right = _RIGHTS.get(squashed(str(option.get("type"))))  # In a column that has products too.
+    if right and option.setdefault("right", right) != right:
+        raise SpreadsheetError(
+            "", f"{table.place(index, 'type')}: the row has the other right too."
+        )
     style = _STYLES.get(squashed(str(option.get("exercise"))))
     if _is_untyped(table, option):
         option["type"] = (
@@ -101,7 +106,7 @@ def assumptions(table: Table) -> Iterator[str]:
 
 def _is_untyped(table: Table, option: Record) -> bool:
     if table.has("type"):
-        return squashed(str(option.get("type"))) in _PLAIN_TYPES
+        return squashed(str(option.get("type"))) in (*_PLAIN_TYPES, *_RIGHTS)
     return "template" not in option
 
 

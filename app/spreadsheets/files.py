@@ -1,12 +1,15 @@
 """One of a book's files, as the parts of a request that it gives."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from pydantic import ValidationError
+
 from app import limits
 from app.schemas.book.parts import pointer_to
-from app.schemas.book.sources import PARTS, PartName
+from app.schemas.book.sources import PARTS, PartName, Source
 from app.schemas.decoding import decode, in_file, is_json
 from app.schemas.spelling import printable
 from app.spreadsheets.header import Column
@@ -29,9 +32,9 @@ class Given(NamedTuple):
 class File:
     name: str
     data: bytes
-    is_sorted: bool = (
-        False  # Whether a part that is asked for comes from the sheets that it `held`.
-    )
+    # Whether a part that is asked for must come from the sheets that `held` gives it. Otherwise any
+    # sheet with that part's columns will do.
+    is_sorted: bool = False
     _sheets_read: set[str] = field(default_factory=set)
 
     @property
@@ -57,8 +60,8 @@ class File:
             is_request = part and isinstance(content, dict) and part in content
             if not is_request and (lone := part or part_of_json(content)):
                 return {lone: Given(content, self.plain_source)}, {}
-        own = content.get("sources") if isinstance(content.get("sources"), dict) else {}
-        sources = {name: own.get(name) or self.plain_source for name in PARTS if name in content}
+        stated = sources_in(content)
+        sources = {name: stated.get(name, self.plain_source) for name in PARTS if name in content}
         given = {part: Given(content[part], sources[part])} if part else {}
         return given, content | {"sources": sources}
 
@@ -85,6 +88,16 @@ class File:
         self._sheets_read.add(table.sheet)
         source = self.plain_source | ({} if is_one else {"sheet": short(table.sheet)})
         return Given(value, source | _whereabouts(part, value, table))
+
+
+def sources_in(request: Json) -> dict[PartName, Json]:
+    """Those of a request that are valid. A user may have changed them."""
+    found = {}
+    for part in PARTS:
+        with suppress(ValidationError, LookupError, TypeError):
+            source = Source.model_validate(request["sources"][part])
+            found[part] = source.model_dump(exclude_unset=True)
+    return found
 
 
 def short(text: str) -> str:

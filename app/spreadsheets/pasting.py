@@ -85,8 +85,9 @@ class _Reader:
         # Columns of words have their own places, and the figures take the others in order.
         words, figures = iter(self._paste.words), (f for f in fields if f not in self._paste.words)
         found = [next(words if at in names else figures, "") for at in range(len(turned))]
+        if len(names) > len(self._paste.words):
+            return self.grid(grid)  # Which refuses the first word.
         if "" in found:
-            self.grid(grid if len(names) > len(self._paste.words) else [])
             _refuse("It has more columns than this table.")
         self.notes.append(f"It has no headings, so its columns are taken as: {', '.join(found)}.")
         return self._columns([(name, False) for name in found], turned), found
@@ -105,8 +106,8 @@ class _Reader:
 
     def matrix(self, grid: _Grid) -> tuple[list[list[Any]], None]:
         """With names, each figure goes to its own two assets, in whatever order they came."""
-        has_top = self._is_heading(grid[0]) or not grid[0][0]
-        top, body = (grid[0], grid[1:]) if has_top and any(grid[0]) else ([], grid)
+        is_named = any(grid[0]) and set(grid[0]) <= {"", *self._paste.assets}  # As 7203 may be.
+        top, body = (grid[0], grid[1:]) if is_named or self._is_heading(grid[0]) else ([], grid)
         has_side = self._is_heading([row[0] for row in body]) or (top and not top[0])
         down = [row[0] for row in body] if has_side else []
         rows, _ = self.grid([row[1:] for row in body] if has_side else body)
@@ -121,6 +122,8 @@ class _Reader:
             _refuse(f"No asset is named {quote(name)}. They are {', '.join(map(quote, names))}.")
         if len(rows) > len(down) or any(v is not None for row in rows for v in row[len(across) :]):
             _refuse("It has more rows or columns than names.")
+        if any(len(set(map(find, each))) < len(each) for each in (across, down)):
+            _refuse("A name stands twice. Keep one.")
         _check_size(len(names) ** 2)
         found = {
             (find(one), find(other)): value
@@ -164,11 +167,11 @@ class _Reader:
         ]
 
     def _field_of(self, heading: str) -> str | None:
-        """A curve's `value` also goes by the name of the curve."""
+        """A curve's `value`, or a list's one column, also goes by the name of the whole."""
         columns, own = self._paste.columns, self._paste.field
         exact = [name for name in columns if squashed(name) == squashed(without_unit(heading))]
         meant = (name for name in columns if _means(heading, name))
-        of_own = (name for name in ("value", "time") if name in columns and _means(heading, own))
+        of_own = (n for n in columns if (n == "value" or not columns[1:]) and _means(heading, own))
         return next(iter(exact), None) or next(meant, None) or next(of_own, None)
 
     def _is_heading(self, cells: Sequence[str]) -> bool:
@@ -178,8 +181,8 @@ class _Reader:
 
     def _is_word(self, cell: str) -> bool:
         with suppress(ValueError):
-            value = read_cell(cell, _FIGURE, self._conventions)
-            is_read = value != cell or self._conventions.day(cell) or cell.endswith("%")
+            known = self._conventions
+            is_read = is_blank(cell) or known.day(cell) or known.number(cell) is not None
             return not (is_read or is_tenor_like(cell) or cell.lower() in ("true", "false"))
         return False
 

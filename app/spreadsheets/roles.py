@@ -1,7 +1,6 @@
 """Which part of a book a file or a sheet holds. Its content says so, and never a file's name."""
 
 from collections.abc import Callable, Sequence
-from typing import NoReturn
 
 from app.schemas.book import BookRequest
 from app.schemas.book.sources import PARTS, PartName
@@ -87,8 +86,7 @@ def _is_a_matrix(_: Layout, header: Row, rows: list[Row]) -> bool:
     corner, *across = [at for at, cell in enumerate(header.cells) if text_of(cell)]
     names = {text_of(header.cells[at]).casefold() for at in across}
     down = {text_of(Column(corner, "").cell(row)).casefold() for row in rows}
-    is_named = squashed(text_of(header.cells[corner])) != "name"
-    return bool(names) and len(down - names) <= 1 and (is_named or bool(down & names))
+    return bool(down & names) and len(down - names) <= 1
 
 
 def _is_of_figures(layout: Layout, header: Row, rows: list[Row]) -> bool:
@@ -111,15 +109,11 @@ def _refuse_the_nearest(
             layout.find_header(sheets)
             raise SpreadsheetError("", 'Markets need a "spot", which is a price.')
     if not found:
-        _refuse_as_unknown()
-
-
-def _refuse_as_unknown() -> NoReturn:
-    raise SpreadsheetError(
-        "",
-        'No row is the header of a part of a book. Trades need "type" and "maturity", and markets '
-        'need "market", "spot" and "rate".',
-    )
+        raise SpreadsheetError(
+            "",
+            'No row is the header of a part of a book. Trades need "type" and "maturity", and '
+            'markets need "market", "spot" and "rate".',
+        )
 
 
 _Test = Callable[[Layout, Row, list[Row]], bool]

@@ -16,11 +16,12 @@ ghs gip gmd gnf gtq gyd hkd hnl hrk htg huf idr ils inr iqd irr isk jmd jod jpy 
 krw kwd kyd kzt lak lbp lkr lrd lsl lyd mad mdl mga mkd mmk mnt mop mru mur mvr mwk mxn myr mzn nad
 ngn nio nok npr nzd omr pab pen pgk php pkr pln pyg qar rmb ron rsd rub rwf sar sbd scr sdg sek sgd
 shp sle sos srd ssp stn syp szl thb tjs tmt tnd top try ttd twd tzs uah ugx usd uyu uzs ves vnd vuv
-wst xaf xag xau xcd xcg xdr xof xpd xpf xpt yer zar zmw zwg btc xbt eth sol xrp yen $ € £ ¥
+wst xaf xag xau xcd xcg xdr xof xpd xpf xpt yer zar zmw zwg btc xbt eth sol xrp yen usc zac ila
+$ € £ ¥
 """
 _OTHERS = """
 currency ccy cur lcy fcy loc unit units pcs stk shs qty num nos pts idx bbl ton mwh gal lbs ozt
-abs dec net avg mid bid ask atm ann iso ymd date utc gmt year years yrs yr y p.a.
+abs dec net avg mid bid ask atm ann mkt est act iso ymd date utc gmt year years yrs yr y p.a.
 """
 _PLAIN = frozenset(f"{_CURRENCIES} {_OTHERS}".split())
 

@@ -24,6 +24,7 @@ from app.spreadsheets.sheet import letter
 Value = str | float | bool | None
 Line = dict[str, Value]
 
+_MOST_FIGURES_IN_A_ROW = 8_000  # Each takes two of a sheet's 16,384 columns.
 _FORMULA_STARTS = ("=", "+", "-", "@")
 _NAMES = "kind", "id", "market", "underlying", "currency", "asset", "time", "strike"
 _FIRST = (*_NAMES, "quantity", "price", "price_se", "value", "value_se")
@@ -41,10 +42,11 @@ def check_writable(result: BookResult) -> None:
     names = {name for greeks in held for name, _ in headings(greeks)}
     names |= {each.id for market in result.markets.values() for each in market.scenarios}
     lines = len(result.trades) + len(held) + sum(1 for greeks in held for _ in buckets(greeks))
-    if lines * (len(names) + len(result.scenarios)) > limits.MAX_WRITTEN_FIGURES:
+    width = len(names) + len(result.scenarios)
+    if lines * width > limits.MAX_WRITTEN_FIGURES or width > _MOST_FIGURES_IN_A_ROW:
         raise BodyTooLargeError(
             f"The table is past the limit of {limits.MAX_WRITTEN_FIGURES:,} figures, the empty "
-            "ones included. Write it with `neyman book --output`."
+            f"ones included, or {_MOST_FIGURES_IN_A_ROW:,} in a row. Use `neyman book --output`."
         )
 
 

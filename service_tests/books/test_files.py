@@ -3,6 +3,8 @@
 import csv
 import io
 import json
+from collections import Counter
+from random import Random
 
 import pytest
 from openpyxl import load_workbook
@@ -12,7 +14,7 @@ from app import limits
 from app.cli import cli
 from service_tests.books.books import MARKET, book, lookback, priced
 from service_tests.support.processes import ROOT
-from service_tests.support.sheets import table, workbook
+from service_tests.support.sheets import as_csv, table, workbook
 
 TRADES = "id,market,type,right,strike,maturity\nT,a,european,call,100,1\n"
 MARKETS = "market,spot,rate,volatility\nA,100,0.05,0.2\n"
@@ -140,7 +142,9 @@ def test_no_row_is_named_once_the_trades_have_been_changed(post):
 
 def test_the_command_prices_a_workbook_alone_and_tells_what_it_left(tmp_path):
     path = tmp_path / "desk.xlsx"
-    path.write_bytes(workbook({"M": table(MARKETS), "T": table(TRADES), "Memo": [["Call Bo"]]}))
+    path.write_bytes(
+        workbook({"M": table(MARKETS), "T": table(TRADES), "Memo": [[None, "Call", "Bo"]]})
+    )
     outcome = CliRunner().invoke(cli, ["book", str(path)])
 
     note = 'These other sheets are not read: "Memo".'
@@ -168,3 +172,31 @@ def test_a_result_that_was_changed_is_refused_and_a_large_one_is_written(client)
     padded = json.dumps(result) + " " * limits.MAX_BODY_BYTES
     headers = {"Content-Type": "application/json"}
     assert client.post("/price/book/export/csv", content=padded, headers=headers).is_success
+
+
+def test_any_mixture_of_files_is_read_or_refused(client):
+    """Cells and parts from every kind of sheet, in generated disorder."""
+    random = Random(1)
+    cells = "id,type,Type,maturity,market,spot,rate,name,currency,fx,Action,Symbol,Multiplier,Style"
+    cells += ",Vol (%),qty,A,B,call,Sell,european,american,1,0.5,1.500,-2%,1;2,a=1,#REF!,[1],,,"
+    values = [None, 1, "a", [], {}, [{}], {"trades": 1}, {"trades": {"file": "f", "columns": {}}}]
+
+    def rows():
+        return [random.choices(cells.split(","), k=6) for _ in range(random.randint(1, 4))]
+
+    def request():
+        keys = random.sample(["trades", "markets", "sources", "scenarios", "A"], 2)
+        return json.dumps({key: random.choice(values) for key in keys})
+
+    makers = [request, lambda: as_csv(rows()), lambda: workbook({"a": rows(), "b": rows()})]
+    codes = Counter()
+    for _ in range(300):
+        fields = random.choices(["files", "files", "trades", "markets", "scenarios"], k=2)
+        form = [(field, ("f", random.choice(makers)())) for field in fields[: random.randint(1, 2)]]
+        form.append(("book", ("f", request())))
+        codes[client.post("/price/book/files", files=form).status_code] += 1
+        target = random.choice(["table", "line", "matrix", "surface", "grid"])
+        paste = {"text": as_csv(rows(), "\t").decode(), "into": target, "field": "rate"}
+        paste |= {"columns": random.sample(["name", "spot", "time", "value"], 2), "words": ["name"]}
+        codes[client.post("/paste", json=paste).status_code] += 1
+    assert codes.keys() == {200, 422}

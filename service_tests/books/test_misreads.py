@@ -88,6 +88,10 @@ def test_a_column_that_changes_nothing_is_only_a_note(columns):
             "Product,Type,Strike,Expiry,Position,Qty\nDigital,Call,95,1,Short,4",
             [(-4, "Digital", "call", 95, 1)],
         ),
+        (
+            "Type,Expiry,Multiplier,Style\nCall,1,100,European\nasian,1,1.05,",
+            [(100, "european", 1, "call"), (1, "asian", 1, 1.05)],
+        ),
         (extended(CALL, "Direction", "Sell"), [(-1, "european", "call", 105, 1)]),
         (
             "type,maturity,strike_type,multiplier\nasian,1,floating,1.05\neuropean,1,,100",

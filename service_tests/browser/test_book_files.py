@@ -62,6 +62,14 @@ def cells(data):
     return {sheet.title: list(sheet.values) for sheet in load_workbook(io.BytesIO(data))}
 
 
+def result_of(answer, client):
+    """On a busy machine, a book may become a job."""
+    if answer.status_code != 202:
+        return answer.json()
+    client.get(f"{answer.headers['location']}/events")
+    return client.get(answer.headers["location"]).json()["result"]
+
+
 def total(bench):
     expect(bench.page.locator("#book-progress")).to_be_hidden()
     return numbers(bench.page.locator("#book-total").inner_text())[0]
@@ -91,7 +99,7 @@ def test_the_page_the_command_and_the_routes_give_the_same_totals_and_files(
     assert result["total"]["value"] != 0
 
     request = client.post("/price/book/files", files=[("files", e) for e in files.items()]).json()
-    assert client.post("/price/book", json=request | SETTINGS).json() == result
+    assert result_of(client.post("/price/book", json=request | SETTINGS), client) == result
     assert client.post("/price/book/export/csv", json=result).content == text
     assert cells(client.post("/price/book/export/xlsx", json=result).content) == grid
 
