@@ -26,8 +26,8 @@ _PILOT_PACKETS = 2  # The pilot counts as this many packets in each stratum.
 _EVEN_PACKET_SHARE = 0.08
 
 
-# With further outputs, such as Greeks.
-_OTHERS_SHARE = 0.08  # The most that they may draw away from the price.
+# The most that further outputs, such as Greeks, may draw away from the price. So may unseen jumps.
+_OTHERS_SHARE = 0.08
 
 
 def first_draws(size: int, strata: int) -> int:
@@ -66,10 +66,11 @@ def packet_deviations(probabilities: Floats, pilot: Moments, moments: Moments) -
     prior *= (seen.sum() or 1.0) / (prior.sum() or 1.0)
     weights = np.hypot(math.sqrt(_PILOT_PACKETS) * prior, np.sqrt(degrees) * seen)
     weights /= np.sqrt(_PILOT_PACKETS + degrees)
-    weights = np.maximum(weights, probabilities * _unseen_jumps(moments, slice(1))[0])
     fade = min(500 / max(int(moments.counts.sum()), 1), 1.0) ** 0.25
     least = _EVEN_PACKET_SHARE * fade * weights.sum() / len(weights) or 1.0
-    return _with_other_outputs(np.maximum(weights, least), probabilities, moments, fade)
+    unseen = probabilities * _unseen_jumps(probabilities, moments, slice(1))[0]
+    weights = _raised(np.maximum(weights, least), unseen, _OTHERS_SHARE * fade * weights.sum())
+    return _with_other_outputs(weights, probabilities, moments, fade)
 
 
 def _with_other_outputs(
@@ -79,22 +80,29 @@ def _with_other_outputs(
     if len(moments.means) > 1:
         others = moments.deviations(slice(1, None))
         if not moments.has_packets:
-            others = others + _unseen_jumps(moments, slice(1, None))
+            others = others + _unseen_jumps(probabilities, moments, slice(1, None))
         others = probabilities * others
         shares = (others / (others.sum(axis=1, keepdims=True) + 1e-300)).max(axis=0)
         allowed = _OTHERS_SHARE * fade * weights.sum()
-        lacking = np.maximum(allowed * shares - weights, 0.0)
-        weights = weights + lacking * (allowed / max(lacking.sum(), allowed, 1e-300))
+        weights = _raised(weights, allowed * shares, allowed)
     return np.asarray(weights / probabilities)
 
 
-def _unseen_jumps(moments: Moments, outputs: slice) -> Floats:
+def _raised(weights: Floats, wanted: Floats, allowed: float) -> Floats:
+    """Toward those that are wanted, by so much in all at most."""
+    lacking = np.maximum(wanted - weights, 0.0)
+    return np.asarray(weights + lacking * (allowed / max(lacking.sum(), allowed, 1e-300)))
+
+
+def _unseen_jumps(probabilities: Floats, moments: Moments, outputs: slice) -> Floats:
     """Where a stratum's paths were all equal, its deviation had one been like its neighbour's.
 
     A payment that is 0 in one stratum and 1 in the next jumps inside one of them, or inside both.
+    A thinner neighbour counts for less.
     """
-    gaps = np.pad(np.abs(np.diff(moments.means[outputs], axis=1)), ((0, 0), (1, 1)))
-    unseen = np.maximum(gaps[:, :-1], gaps[:, 1:]) / np.sqrt(moments.paths.clip(1))
+    shared = np.minimum(probabilities[1:], probabilities[:-1])
+    gaps = np.pad(shared * np.abs(np.diff(moments.means[outputs], axis=1)), ((0, 0), (1, 1)))
+    unseen = np.maximum(gaps[:, :-1], gaps[:, 1:]) / probabilities / np.sqrt(moments.paths.clip(1))
     return np.where(moments.deviations(outputs) > 0, 0.0, unseen)
 
 
