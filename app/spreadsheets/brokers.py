@@ -33,7 +33,7 @@ HEADINGS = {
     "contract_size": "contractmultiplier lotsize mult pointvalue sharespercontract",
     "maturity": "expirationdate expdate expiredate exp expires tenor",
     "strike": "strikeprice exerciseprice",
-    "right": "callorput putorcall cp pc optiontype",
+    "right": "callorput putorcall cp pc",
 }
 WORDS = {"type": _TYPES | _PLAIN_TYPES, "right": _RIGHTS, "side": _SIGNS, "exercise": _STYLES}
 _ANY_WORD = {""}.union(*WORDS.values())
@@ -62,7 +62,9 @@ def translate(table: Table, index: int, trade: Record, option: Record) -> None:
         option["type"] = (
             "european" if style == "european" or "exercise" not in option else "american"
         )
-    if style == "european" and squashed(str(option.get("type"))) != "american":
+    if (style == "european" and squashed(str(option.get("type"))) != "american") or (
+        style == "american" and _has_american_barrier(option)
+    ):
         del option["exercise"]
     elif style == "american":
         option["exercise"] = "continuous"
@@ -110,6 +112,12 @@ def _is_untyped(table: Table, option: Record) -> bool:
     return "template" not in option
 
 
+def _has_american_barrier(option: Record) -> bool:
+    """Desks call one so if it is monitored at all times. That says nothing of exercise."""
+    watched = (option.get(name) for name in ("monitoring", "knock_in_monitoring"))
+    return any(squashed(str(each)) == "continuous" for each in watched)
+
+
 def _size(table: Table, index: int, option: Record) -> float:
     """Only an Asian has a `multiplier` of its own. Any other's is the size of its contract."""
     is_asian = squashed(str(option.get("type"))) == "asian"
@@ -138,11 +146,12 @@ def _signed(table: Table, index: int, quantity: float, side: object) -> float:
 def _would_change(table: Table, trade: Record, name: str, word: str) -> bool:
     option, quantity = trade["option"], trade.get("quantity", 1)
     if name == "side":
-        return isinstance(quantity, int | float) and quantity * _SIGNS[word] < 0
+        return isinstance(quantity, int | float) and quantity > 0 > _SIGNS[word]
     if name == "right":
         return "right" in option and option["right"] != _RIGHTS[word]
     kind = squashed(str(option.get("type")))
     if name == "exercise":
         is_early = kind == "american" or not option.keys().isdisjoint(["exercise", "issuer_call"])
-        return "right" in option and is_early == (_STYLES[word] == "european")
+        is_in_doubt = "right" in option and not _has_american_barrier(option)
+        return is_in_doubt and is_early == (_STYLES[word] == "european")
     return not table.has("type") and word not in (kind, *_PLAIN_TYPES)

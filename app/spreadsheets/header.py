@@ -61,8 +61,9 @@ class Layout:
 
     def fields(self, cells: Sequence[Cell]) -> set[str | int]:
         """Those that these cells would name, as headings."""
-        texts = (text_of(cell) for cell in cells[: limits.MAX_COLUMNS] if isinstance(cell, str))
-        return {path[0] for _, path in map(self.meaning, texts) if path}
+        texts = [text_of(cell) for cell in cells[: limits.MAX_COLUMNS] if isinstance(cell, str)]
+        paths = (self.meaning(t)[1] or self.claims.get(squashed(without_unit(t))) for t in texts)
+        return {path[0] for path in paths if path}
 
     def header_of(self, sheet: Sheet) -> Row | None:
         rows = map(self._with_corner, sheet.rows[:_ROWS_SEARCHED])

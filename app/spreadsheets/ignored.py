@@ -10,6 +10,7 @@ from app.spreadsheets.header import Column, Layout
 from app.spreadsheets.sheet import Row, Sheet, SpreadsheetError, letter
 
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
+_OF_SOMETHING_ELSE = re.compile(r"\b(date|distance|premium|outstanding|source)\b")
 _FIGURE = re.compile(r"[1-9]")
 
 
@@ -29,7 +30,7 @@ def refuse_terms(
     """`rows` have their records. Raises for a figure that looks like a term which its row lacks."""
     for column in ignored:
         words = " ".join(_WORD.findall(column.heading[:200])).lower()
-        for pattern, fields in layout.telling.items():
+        for pattern, fields in () if _OF_SOMETHING_ELSE.search(words) else layout.telling.items():
             for row, record in rows if re.search(rf"\b({pattern})\b", words) else ():
                 if record.keys().isdisjoint(fields) and _FIGURE.search(text_of(column.cell(row))):
                     raise could_change(row, column, fields[0])

@@ -62,6 +62,8 @@ def test_what_could_change_a_value_is_never_only_a_note(text, words):
         ("Book", "S"),
         ("Issuer market cap", 5000),
         ("Region", "European"),
+        ("Next coupon date", "2026-01-02"),
+        ("Option Type", "Vanilla"),
         ("Barrier Level", ""),
         ("Qty,Notional in dollars", "1,10500"),
     ],
@@ -112,6 +114,12 @@ def test_what_a_brokers_export_leaves_out_is_told():
 def test_a_style_that_contradicts_the_type_is_not_dropped():
     (trade,) = read(extended(CALL, "Exercise Style", "American")).trades
     assert trade["option"]["exercise"] == "continuous"  # Which a European's validation refuses.
+
+
+@pytest.mark.parametrize("heading", ["Style", "Barrier kind"])
+def test_an_american_barrier_is_one_that_is_always_monitored(heading):
+    barrier = "type,right,maturity,lower,monitoring\nbarrier,call,1,80,continuous"
+    assert holdings(extended(barrier, heading, "American")) == holdings(barrier)
 
 
 def test_a_symbol_yields_to_the_names_of_underlyings():
