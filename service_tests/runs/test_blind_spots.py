@@ -318,3 +318,15 @@ def test_a_jump_on_the_edge_of_a_stratum_starves_neither_side(seed):
     request = {"option": drawn["option"] | {"maturity": 91 / 365.25}, "model": drawn["model"]}
     result = priced(request, samples=50_000, seed=seed)
     assert abs(result.price - exact_price(request)) < 4 * error_of(result)
+
+
+def test_a_notes_rare_early_knock_in_is_met():
+    """Pre-integration leaves it all the variance, though it is four deviations away."""
+    days = [3 / 365, 0.26]
+    terms = {"observations": days, "knock_in_monitoring": days, "initial_levels": [100]}
+    terms |= {"coupon": 0.02, "coupon_barrier": 0.7, "autocall_barrier": 1, "knock_in_barrier": 0.6}
+    note = trade("autocallable", market(68.75, 0.08, 0.37, 0.01), maturity=0.26, **terms)
+    exact = exact_price(note)
+    for seed in range(8):
+        result = priced(note, samples=100_000, seed=seed)
+        assert abs(result.price - exact) < 4 * error_of(result)

@@ -1,5 +1,6 @@
 """Autocallable notes on the worst of their assets: Phoenix, Athena and reverse convertibles."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -32,6 +33,7 @@ from app.core.payoffs.line import (
 from app.core.payoffs.monitoring import Monitoring, Window, monitored
 from app.core.payoffs.overshoot import Overshoot, by_step
 
+_REACH = 7  # Standard deviations. A knock-in that is farther is worth less than a price's rounding.
 _TOUCHING = 1e-13  # A price this near a barrier is on it.
 
 
@@ -129,10 +131,20 @@ class Autocallable(
         return replace(self, already_knocked_in=True) if is_hit else self
 
     def routes(self, paths: Paths, grid: Grid) -> list[Route]:
-        """One route to a loss for each asset."""
+        """For each asset, a route to a loss at maturity, and one to the earliest knock-in."""
         level = self.put_strike if self.already_knocked_in else self.knock_in_barrier
         starts = enumerate(self.initial_levels if level else [])
-        return [[Waypoint(-1, start * (level or 0), asset)] for asset, start in starts]
+        ends = [Waypoint(-1, start * (level or 0), asset) for asset, start in starts]
+        dates = monitored(self._monitoring, grid)
+        touches = [
+            end._replace(date=int(date)) for date in dates[dates > 0][:-1][:1] for end in ends
+        ]
+
+        def is_in_reach(date: int, price: float, asset: int) -> bool:
+            way = math.log(price) - paths.log_medians[date, asset]
+            return bool(way**2 < _REACH**2 * paths.variances[date, asset])
+
+        return [[each] for each in (*ends, *(touch for touch in touches if is_in_reach(*touch)))]
 
     def discontinuities(self, grid: Grid) -> list[Waypoint]:
         dates, knock_in = grid.index(self.observations), self.knock_in_barrier or 0.0
