@@ -8,6 +8,7 @@ import numpy as np
 from app.core.arrays import Counts, Flags, Floats
 from app.core.greeks.figures import BUCKETS, Figure
 from app.core.greeks.outputs import Outputs
+from app.core.payoffs.capabilities import HasChoices
 from app.core.sampling.problem import Problem
 from app.core.stratified.estimator import State
 from app.runs.warnings import are_unsteady
@@ -55,6 +56,15 @@ def about_greeks(
             code="one_sided_greeks",
             message=f"The price has a corner at the spot, {corners[0]:g}, so delta and gamma are "
             f"those just {side} it. Move the spot a little to see the other side.",
+        )
+
+    has_choices = isinstance(problem.payoff, HasChoices)
+    if has_choices and np.isin(names, BUCKETS).any() and problem.model.rolls(problem.grid):
+        yield Notice(
+            code="exercise_gap",
+            message="The buckets of vega keep today's rule for exercise. Across a roll, a rule "
+            "that is as good can share vega among the contracts quite differently, so they may be "
+            "off by far more than their errors. Use `vega`, for which the rule is fitted again.",
         )
 
     # An error is no fault in a Greek that is known to be next to nothing, nor in a part of a Greek

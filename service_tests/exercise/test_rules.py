@@ -163,3 +163,21 @@ def test_a_rule_that_may_lose_much_says_so(monkeypatch):
 
 def test_a_trade_with_no_choice_has_no_exercise():
     assert priced(NOTE, samples=4096).exercise is None
+
+
+def test_buckets_across_a_roll_warn_that_they_depend_on_the_rule():
+    contracts = [
+        {"expiry": 0.4, "price": 100, "volatility": 0.4},
+        {"expiry": 1.4, "price": 90, "volatility": 0.4},
+    ]
+    strip = {"type": "futures", "rate": 0.05, "contracts": contracts}
+
+    def warns(greek, maturity):
+        option = {"type": "american", "right": "call", "strike": 70, "exercise": 8}
+        request = {"option": option | {"maturity": maturity}, "model": strip}
+        result = priced(request, greeks=[greek], samples=4096)
+        return any("buckets of vega" in each.message for each in result.warnings)
+
+    assert warns("vega_by_expiry", 1)
+    assert not warns("vega", 1)
+    assert not warns("vega_by_expiry", 0.3)

@@ -140,6 +140,10 @@ class Model(ABC):
         """How many numbers besides the prices a path needs, to go on from a date."""
         return 0
 
+    def rolls(self, grid: Grid) -> bool:
+        """Whether a price passes from one contract to another between these dates."""
+        return False
+
     def hides_prices(self, grid: Grid) -> bool:
         """Whether a party with a choice would see prices that its paths do not hold."""
         return False

@@ -131,6 +131,9 @@ class Futures(Correlated):
     def state_size(self, grid: Grid) -> int:
         return len(self.paths(grid).rolls)
 
+    def rolls(self, grid: Grid) -> bool:
+        return len(np.unique(self._fronts(grid.dates))) > 1
+
     def hides_prices(self, grid: Grid) -> bool:
         fronts = np.unique(self._fronts(grid.dates))
         return bool((self.correlation[np.ix_(fronts, fronts)] < 1 - 1e-9).any())
