@@ -330,3 +330,11 @@ def test_a_notes_rare_early_knock_in_is_met():
     for seed in range(8):
         result = priced(note, samples=100_000, seed=seed)
         assert abs(result.price - exact) < 4 * error_of(result)
+
+
+def test_a_knock_in_whose_price_rounds_to_zero_is_never_reached():
+    terms = {"observations": 4, "coupon": 0.02, "autocall_barrier": 1, "initial_levels": [0.1]}
+    safe = trade("autocallable", market(0.1, 0.03, 0.2, 0), **terms)
+    terms |= {"knock_in_barrier": 5e-324, "knock_in_monitoring": 4}
+    result = priced(trade("autocallable", market(0.1, 0.03, 0.2, 0), **terms), samples=4096)
+    assert abs(result.price - exact_price(safe)) < 4 * error_of(result)

@@ -1,6 +1,5 @@
 """Autocallable notes on the worst of their assets: Phoenix, Athena and reverse convertibles."""
 
-import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -141,7 +140,7 @@ class Autocallable(
         ]
 
         def is_in_reach(date: int, price: float, asset: int) -> bool:
-            way = math.log(price) - paths.log_medians[date, asset]
+            way = log_level(price) - paths.log_medians[date, asset]
             return bool(way**2 < _REACH**2 * paths.variances[date, asset])
 
         return [[each] for each in (*ends, *(touch for touch in touches if is_in_reach(*touch)))]
